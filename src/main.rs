@@ -1,0 +1,11 @@
+//! `anet`: the hub daemon, its command line and its agent node.
+
+mod cli;
+mod files;
+mod saved_login;
+
+fn main() -> std::process::ExitCode {
+    // Fails only when a provider is installed already.
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    cli::run()
+}
