@@ -1,0 +1,40 @@
+//! What a committed change means for the running hub: the writer's only way to affect it.
+
+use std::sync::Arc;
+
+use super::{AgentKey, MessageId, NetworkId, Notice, SecretHash, TaskId, TaskStatus, UserId};
+
+#[derive(Clone)]
+pub enum Event {
+    /// `position` grows with every message that the hub stores.
+    MessageQueued {
+        to: AgentKey,
+        position: i64,
+        notice: Arc<Notice>,
+    },
+    MessageLeftInbox {
+        of: AgentKey,
+        id: MessageId,
+    },
+    TaskChanged {
+        network: NetworkId,
+        id: TaskId,
+        status: TaskStatus,
+    },
+    SessionChanged(AgentKey),
+    Audited {
+        id: i64,
+    },
+    TokenRevoked(SecretHash),
+    /// The user's tokens, roles or networks changed.
+    RightsChanged(UserId),
+    AliasOwnerChanged(AgentKey),
+    NetworkDeleted(NetworkId),
+}
+
+impl Event {
+    /// Whether a principal resolved before this event may now be wrong.
+    pub fn outdates_principals(&self) -> bool {
+        matches!(self, Self::TokenRevoked(_) | Self::RightsChanged(_))
+    }
+}

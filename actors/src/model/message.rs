@@ -1,0 +1,96 @@
+//! What agents send each other, and how a stream announces it.
+
+use serde::Serialize;
+
+use super::{Alias, MessageId, TaskStatus, truncated, word_enum};
+
+word_enum!(MessageKind { Task, Message, Reply, Broadcast });
+
+word_enum!(
+    #[derive(Default)]
+    Priority {
+        High,
+        #[default]
+        Normal,
+        Low
+    }
+);
+
+word_enum!(AgentStatus { Working, Idle, Blocked, Error, WaitingInput, Offline });
+
+/// A message without its recipient and bookkeeping.
+#[derive(Debug, Clone, Copy)]
+pub struct Letter<'a> {
+    pub id: &'a MessageId,
+    pub kind: MessageKind,
+    pub priority: Priority,
+    pub from: &'a Alias,
+    pub content: &'a str,
+    pub context: Option<&'a str>,
+    pub in_reply_to: Option<&'a MessageId>,
+    /// How the task named by `in_reply_to` ended.
+    pub status: Option<TaskStatus>,
+}
+
+/// One event on an agent's stream.
+#[derive(Debug, Serialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Notice {
+    NewTask {
+        inbox_count: i64,
+        priority: Priority,
+        from: Alias,
+        message_id: MessageId,
+    },
+    NewMessage {
+        message: String,
+        from: Alias,
+        message_id: MessageId,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        in_reply_to: Option<MessageId>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        status: Option<TaskStatus>,
+    },
+    NewReply {
+        from: Alias,
+        message_id: MessageId,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        in_reply_to: Option<MessageId>,
+        status: TaskStatus,
+    },
+    Broadcast {
+        inbox_count: i64,
+        message: String,
+        from: Alias,
+        message_id: MessageId,
+    },
+}
+
+impl<'a> Letter<'a> {
+    pub fn new(id: &'a MessageId, kind: MessageKind, from: &'a Alias, content: &'a str) -> Self {
+        let priority = Priority::Normal;
+        Self { id, kind, priority, from, content, context: None, in_reply_to: None, status: None }
+    }
+
+    pub fn notice(&self, inbox_count: i64) -> Notice {
+        let (from, message_id) = (self.from.clone(), self.id.clone());
+        let (in_reply_to, status) = (self.in_reply_to.cloned(), self.status);
+        match self.kind {
+            MessageKind::Task => {
+                Notice::NewTask { inbox_count, priority: self.priority, from, message_id }
+            }
+            MessageKind::Message => {
+                let message = self.content.to_owned();
+                Notice::NewMessage { message, from, message_id, in_reply_to, status }
+            }
+            MessageKind::Reply => {
+                let status = status.unwrap_or(TaskStatus::Replied);
+                Notice::NewReply { from, message_id, in_reply_to, status }
+            }
+            MessageKind::Broadcast => {
+                let message = truncated(self.content, 200).to_owned();
+                Notice::Broadcast { inbox_count, message, from, message_id }
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The hub's vocabulary and rules. Nothing here does I/O or reads the clock unasked.
+
+mod access;
+mod bounded;
+mod error;
+mod event;
+mod ids;
+mod message;
+mod secret;
+mod task;
+mod time;
+
+pub use access::*;
+pub use bounded::*;
+pub use error::*;
+pub use event::*;
+pub use ids::*;
+pub use message::*;
+pub use secret::*;
+pub use task::*;
+pub use time::*;
+
+/// Declares an enum that is one snake_case word on the wire and in the database.
+macro_rules! word_enum {
+    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident),+ $(,)? }) => {
+        #[derive(
+            Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize,
+            serde::Deserialize, schemars::JsonSchema, strum::Display, strum::EnumString,
+            strum::IntoStaticStr,
+        )]
+        #[serde(rename_all = "snake_case")]
+        #[strum(serialize_all = "snake_case")]
+        #[schemars(description = "")]
+        $(#[$meta])*
+        pub enum $name { $($(#[$variant_meta])* $variant),+ }
+    };
+}
+pub(crate) use word_enum;

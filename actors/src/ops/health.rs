@@ -1,0 +1,109 @@
+//! Whether the hub is up, and whether it can write.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Done, Operation};
+use crate::Hub;
+use crate::db_writer::{Command, Context};
+use crate::model::{Alias, Caller, Code, NetworkId, Result};
+use crate::store::{StatusCount, Tx};
+
+/// Say that the hub is up. Needs no token.
+#[derive(Deserialize, JsonSchema)]
+pub struct GetHealth {
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Health {
+    version: &'static str,
+    api_version: &'static str,
+    transport: &'static str,
+    sessions_count: i64,
+    sse_connections: usize,
+    /// Open streams by alias, in the caller's networks; empty without a token.
+    sse_sessions: BTreeMap<Alias, usize>,
+    auth: &'static str,
+    v3_auth: bool,
+    multi_network: bool,
+    license: &'static str,
+    /// Whole seconds.
+    uptime: u64,
+}
+
+impl Operation for GetHealth {
+    type Output = Health;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Health> {
+        let mut sse_sessions = BTreeMap::new();
+        if let Ok(scope) = caller.scope(self.network_id.as_ref()) {
+            for (agent, streams) in hub.live.streams.connected(&scope) {
+                *sse_sessions.entry(agent.alias).or_default() += streams;
+            }
+        }
+        Ok(Health {
+            version: env!("CARGO_PKG_VERSION"),
+            api_version: "v3",
+            transport: "streamable-http",
+            sessions_count: hub.read(|db| db.session_total(&Caller::hub().scope(None)?)).await?,
+            sse_connections: hub.live.streams.count(),
+            sse_sessions,
+            auth: if hub.is_open() { "disabled" } else { "enabled" },
+            v3_auth: true,
+            multi_network: true,
+            license: "none",
+            uptime: hub.uptime().as_secs(),
+        })
+    }
+}
+
+/// Prove that the hub can commit a write to disk; 503 if not. Needs no token.
+#[derive(Deserialize, JsonSchema)]
+pub struct CheckReady {}
+
+/// Anyone may ask, so a verdict is reused for this long rather than cost an fsync each time.
+const PROBE_INTERVAL: Duration = Duration::from_millis(250);
+const PROBE_PATIENCE: Duration = Duration::from_secs(3);
+
+impl Operation for CheckReady {
+    type Output = Done;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Done> {
+        if hub.is_stopping() {
+            return Err(Code::ShuttingDown.into());
+        }
+        let mut last = hub.last_probe.lock().await;
+        let verdict = match &*last {
+            Some((at, verdict)) if at.elapsed() < PROBE_INTERVAL => verdict.clone(),
+            _ => {
+                let probe = tokio::time::timeout(PROBE_PATIENCE, hub.write(caller, Probe)).await;
+                let verdict = probe.unwrap_or_else(|_| Err(Code::Overloaded.into()));
+                last.insert((Instant::now(), verdict)).1.clone()
+            }
+        };
+        verdict.map(|()| Done {})
+    }
+}
+
+struct Probe;
+
+impl Command for Probe {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<()> {
+        tx.touch()
+    }
+}
+
+impl Hub {
+    /// Tasks and sessions by status over the whole hub, for a system admin's monitoring.
+    pub async fn census(&self, caller: &Caller) -> Result<(Vec<StatusCount>, Vec<StatusCount>)> {
+        caller.require_admin_reader()?;
+        let scope = caller.scope(None)?;
+        self.read(move |db| Ok((db.task_counts(&scope)?, db.session_counts(&scope)?))).await
+    }
+}

@@ -1,0 +1,135 @@
+//! Reading and acking an agent's inbox.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::lifecycle::{Actor, Lifecycle};
+use super::waiting::{Timeout, wait_for};
+use super::{Done, Operation};
+use crate::Hub;
+use crate::db_writer::{Command, Context};
+use crate::model::*;
+use crate::store::{InboxMessage, Tx};
+use crate::waiters::Topic;
+
+/// Read your unacked messages: high priority first, then oldest first.
+///
+/// A `task` wants send_reply; a `reply` is the result of a task that you sent; a `message` or
+/// `broadcast` informs you. Reading removes nothing, so call ack_inbox for each. To wait for
+/// messages use wait_inbox instead of polling.
+#[derive(Deserialize, JsonSchema)]
+pub struct GetInbox {
+    /// Your own alias.
+    alias: Alias,
+    /// Default 10.
+    limit: Option<Int<1, 100>>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Inbox {
+    messages: Vec<InboxMessage>,
+}
+
+impl GetInbox {
+    async fn fetch(&self, hub: &Hub, caller: &Caller) -> Result<Vec<InboxMessage>> {
+        let scope = caller.alias_scope(self.network_id.as_ref())?;
+        let writing = caller.write_scope(self.network_id.as_ref()).ok();
+        let (alias, limit) = (self.alias.clone(), self.limit.map_or(10, |limit| limit.0));
+        let reading = hub.read(move |db| {
+            // Any member may read an inbox, but only the agent's own read says anything about it.
+            let own = writing.filter(|scope| db.check_acts_as(scope, &alias).is_ok());
+            Ok((db.inbox(&scope, &alias, limit)?, own.map(|scope| scope.key(&alias))))
+        });
+        let (messages, agent) = reading.await?;
+        if let Some(agent) = agent {
+            if messages.len() as i64 == limit {
+                let page = messages.iter().map(|message| message.id.clone()).collect();
+                hub.live.streams.note_full_page(&agent, page);
+            }
+            hub.live.presence.touch(agent);
+        }
+        Ok(messages)
+    }
+}
+
+impl Operation for GetInbox {
+    type Output = Inbox;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Inbox> {
+        Ok(Inbox { messages: self.fetch(hub, caller).await? })
+    }
+}
+
+/// Wait until you have unacked messages, then return them as get_inbox does.
+///
+/// It returns at once if there are some, so ack what you have handled. `timed_out: true` is no
+/// error: nothing came, so call again if you still want work.
+#[derive(Deserialize, JsonSchema)]
+pub struct WaitInbox {
+    /// Your own alias.
+    alias: Alias,
+    /// Default 25, which is under most clients' own timeout.
+    timeout_seconds: Timeout,
+    /// Default 10.
+    limit: Option<Int<1, 100>>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct AwaitedInbox {
+    messages: Vec<InboxMessage>,
+    timed_out: bool,
+}
+
+impl Operation for WaitInbox {
+    type Output = AwaitedInbox;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<AwaitedInbox> {
+        let topic = Topic::Inbox(self.alias.clone());
+        let inbox = GetInbox { alias: self.alias, limit: self.limit, network_id: self.network_id };
+        let look = async |caller: &Caller| {
+            let messages = inbox.fetch(hub, caller).await?;
+            let has_any = !messages.is_empty();
+            Ok((messages, has_any))
+        };
+        let (messages, timed_out) =
+            wait_for(hub, caller, topic, self.timeout_seconds, look).await?;
+        Ok(AwaitedInbox { messages, timed_out })
+    }
+}
+
+/// Take a message out of your inbox.
+///
+/// For a task this tells the sender that you have it; you still owe send_reply. Repeating is fine.
+#[derive(Deserialize, JsonSchema)]
+pub struct AckInbox {
+    /// Your own alias.
+    alias: Alias,
+    /// The message's `id`.
+    message_id: MessageId,
+    /// Ignored; answer with send_reply.
+    #[serde(rename = "response")]
+    _response: Option<Note<10_000>>,
+    network_id: Option<NetworkId>,
+}
+
+impl Command for AckInbox {
+    type Output = Done;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
+        let scope = context.caller.write_scope(self.network_id.as_ref())?;
+        context.act_as(tx, &scope, &self.alias)?;
+        if tx.message_recipient(&scope, &self.message_id)?.as_ref() != Some(&self.alias) {
+            return Err(Code::MessageNotFound.into());
+        }
+        tx.ack_message(&scope, &self.alias, &self.message_id)?;
+        if let Some(task) = tx.task_head(&scope, &self.message_id)?
+            && task.status == TaskStatus::Delivered
+        {
+            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&self.alias));
+            lifecycle.advance(&task.task_id, task.status, Step::Ack)?;
+        }
+        Ok(Done {})
+    }
+}

@@ -1,0 +1,83 @@
+//! Folds floods of like refusals into counted audit rows, so that they cannot fill the disk.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use crate::db_writer::{Command, Context};
+use crate::model::{Caller, Result};
+use crate::store::{AuditEntry, Tx};
+
+/// A short burst shows soon; a flood that goes on gets one row a minute.
+const FIRST_FOLD: Duration = Duration::from_secs(3);
+const LATER_FOLDS: Duration = Duration::from_secs(60);
+const MAX_KINDS: usize = 10_000;
+
+struct Fold {
+    repeats: i64,
+    due: Instant,
+}
+
+#[derive(Default)]
+pub(crate) struct Refusals(Mutex<HashMap<AuditEntry, Fold>>);
+
+impl Refusals {
+    /// Gives the entry back if it is the first of its kind, to be written at once.
+    pub fn note(&self, mut entry: AuditEntry, now: Instant) -> Option<RecordRefusals> {
+        let mut folds = self.0.lock();
+        if folds.len() >= MAX_KINDS && !folds.contains_key(&entry) {
+            entry = AuditEntry::new(&Caller::hub(), entry.action).detail("from many sources");
+        }
+        if let Some(fold) = folds.get_mut(&entry) {
+            fold.repeats += 1;
+            return None;
+        }
+        folds.insert(entry.clone(), Fold { repeats: 0, due: now + FIRST_FOLD });
+        Some(RecordRefusals(vec![(entry, 1)]))
+    }
+
+    pub fn take_due(&self, now: Instant) -> RecordRefusals {
+        let mut rows = Vec::new();
+        self.0.lock().retain(|entry, fold| {
+            if now < fold.due {
+                return true;
+            }
+            let repeats =
+                std::mem::replace(fold, Fold { repeats: 0, due: now + LATER_FOLDS }).repeats;
+            rows.extend((repeats > 0).then(|| (entry.clone(), repeats)));
+            repeats > 0
+        });
+        RecordRefusals(rows)
+    }
+
+    pub fn take_all(&self) -> RecordRefusals {
+        self.take_due(Instant::now() + LATER_FOLDS)
+    }
+}
+
+pub(crate) struct RecordRefusals(pub Vec<(AuditEntry, i64)>);
+
+impl Command for RecordRefusals {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<()> {
+        self.0.into_iter().try_for_each(|(entry, count)| tx.audit_repeated(entry, count))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flood_becomes_two_rows_that_count_all_of_it() {
+        let (refusals, now) = (Refusals::default(), Instant::now());
+        let entry = AuditEntry::new(&Caller::hub(), "rate_limited");
+        assert_eq!((0..500).filter_map(|_| refusals.note(entry.clone(), now)).count(), 1);
+        assert!(refusals.take_due(now).0.is_empty());
+        assert_eq!(refusals.take_due(now + FIRST_FOLD).0[0].1, 499);
+        assert!(refusals.take_due(now + LATER_FOLDS * 2).0.is_empty());
+        assert!(refusals.note(entry, now + LATER_FOLDS * 2).is_some());
+    }
+}

@@ -1,0 +1,188 @@
+//! Writing and searching the audit log.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::columns::record;
+use super::{Db, Filter, Tx};
+use crate::model::*;
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct AuditRow {
+        id: i64,
+        created_at: Timestamp,
+        action: String,
+        user_id: Option<UserId>,
+        username: Option<String>,
+        target_type: Option<String>,
+        target_id: Option<String>,
+        network_id: Option<NetworkId>,
+        ip: Option<String>,
+        detail: Option<String>,
+        /// How many like refusals this row stands for; otherwise 1.
+        count: i64,
+        /// This row's link in the hash chain.
+        hash: String,
+    }
+}
+
+/// What happened and who did it: an audit row before it has a place in the chain.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct AuditEntry {
+    pub action: &'static str,
+    user_id: Option<UserId>,
+    username: Option<String>,
+    target: Option<(&'static str, String)>,
+    network_id: Option<NetworkId>,
+    ip: Option<std::net::IpAddr>,
+    detail: Option<String>,
+}
+
+impl AuditEntry {
+    pub fn new(caller: &Caller, action: &'static str) -> Self {
+        Self {
+            action,
+            user_id: caller.account().map(|account| account.user_id.clone()),
+            username: caller.account().map(|account| account.username.clone()),
+            target: None,
+            network_id: None,
+            ip: caller.ip,
+            detail: None,
+        }
+    }
+
+    /// Names the user, for a request that carries no token.
+    pub fn by(self, user_id: Option<&UserId>, username: &str) -> Self {
+        Self { user_id: user_id.cloned(), username: Some(redact(username).into_owned()), ..self }
+    }
+
+    pub fn target(self, kind: &'static str, id: &str) -> Self {
+        Self { target: Some((kind, redact(id).into_owned())), ..self }
+    }
+
+    pub fn network<'a>(self, network: impl Into<Option<&'a NetworkId>>) -> Self {
+        Self { network_id: network.into().cloned(), ..self }
+    }
+
+    pub fn detail(self, detail: impl AsRef<str>) -> Self {
+        Self { detail: Some(redact(detail.as_ref()).into_owned()), ..self }
+    }
+}
+
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+pub struct AuditFilter {
+    /// Such as `login`, `create_token` or `permission_denied`.
+    pub action: Option<Text<100>>,
+    pub user_id: Option<UserId>,
+    pub username: Option<Text<200>>,
+    pub network_id: Option<NetworkId>,
+    pub ip: Option<Text<100>>,
+    /// A date, a UTC time or RFC 3339.
+    pub since: Option<Timestamp>,
+    /// As `since`, and inclusive: a date covers its whole day.
+    pub until: Option<Until>,
+}
+
+/// Where a page of the log starts, and which way it runs.
+#[derive(Clone, Copy)]
+pub enum AuditCursor {
+    /// Newest first, from the end or from before this id.
+    Before(Option<i64>),
+    /// Oldest first, from after this id.
+    After(i64),
+}
+
+impl Db<'_> {
+    /// Rows are ordered by time and then id, as every index is. Only imported rows, which join the
+    /// chain late, make that differ from the order of ids.
+    pub fn audit_rows(
+        &self,
+        scope: &AuditScope,
+        wanted: &AuditFilter,
+        cursor: AuditCursor,
+        limit: i64,
+    ) -> Result<Vec<AuditRow>> {
+        let readable = match scope.whole_networks().networks() {
+            None => vec![Filter::of("1")],
+            Some(_) => vec![
+                Filter::within(scope.whole_networks()),
+                Filter::of("1")
+                    .and("user_id = ?", scope.own())
+                    .and_some("network_id = ?", scope.bound_network()),
+            ],
+        };
+        let (id, ascending) = match cursor {
+            AuditCursor::Before(id) => (id, false),
+            AuditCursor::After(id) => (Some(id), true),
+        };
+        let time: Option<Timestamp> =
+            self.value("SELECT created_at FROM audit_log WHERE id = ?", [id])?;
+        let (order, id_bound, row_bound) = if ascending {
+            ("created_at, id", "+id > ?", "(created_at, id) > (?, ?)")
+        } else {
+            ("created_at DESC, id DESC", "+id < ?", "(created_at, id) < (?, ?)")
+        };
+
+        let mut rows: Vec<AuditRow> = Vec::new();
+        for filter in readable {
+            let mut filter = filter
+                .and_some("action = ?", wanted.action.as_ref())
+                .and_some("user_id = ?", wanted.user_id.as_ref())
+                .and_some("username = ?", wanted.username.as_ref())
+                .and_some("network_id = ?", wanted.network_id.as_ref())
+                .and_some("ip = ?", wanted.ip.as_ref());
+            // The cursor replaces the time bound on its side, so that the index seeks to it.
+            let (mut since, mut until) = (wanted.since, wanted.until.map(|until| until.0));
+            filter = match time {
+                Some(time) => {
+                    if ascending {
+                        since = since.filter(|&since| since > time);
+                    } else {
+                        until = until.filter(|&until| until < time);
+                    }
+                    filter.params.push(Box::new(time));
+                    filter.and(row_bound, id)
+                }
+                None => filter.and_some(id_bound, id),
+            };
+            let filter =
+                filter.and_some("created_at >= ?", since).and_some("created_at <= ?", until);
+            rows.extend(self.page("audit_log", filter, order, limit)?);
+        }
+        rows.sort_by_key(|row| (row.created_at, row.id));
+        rows.dedup_by_key(|row| row.id);
+        if !ascending {
+            rows.reverse();
+        }
+        rows.truncate(limit as usize);
+        Ok(rows)
+    }
+}
+
+impl Tx<'_> {
+    pub fn audit(&self, entry: AuditEntry) -> Result<()> {
+        self.audit_repeated(entry, 1)
+    }
+
+    pub fn audit_repeated(&self, entry: AuditEntry, count: i64) -> Result<()> {
+        // A clock that steps back must not reorder the log.
+        let newest: Option<Option<Timestamp>> =
+            self.value("SELECT max(created_at) FROM audit_log", [])?;
+        let (target_type, target_id) = entry.target.unzip();
+        self.append_to_chain(AuditRow {
+            id: 0,
+            created_at: newest.flatten().map_or(self.now, |newest| newest.max(self.now)),
+            action: entry.action.to_owned(),
+            user_id: entry.user_id,
+            username: entry.username,
+            target_type: target_type.map(str::to_owned),
+            target_id,
+            network_id: entry.network_id,
+            ip: entry.ip.map(|ip| ip.to_string()),
+            detail: entry.detail,
+            count,
+            hash: String::new(),
+        })
+    }
+}

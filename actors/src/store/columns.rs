@@ -1,0 +1,126 @@
+//! How the model's types and the store's rows map to SQLite columns.
+
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
+use rusqlite::{Row, ToSql};
+
+use crate::model::*;
+
+pub(super) trait Record: Sized {
+    const COLUMNS: &'static str;
+
+    fn from_row(row: &Row) -> rusqlite::Result<Self>;
+}
+
+/// Declares a row type. A field reads the column of its name, or the SQL expression after `=`.
+macro_rules! record {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis struct $name:ident {
+            $(#[$first_meta:meta])* $first:ident: $first_type:ty $(= $first_sql:literal)?,
+            $($(#[$field_meta:meta])* $field:ident: $type:ty $(= $sql:literal)?,)*
+        }
+    ) => {
+        $(#[$meta])*
+        $visibility struct $name {
+            $(#[$first_meta])* pub $first: $first_type,
+            $($(#[$field_meta])* pub $field: $type,)*
+        }
+
+        impl $crate::store::columns::Record for $name {
+            const COLUMNS: &'static str = concat!(
+                record!(@column $first $($first_sql)?) $(, ", ", record!(@column $field $($sql)?))*
+            );
+
+            fn from_row(row: &rusqlite::Row) -> rusqlite::Result<Self> {
+                let mut columns = 0usize..;
+                let mut next = || columns.next().unwrap_or_default();
+                Ok(Self { $first: row.get(next())?, $($field: row.get(next())?,)* })
+            }
+        }
+    };
+    (@column $field:ident) => { stringify!($field) };
+    (@column $field:ident $sql:literal) => { $sql };
+}
+pub(super) use record;
+
+macro_rules! name_columns {
+    ($($name:ident),+) => {$(
+        impl ToSql for $name {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                Ok((&*self.0).into())
+            }
+        }
+
+        impl FromSql for $name {
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                Ok(Self(value.as_str()?.into()))
+            }
+        }
+    )+};
+}
+
+name_columns!(UserId, NetworkId, TokenId, InviteId, MessageId, Alias);
+
+macro_rules! word_columns {
+    ($($name:ident),+) => {$(
+        impl ToSql for $name {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                Ok(<&str>::from(self).into())
+            }
+        }
+
+        impl FromSql for $name {
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                value.as_str()?.parse().map_err(FromSqlError::other)
+            }
+        }
+    )+};
+}
+
+word_columns!(Role, SystemRole, TokenScope, TaskStatus, MessageKind, Priority, AgentStatus);
+
+macro_rules! wrapper_columns {
+    ($($name:ident),+) => {$(
+        impl ToSql for $name {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                self.0.to_sql()
+            }
+        }
+
+        impl FromSql for $name {
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                FromSql::column_result(value).map(Self)
+            }
+        }
+    )+};
+}
+
+wrapper_columns!(Timestamp, SecretHash);
+
+impl<const MAX: usize, const MIN: usize> ToSql for Text<MAX, MIN> {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok((&**self).into())
+    }
+}
+
+impl<const MAX: u32> ToSql for Amount<MAX> {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        self.0.to_sql()
+    }
+}
+
+/// A stored number that reads `50` on the wire, not `50.0`, as CommHub clients expect.
+#[derive(Debug, Clone, Copy, schemars::JsonSchema)]
+#[schemars(inline, description = "")]
+pub struct Figure(pub f64);
+
+wrapper_columns!(Figure);
+
+impl serde::Serialize for Figure {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            whole if whole as i64 as f64 == whole => serializer.serialize_i64(whole as i64),
+            other => serializer.serialize_f64(other),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The one write connection and the pool of readers.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use r2d2_sqlite::SqliteConnectionManager;
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, OpenFlags};
+use tokio::sync::Semaphore;
+
+use super::{Db, Key, Tx, cipher, sibling};
+use crate::model::{Code, Error, Event, Result, Timestamp};
+
+const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+/// The log is reused from its start once it holds this many pages, which is about 16 MiB.
+const WAL_CHECKPOINT_PAGES: i64 = 4000;
+/// Only a long read, a huge transaction or a full disk takes the log past this size.
+const WAL_OVERGROWN_BYTES: u64 = 24 << 20;
+
+fn configure(connection: &Connection, text_key: Option<&Key>) -> rusqlite::Result<()> {
+    connection.busy_timeout(BUSY_TIMEOUT)?;
+    connection.set_prepared_statement_cache_capacity(200);
+    // Otherwise SQLite compiles a cached statement again whenever a bound value changes.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    connection.pragma_update(None, "temp_store", "MEMORY")?;
+    cipher::register(connection, text_key, text_key)
+}
+
+pub struct WriteConnection {
+    pub(super) connection: Connection,
+    pub(super) audit_key: Key,
+    pub(super) path: PathBuf,
+}
+
+impl WriteConnection {
+    pub(super) fn open(path: &Path, audit_key: Key, text_key: Option<&Key>) -> Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = Connection::open_with_flags(path, flags)?;
+        configure(&connection, text_key)?;
+        connection.pragma_update(None, "synchronous", "FULL")?;
+        connection.pragma_update(None, "fullfsync", true)?;
+        connection.pragma_update(None, "foreign_keys", true)?;
+        connection.pragma_update(None, "cache_size", -32 * 1024)?;
+        connection.pragma_update(None, "wal_autocheckpoint", WAL_CHECKPOINT_PAGES)?;
+        connection.pragma_update(None, "journal_size_limit", WAL_OVERGROWN_BYTES as i64)?;
+        Ok(Self { connection, audit_key, path: path.to_owned() })
+    }
+
+    /// Runs `work` in one transaction. Its events come back only after a durable commit.
+    pub fn transaction<T>(
+        &self,
+        now: Timestamp,
+        work: impl FnOnce(&Tx) -> Result<T>,
+    ) -> Result<(T, Vec<Event>)> {
+        let db = Db { connection: &self.connection, audit_key: &self.audit_key, now };
+        let tx = Tx { db, events: RefCell::default() };
+        tx.execute("BEGIN IMMEDIATE", [])?;
+        let outcome = work(&tx).and_then(|output| tx.execute("COMMIT", []).map(|_| output));
+        if !self.connection.is_autocommit() {
+            tx.execute("ROLLBACK", [])?;
+        }
+        Ok((outcome?, tx.events.into_inner()))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn wal_is_overgrown(&self) -> bool {
+        wal_bytes(&self.path) >= WAL_OVERGROWN_BYTES
+    }
+
+    /// Empties the log into the database, unless a reader needs it for longer than `patience`.
+    pub fn truncate_wal(&self, patience: Duration) -> Result<bool> {
+        self.connection.busy_timeout(patience)?;
+        let blocked = self
+            .connection
+            .query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0));
+        self.connection.busy_timeout(BUSY_TIMEOUT)?;
+        Ok(!blocked?)
+    }
+}
+
+pub fn wal_bytes(database: &Path) -> u64 {
+    sibling(database, "-wal").metadata().map_or(0, |wal| wal.len())
+}
+
+impl Tx<'_> {
+    /// Runs `work` so that its failure undoes only its own changes and events. The outer error
+    /// means that the whole transaction is lost.
+    pub fn savepoint<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<Result<T>> {
+        let events_before = self.events.borrow().len();
+        self.execute("SAVEPOINT command", [])?;
+        let outcome = work();
+        if let Err(error) = &outcome {
+            // After a disk error SQLite may have rolled everything back by itself.
+            if self.connection.is_autocommit() || error.code == Code::DatabaseDamaged {
+                return Err(error.clone());
+            }
+            self.execute("ROLLBACK TO command", [])?;
+            self.events.borrow_mut().truncate(events_before);
+        }
+        self.execute("RELEASE command", [])?;
+        Ok(outcome)
+    }
+
+    /// Whether this transaction has so far changed anyone's rights.
+    pub fn changed_rights(&self) -> bool {
+        self.events.borrow().iter().any(Event::outdates_principals)
+    }
+}
+
+#[derive(Clone)]
+pub struct Readers(Arc<ReaderPool>);
+
+struct ReaderPool {
+    pool: r2d2::Pool<SqliteConnectionManager>,
+    /// Callers queue here, so that no thread ever waits for a connection.
+    turns: Arc<Semaphore>,
+    audit_key: Key,
+}
+
+impl Readers {
+    pub const CONNECTIONS: u32 = 4;
+
+    pub(super) fn open(path: &Path, audit_key: Key, text_key: Option<Key>) -> Result<Self> {
+        let manager = SqliteConnectionManager::file(path)
+            .with_flags(OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)
+            .with_init(move |connection| {
+                configure(connection, text_key.as_ref())?;
+                // A first read opens the log's file while descriptors are sure to be free.
+                connection.query_row("SELECT count(*) FROM meta", [], |_| Ok(()))
+            });
+        let pool = r2d2::Pool::builder()
+            .max_size(Self::CONNECTIONS)
+            .test_on_check_out(false)
+            .idle_timeout(None)
+            .max_lifetime(None)
+            .build(manager)
+            .map_err(Error::internal)?;
+        let turns = Arc::new(Semaphore::new(Self::CONNECTIONS as usize));
+        Ok(Self(Arc::new(ReaderPool { pool, turns, audit_key })))
+    }
+
+    /// Runs `query` on one snapshot, off the async threads.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        query: impl FnOnce(&Db) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let readers = self.0.clone();
+        let turn = readers.turns.clone().acquire_owned().await.map_err(Error::internal)?;
+        let reading = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            let connection = readers.pool.get().map_err(Error::internal)?;
+            let snapshot = connection.unchecked_transaction()?;
+            let audit_key = &readers.audit_key;
+            query(&Db { connection: &snapshot, audit_key, now: Timestamp::now() })
+        });
+        reading.await.map_err(Error::internal)?
+    }
+}

@@ -1,0 +1,50 @@
+//! Remembered answers to sends that carried an idempotency key.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::Tx;
+use super::columns::record;
+use crate::model::{Code, Error, Result, WriteScope};
+
+record! {
+    struct Remembered {
+        fingerprint: [u8; 32],
+        answer: String,
+    }
+}
+
+impl Tx<'_> {
+    /// Runs `send` unless this sender has used `key` before, and then repeats the first answer.
+    /// Keys and content are stored as keyed hashes, which reveal nothing about encrypted text.
+    pub fn once<T: Serialize + DeserializeOwned>(
+        &self,
+        scope: &WriteScope,
+        key: Option<&str>,
+        content: impl FnOnce() -> Value,
+        send: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let Some(key) = key else { return send() };
+        let key_hash = self.audit_key.sign(&json!(["key", scope.user(), scope.node(), key]));
+        let fingerprint = self.audit_key.sign(&json!(["content", key, content()]));
+        let remembered: Option<Remembered> = self.row(
+            "FROM idempotency_keys WHERE network_id = ? AND key_hash = ?",
+            (scope.network(), key_hash),
+        )?;
+        match remembered {
+            Some(first) if first.fingerprint == fingerprint => {
+                serde_json::from_str(&first.answer).map_err(Error::internal)
+            }
+            Some(_) => Err(Code::IdempotencyConflict.into()),
+            None => {
+                let answer = send()?;
+                self.execute(
+                    "INSERT INTO idempotency_keys VALUES (?, ?, ?, ?, ?)",
+                    (scope.network(), key_hash, fingerprint, json!(answer).to_string(), self.now),
+                )?;
+                Ok(answer)
+            }
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Messages. Each stays in its recipient's inbox until it is acked.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::columns::record;
+use super::{Db, Filter, Tx};
+use crate::model::*;
+
+const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct InboxMessage {
+        id: MessageId,
+        #[serde(rename = "type")]
+        kind: MessageKind = "type",
+        priority: Priority,
+        content: String = "unseal(content)",
+        context: Option<String> = "unseal(context)",
+        from_session: Alias,
+        /// The user whose token sent it.
+        from_user: Option<UserId>,
+        /// Set when the message is a task.
+        task_id: Option<TaskId> = "iif(type = 'task', id, NULL)",
+        in_reply_to: Option<MessageId>,
+        /// How the task named by `in_reply_to` ended.
+        status: Option<TaskStatus>,
+        created_at: Timestamp,
+        network_id: NetworkId,
+        #[serde(skip)]
+        seq: i64,
+    }
+}
+
+impl InboxMessage {
+    pub fn notice(&self, inbox_count: i64) -> Notice {
+        let letter = Letter {
+            priority: self.priority,
+            in_reply_to: self.in_reply_to.as_ref(),
+            status: self.status,
+            ..Letter::new(&self.id, self.kind, &self.from_session, &self.content)
+        };
+        letter.notice(inbox_count)
+    }
+}
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct LoggedMessage {
+        id: MessageId,
+        to_alias: Alias = "session_name",
+        from_alias: Alias = "from_session",
+        from_user: Option<UserId>,
+        #[serde(rename = "type")]
+        kind: MessageKind = "type",
+        priority: Priority,
+        content: String = "unseal(content)",
+        in_reply_to: Option<MessageId>,
+        acked: bool,
+        created_at: Timestamp,
+        network_id: NetworkId,
+    }
+}
+
+record! {
+    struct InboxSize {
+        count: i64,
+    }
+}
+
+/// The index holds one run of messages per priority, each oldest first.
+fn unacked<'a>(scope: &'a Scope, alias: &'a Alias, priority: Priority) -> Filter<'a> {
+    Filter::within(scope)
+        .and("session_name = ?", alias)
+        .and("priority = ?", priority)
+        .also("acked = 0")
+}
+
+const PRIORITIES: [Priority; 3] = [Priority::High, Priority::Normal, Priority::Low];
+
+impl Db<'_> {
+    /// Unacked messages: highest priority first, then oldest first.
+    pub fn inbox(&self, scope: &Scope, alias: &Alias, limit: i64) -> Result<Vec<InboxMessage>> {
+        let mut messages = Vec::new();
+        for priority in PRIORITIES {
+            let room = limit - messages.len() as i64;
+            if room > 0 {
+                messages.extend(self.page(
+                    UNACKED,
+                    unacked(scope, alias, priority),
+                    "seq",
+                    room,
+                )?);
+            }
+        }
+        Ok(messages)
+    }
+
+    /// Unacked messages stored after `position`, oldest first.
+    pub fn inbox_after(
+        &self,
+        scope: &Scope,
+        alias: &Alias,
+        position: i64,
+        limit: usize,
+    ) -> Result<Vec<InboxMessage>> {
+        let mut messages: Vec<InboxMessage> = Vec::new();
+        for priority in PRIORITIES {
+            let filter = unacked(scope, alias, priority).and("seq > ?", position);
+            messages.extend(self.page(UNACKED, filter, "seq", limit as i64)?);
+        }
+        messages.sort_by_key(|message| message.seq);
+        messages.truncate(limit);
+        Ok(messages)
+    }
+
+    /// The first unacked task or broadcast, in inbox order, stored at or before `position`.
+    pub fn next_work(
+        &self,
+        scope: &Scope,
+        alias: &Alias,
+        position: i64,
+    ) -> Result<Option<InboxMessage>> {
+        for priority in PRIORITIES {
+            let filter = unacked(scope, alias, priority)
+                .also("type IN ('task', 'broadcast')")
+                .and("seq <= ?", position);
+            if let Some(message) = self.page(UNACKED, filter, "seq", 1)?.pop() {
+                return Ok(Some(message));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn inbox_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
+        let filter = Filter::within(scope).and("alias = ?", alias);
+        let sizes: Vec<InboxSize> = self.select("inbox_counts", filter, "")?;
+        Ok(sizes.iter().map(|size| size.count).sum())
+    }
+
+    /// Whether `position` is that of a message to `alias`, and so a place to resume its stream.
+    pub fn is_position_of(&self, scope: &WriteScope, alias: &Alias, position: i64) -> Result<bool> {
+        let sql =
+            "SELECT count(*) FROM inbox WHERE seq = ? AND network_id = ? AND session_name = ?";
+        Ok(self.count(sql, (position, scope.network(), alias))? > 0)
+    }
+
+    pub fn message_recipient(&self, scope: &WriteScope, id: &MessageId) -> Result<Option<Alias>> {
+        self.value(
+            "SELECT session_name FROM inbox WHERE id = ? AND network_id = ?",
+            (id, scope.network()),
+        )
+    }
+
+    /// Newest first, acked or not.
+    pub fn messages(
+        &self,
+        scope: &Scope,
+        since: Timestamp,
+        limit: i64,
+    ) -> Result<Vec<LoggedMessage>> {
+        let filter = Filter::within(scope).and("created_at >= ?", since);
+        self.page("inbox", filter, "created_at DESC, seq DESC", limit)
+    }
+}
+
+impl Tx<'_> {
+    /// Stores a message for `to`, whose inbox holds `waiting` messages so far.
+    pub fn insert_message(
+        &self,
+        scope: &WriteScope,
+        to: &Alias,
+        letter: Letter,
+        from_user: Option<&UserId>,
+        waiting: i64,
+    ) -> Result<()> {
+        self.execute(
+            "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session,
+                 from_user, in_reply_to, status, acked, created_at, content, context)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), seal(?))",
+            (
+                letter.id,
+                scope.network(),
+                to,
+                letter.kind,
+                letter.priority,
+                letter.from,
+                from_user,
+                letter.in_reply_to,
+                letter.status,
+                to.is_reserved(),
+                self.now,
+                letter.content,
+                letter.context,
+            ),
+        )?;
+        self.emit(Event::MessageQueued {
+            to: scope.key(to),
+            position: self.connection.last_insert_rowid(),
+            notice: Arc::new(letter.notice(waiting + 1)),
+        });
+        Ok(())
+    }
+
+    pub fn ack_message(&self, scope: &WriteScope, recipient: &Alias, id: &MessageId) -> Result<()> {
+        let sql = "UPDATE inbox SET acked = 1 WHERE id = ? AND network_id = ? AND acked = 0";
+        if self.execute(sql, (id, scope.network()))? > 0 {
+            self.emit(Event::MessageLeftInbox { of: scope.key(recipient), id: id.clone() });
+        }
+        Ok(())
+    }
+
+    /// Keeps a task's old message under a new id, so that the next one can have the task's id.
+    pub fn retire_message(&self, scope: &WriteScope, recipient: &Alias, id: &TaskId) -> Result<()> {
+        self.ack_message(scope, recipient, id)?;
+        self.execute(
+            "UPDATE inbox SET id = ? WHERE id = ? AND network_id = ?",
+            (MessageId::generate(), id, scope.network()),
+        )
+        .map(drop)
+    }
+}

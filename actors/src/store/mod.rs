@@ -1,0 +1,206 @@
+//! All SQL, a file per subject. [`Db`] reads, and [`Tx`] also writes.
+
+mod aliases;
+mod audit;
+mod audit_chain;
+mod cipher;
+mod columns;
+mod completions;
+mod connection;
+mod file;
+mod idempotency;
+mod inbox;
+mod invites;
+mod members;
+mod networks;
+mod retention;
+mod sessions;
+mod stats;
+mod task_events;
+mod tasks;
+mod tokens;
+mod users;
+
+use std::cell::RefCell;
+
+use rusqlite::types::FromSql;
+use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, ToSql, ffi, params_from_iter};
+
+pub use aliases::*;
+pub use audit::*;
+pub use audit_chain::*;
+pub use cipher::Key;
+pub use completions::*;
+pub use connection::*;
+pub use file::*;
+pub use inbox::*;
+pub use invites::*;
+pub use members::*;
+pub use networks::*;
+pub use sessions::*;
+pub use stats::*;
+pub use task_events::*;
+pub use tasks::*;
+pub use tokens::*;
+pub use users::*;
+
+use crate::model::{Code, Error, Event, Result, Scope, Timestamp};
+use columns::Record;
+
+/// One consistent view of the database.
+pub struct Db<'a> {
+    connection: &'a Connection,
+    audit_key: &'a Key,
+    pub now: Timestamp,
+}
+
+/// The writer's open transaction.
+pub struct Tx<'a> {
+    db: Db<'a>,
+    /// What to publish if the transaction commits.
+    events: RefCell<Vec<Event>>,
+}
+
+impl<'a> std::ops::Deref for Tx<'a> {
+    type Target = Db<'a>;
+
+    fn deref(&self) -> &Db<'a> {
+        &self.db
+    }
+}
+
+impl Db<'_> {
+    /// `rest` is the statement from `FROM` on.
+    fn rows<R: Record>(&self, rest: &str, params: impl Params) -> Result<Vec<R>> {
+        let sql = format!("SELECT {} {rest}", R::COLUMNS);
+        let mut statement = self.connection.prepare_cached(&sql)?;
+        let rows = statement.query_map(params, R::from_row)?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn row<R: Record>(&self, rest: &str, params: impl Params) -> Result<Option<R>> {
+        Ok(self.rows(rest, params)?.into_iter().next())
+    }
+
+    fn select<R: Record>(&self, table: &str, filter: Filter, tail: &str) -> Result<Vec<R>> {
+        let rest = format!("FROM {table} WHERE {} {tail}", filter.sql);
+        self.rows(&rest, params_from_iter(filter.params))
+    }
+
+    /// The first `limit` rows in `order`.
+    fn page<'a, R: Record>(
+        &self,
+        table: &str,
+        mut filter: Filter<'a>,
+        order: &str,
+        limit: i64,
+    ) -> Result<Vec<R>> {
+        filter.params.push(Box::new(limit));
+        self.select(table, filter, &format!("ORDER BY {order} LIMIT ?"))
+    }
+
+    fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        Ok(statement.query_row(params, |row| row.get(0)).optional()?)
+    }
+
+    fn values<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        let values = statement.query_map(params, |row| row.get(0))?;
+        Ok(values.collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn count(&self, sql: &str, params: impl Params) -> Result<i64> {
+        Ok(self.value(sql, params)?.unwrap_or(0))
+    }
+
+    fn meta<T: FromSql>(&self, key: &str) -> Result<Option<T>> {
+        self.value("SELECT value FROM meta WHERE key = ?", [key])
+    }
+}
+
+impl Tx<'_> {
+    fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
+        Ok(self.connection.prepare_cached(sql)?.execute(params)?)
+    }
+
+    fn emit(&self, event: Event) {
+        self.events.borrow_mut().push(event);
+    }
+
+    fn set_meta(&self, key: &str, value: impl ToSql) -> Result<()> {
+        self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value)).map(drop)
+    }
+
+    fn delete_meta(&self, key: &str) -> Result<()> {
+        self.execute("DELETE FROM meta WHERE key = ?", [key]).map(drop)
+    }
+
+    /// A real write that changes nothing of substance, to prove that the disk takes one.
+    pub fn touch(&self) -> Result<()> {
+        self.set_meta("last_probe", self.now)
+    }
+}
+
+/// A `WHERE` clause with its bound values. Conditions are literals, so no input becomes SQL.
+struct Filter<'a> {
+    sql: String,
+    params: Vec<Box<dyn ToSql + 'a>>,
+}
+
+impl<'a> Filter<'a> {
+    fn of(condition: &'static str) -> Self {
+        Self { sql: condition.to_owned(), params: Vec::new() }
+    }
+
+    /// Even "every network" is spelt as a list, since the indexes start with the network.
+    fn within(scope: &'a Scope) -> Self {
+        let (condition, value): (_, Box<dyn ToSql>) = match scope.networks() {
+            None => return Self::of("network_id IN (SELECT network_id FROM networks)"),
+            Some([network]) => ("network_id = ?", Box::new(network)),
+            Some(networks) => {
+                let list = serde_json::json!(networks).to_string();
+                ("network_id IN (SELECT value FROM json_each(?))", Box::new(list))
+            }
+        };
+        Self { sql: condition.to_owned(), params: vec![value] }
+    }
+
+    fn also(mut self, condition: &'static str) -> Self {
+        self.sql.push_str(" AND ");
+        self.sql.push_str(condition);
+        self
+    }
+
+    fn and(mut self, condition: &'static str, value: impl ToSql + 'a) -> Self {
+        self.params.push(Box::new(value));
+        self.also(condition)
+    }
+
+    fn and_some(self, condition: &'static str, value: Option<impl ToSql + 'a>) -> Self {
+        match value {
+            Some(value) => self.and(condition, value),
+            None => self,
+        }
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        use ErrorCode::*;
+        let code = match error.sqlite_error() {
+            // Users are never deleted, so the missing parent is a network.
+            Some(failure) if failure.extended_code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
+                return Code::NetworkNotFound.into();
+            }
+            Some(failure) => match failure.code {
+                DiskFull | SystemIoFailure | CannotOpen | ReadOnly => Code::StorageUnavailable,
+                DatabaseBusy | DatabaseLocked => Code::Overloaded,
+                DatabaseCorrupt | NotADatabase => Code::DatabaseDamaged,
+                _ => Code::Internal,
+            },
+            None => Code::Internal,
+        };
+        Self::from(code).caused_by(error)
+    }
+}

@@ -1,0 +1,58 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::columns::record;
+use super::{Db, Filter};
+use crate::model::{Alias, NetworkId, Result, Scope};
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct StatusCount {
+        status: String,
+        count: i64 = "sum(count)",
+    }
+}
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct AgentCost {
+        network_id: NetworkId,
+        alias: Alias,
+        cost_usd: f64,
+    }
+}
+
+record! {
+    struct Total {
+        count: i64 = "count(*)",
+    }
+}
+
+impl Db<'_> {
+    pub fn task_counts(&self, scope: &Scope) -> Result<Vec<StatusCount>> {
+        self.select("task_counts", Filter::within(scope).also("count > 0"), "GROUP BY status")
+    }
+
+    pub fn session_counts(&self, scope: &Scope) -> Result<Vec<StatusCount>> {
+        let sessions = "(SELECT network_id, status, 1 AS count FROM sessions)";
+        self.select(sessions, Filter::within(scope), "GROUP BY status")
+    }
+
+    pub fn session_total(&self, scope: &Scope) -> Result<i64> {
+        self.total("sessions", scope)
+    }
+
+    pub fn node_total(&self, scope: &Scope) -> Result<i64> {
+        self.total("nodes", scope)
+    }
+
+    fn total(&self, table: &str, scope: &Scope) -> Result<i64> {
+        let totals: Vec<Total> = self.select(table, Filter::within(scope), "")?;
+        Ok(totals.first().map_or(0, |total| total.count))
+    }
+
+    /// Highest first.
+    pub fn agent_costs(&self, scope: &Scope) -> Result<Vec<AgentCost>> {
+        self.select("agent_costs", Filter::within(scope), "ORDER BY cost_usd DESC")
+    }
+}
