@@ -1,11 +1,13 @@
 //! `anet`: the hub daemon, its command line and its agent node.
 
 mod cli;
+mod config;
 mod files;
+mod http;
 mod saved_login;
 
 fn main() -> std::process::ExitCode {
     // Fails only when a provider is installed already.
-    let _ = rustls::crypto::ring::default_provider().install_default();
+    let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
     cli::run()
 }

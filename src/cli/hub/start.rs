@@ -1,0 +1,71 @@
+//! `anet hub start`: the daemon from start to exit.
+
+use std::io::Write;
+
+use anet_actors::model::redact;
+use anet_actors::store::Store;
+use anet_actors::{GlobalAccess, Hub};
+use anyhow::{Context, Result, bail};
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::welcome;
+use crate::config::Config;
+use crate::files;
+use crate::http::{Capacity, Listener};
+
+/// Whatever can refuse the start comes before the first change to a file.
+pub fn run(config: Config) -> Result<()> {
+    start_logging();
+    let capacity = Capacity::of_this_process()?;
+    let listener = Listener::bind(&config)?;
+    actix_web::rt::System::new().block_on(async {
+        // With a handler in place, a file-size limit fails the write instead of killing the hub.
+        let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
+        files::create_private_folder(
+            config.store.path.parent().context("the database path names no file")?,
+        )?;
+        let store = Store::open(&config.store)?;
+        store.lock.sign(&format!(
+            "the hub with process id {} at {}",
+            std::process::id(),
+            listener.local_url()
+        ));
+        let global = GlobalAccess { token: config.global_token, open: config.dev_open };
+        let hub = Hub::start(store, config.settings.clone(), global, capacity.held_connections());
+        serve(hub, listener, config, capacity).await
+    })
+}
+
+async fn serve(hub: Hub, listener: Listener, config: Config, capacity: Capacity) -> Result<()> {
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let greeting = welcome::prepare(&hub, &config, &listener).await?;
+    let server = listener.serve(hub.clone(), config, capacity)?;
+    let handle = server.handle();
+    let mut running = actix_web::rt::spawn(server);
+    // Nobody may be reading any more, and that is no reason to stop.
+    let _ = std::io::stdout().write_all(greeting.as_bytes());
+
+    tokio::select! {
+        _ = terminate.recv() => {}
+        _ = interrupt.recv() => {}
+        () = hub.writer_ended() => bail!("the database writer died, so the hub stops; the log above says why"),
+        outcome = &mut running => bail!("the server stopped by itself: {outcome:?}"),
+    }
+    log::info!("stopping");
+    hub.release_clients();
+    handle.stop(true).await;
+    hub.stop().await;
+    Ok(())
+}
+
+/// `RUST_LOG` sets the level. No line can hold a token, or break into two.
+fn start_logging() {
+    let environment = env_logger::Env::default().default_filter_or("info,actix_server=warn");
+    env_logger::Builder::from_env(environment)
+        .format(|out, record| {
+            let message = redact(&record.args().to_string()).replace(char::is_control, " ");
+            writeln!(out, "{} {:5} {message}", out.timestamp(), record.level())
+        })
+        .init();
+}

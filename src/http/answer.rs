@@ -1,0 +1,65 @@
+//! How results and errors look on the wire.
+
+use actix_web::HttpResponse;
+use actix_web::http::{StatusCode, header};
+use anet_actors::model::{Error, Kind};
+use serde_json::{Value, json};
+
+pub fn status_of(error: &Error) -> StatusCode {
+    match error.code.kind() {
+        Kind::Invalid => StatusCode::BAD_REQUEST,
+        Kind::Unauthenticated => StatusCode::UNAUTHORIZED,
+        Kind::Forbidden => StatusCode::FORBIDDEN,
+        Kind::NotFound => StatusCode::NOT_FOUND,
+        Kind::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
+        Kind::TooSlow => StatusCode::REQUEST_TIMEOUT,
+        Kind::Conflict => StatusCode::CONFLICT,
+        Kind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+        Kind::TooMany => StatusCode::TOO_MANY_REQUESTS,
+        Kind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
+        Kind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+    }
+}
+
+pub fn error_json(error: &Error, request_id: &str) -> Value {
+    let mut body = json!({
+        "ok": false,
+        "error": error.title,
+        "code": error.code.name(),
+        "message": error.message,
+        "request_id": request_id,
+    });
+    if let Some(seconds) = error.retry_after_seconds {
+        body["retry_after_seconds"] = seconds.into();
+    }
+    for (key, value) in &error.extra {
+        body[key] = value.clone();
+    }
+    body
+}
+
+pub fn refusal(error: &Error, request_id: &str) -> HttpResponse {
+    let mut response = HttpResponse::build(status_of(error));
+    if let Some(seconds) = error.retry_after_seconds {
+        response.insert_header((header::RETRY_AFTER, seconds));
+    }
+    match error.code.kind() {
+        Kind::Unauthenticated => response.insert_header((header::WWW_AUTHENTICATE, "Bearer")),
+        // Frees the descriptor, or spares reading a body that is not wanted.
+        Kind::Unavailable | Kind::TooSlow | Kind::TooLarge => response.force_close(),
+        _ => &mut response,
+    };
+    response.json(error_json(error, request_id))
+}
+
+pub fn json_text(status: StatusCode, text: String) -> HttpResponse {
+    HttpResponse::build(status).content_type(header::ContentType::json()).body(text)
+}
+
+/// Escapes the two characters that JSON allows raw but some stream clients take for a line end.
+pub fn on_one_line(json: String) -> String {
+    if json.is_ascii() || !json.contains(['\u{2028}', '\u{2029}']) {
+        return json;
+    }
+    json.replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+}

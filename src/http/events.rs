@@ -1,0 +1,47 @@
+//! `GET /events/{alias}`: an agent's stream, as server-sent events.
+
+use actix_web::http::header;
+use actix_web::{HttpResponse, web};
+use actix_web_lab::sse;
+use anet_actors::Frame;
+use anet_actors::model::{Alias, Caller, NetworkId, Result};
+use futures_util::{Stream, StreamExt};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::exchange::Exchange;
+use super::{answer, rest};
+
+/// Hear of an agent's tasks and messages as they arrive.
+///
+/// After `connected`, everything unacked is announced. `Last-Event-ID` is honoured.
+#[derive(Deserialize, JsonSchema)]
+pub struct Listen {
+    alias: Alias,
+    /// Needed if the token has several networks.
+    network_id: Option<NetworkId>,
+}
+
+pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
+    let Listen { alias, network_id } = rest::url_arguments(exchange)?;
+    let last_event_id = exchange.header("last-event-id").and_then(|id| id.trim().parse().ok());
+    let opening =
+        exchange.hub().open_stream(caller.clone(), alias, network_id.clone(), last_event_id);
+    exchange.noting_denial(&caller, network_id.as_ref(), opening.await).await.map(event_stream)
+}
+
+pub fn event_stream(frames: impl Stream<Item = Frame> + 'static) -> HttpResponse {
+    let events = frames.map(|frame| match frame {
+        Frame::KeepAlive => sse::Event::Comment("keepalive".into()),
+        Frame::Event { id, json } => {
+            let data = sse::Data::new(answer::on_one_line(json));
+            id.into_iter().fold(data, |data, id| data.id(id.to_string())).into()
+        }
+    });
+    HttpResponse::Ok()
+        .content_type("text/event-stream")
+        .insert_header((header::CACHE_CONTROL, "no-cache, no-transform"))
+        .insert_header((header::CONNECTION, "keep-alive"))
+        .insert_header(("x-accel-buffering", "no"))
+        .body(sse::Sse::from_infallible_stream(events))
+}

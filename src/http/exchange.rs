@@ -1,0 +1,190 @@
+//! One request from arrival to answer: its id, guards, rate limit, credentials, log line and metrics.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use actix_web::http::header::{self, HeaderName, HeaderValue};
+use actix_web::{HttpRequest, HttpResponse, web};
+use anet_actors::model::{Caller, Code, Door, Error, Kind, NetworkId, Result};
+use anet_actors::{Counter, Hub};
+use serde_json::Value;
+
+use super::client::{self, Client};
+use super::endpoint::Arguments;
+use super::route::{Access, Route};
+use super::{State, answer};
+
+pub struct Exchange {
+    pub state: Arc<State>,
+    pub route: &'static Route,
+    pub request: HttpRequest,
+    pub id: String,
+    client: Client,
+}
+
+pub async fn serve(
+    route: &'static Route,
+    state: Arc<State>,
+    request: HttpRequest,
+    payload: web::Payload,
+) -> HttpResponse {
+    let started = Instant::now();
+    let client = Client::of(&request, &state.config.trusted_proxies);
+    let id = format!("{:016x}", rand::random::<u64>());
+    let exchange = Exchange { state, route, request, id, client };
+
+    let answering = async { (route.handler)(&exchange, exchange.admit().await?, payload).await };
+    let mut response = answering.await.unwrap_or_else(|error| {
+        exchange.log_refusal(&route.name, &error);
+        answer::refusal(&error, &exchange.id)
+    });
+
+    let (status, elapsed) = (response.status().as_u16(), started.elapsed());
+    log::debug!("[{}] {} {status} in {elapsed:.1?}", exchange.id, route.name);
+    exchange.state.metrics.observe(route, status, elapsed);
+    let headers = response.headers_mut();
+    if let Ok(id) = HeaderValue::try_from(exchange.id) {
+        headers.insert(HeaderName::from_static("x-request-id"), id);
+    }
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    if !headers.contains_key(header::CACHE_CONTROL) {
+        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    }
+    response
+}
+
+impl Exchange {
+    pub fn hub(&self) -> &Hub {
+        &self.state.hub
+    }
+
+    /// Names the route and never the URL, which may hold a token or users' text.
+    pub fn log_refusal(&self, operation: &str, error: &Error) {
+        let level = match error.code.kind() {
+            Kind::Internal => log::Level::Error,
+            // These come in floods; the audit log, the metrics and the writer report them.
+            Kind::TooMany | Kind::Unavailable => log::Level::Debug,
+            _ => log::Level::Info,
+        };
+        let from = self.client.ip.map(|ip| ip.to_string()).unwrap_or_default();
+        let cause = error.cause.as_ref().map(|cause| format!(" ({cause})")).unwrap_or_default();
+        log::log!(
+            level,
+            "[{}] {operation} from {from} refused: {}{cause}",
+            self.id,
+            error.code.name()
+        );
+    }
+
+    /// Passes `outcome` on, after putting it on record if it is forbidden.
+    pub async fn noting_denial<T>(
+        &self,
+        caller: &Caller,
+        network: Option<&NetworkId>,
+        outcome: Result<T>,
+    ) -> Result<T> {
+        if let Err(error) = &outcome {
+            self.hub().note_denial(caller, &self.route.name, network, error).await;
+        }
+        outcome
+    }
+
+    async fn admit(&self) -> Result<Caller> {
+        let anonymous = Caller::anonymous(self.client.ip, self.route.door);
+        if self.hub().is_open() || self.route.door == Door::Mcp {
+            self.check_origin()?;
+        }
+        if self.hub().is_open()
+            && (self.client.is_forwarded || client::host_port(&self.request).is_none())
+        {
+            return Err(Code::ForeignHost.into());
+        }
+        match self.route.counter {
+            Some(Counter::PerToken) | None => {}
+            Some(per_address) => self.count(per_address, &anonymous, 1).await?,
+        }
+        let caller = self.authenticate(anonymous).await?;
+        if self.route.counter == Some(Counter::PerToken) {
+            self.count(Counter::PerToken, &caller, 1).await?;
+        }
+        Ok(caller)
+    }
+
+    fn check_origin(&self) -> Result<()> {
+        match &self.client.foreign_origin {
+            Some(origin)
+                if !self.state.config.cors_origins.named().any(|named| named == origin) =>
+            {
+                Err(Code::ForeignOrigin.into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub async fn count(&self, counter: Counter, caller: &Caller, requests: u32) -> Result<()> {
+        if self.client.is_exempt() {
+            return Ok(());
+        }
+        self.hub().admit(counter, caller, requests).await
+    }
+
+    async fn authenticate(&self, anonymous: Caller) -> Result<Caller> {
+        let access = self.route.access;
+        if access == Access::Public {
+            return Ok(anonymous);
+        }
+        let token = self.token();
+        let error =
+            match self.hub().authenticate(token.as_deref(), anonymous.ip, anonymous.door).await {
+                Err(error) if error.code.kind() == Kind::Unauthenticated => error,
+                outcome => return outcome,
+            };
+        let is_attempt = token.is_some() || access != Access::Optional;
+        if is_attempt && self.route.counter != Some(Counter::Api) {
+            self.count(Counter::FailedAuth, &anonymous, 1).await?;
+        }
+        match access {
+            Access::Optional => Ok(anonymous),
+            Access::User { .. } if token.is_some() => Err(error.titled("invalid token")),
+            Access::User { missing, .. } => Err(error.titled(missing)),
+            _ => Err(error),
+        }
+    }
+
+    /// The header wins over `?token=`.
+    fn token(&self) -> Option<Cow<'_, str>> {
+        if let Some(value) = self.request.headers().get(header::AUTHORIZATION)
+            && let Some((scheme, token)) = value.as_bytes().split_at_checked("Bearer ".len())
+            && scheme.eq_ignore_ascii_case(b"Bearer ")
+        {
+            return Some(String::from_utf8_lossy(token.trim_ascii()));
+        }
+        if matches!(self.route.access, Access::User { header_only: true, .. }) {
+            return None;
+        }
+        self.query()
+            .find(|(name, token)| name == "token" && !token.is_empty())
+            .map(|(_, token)| token)
+    }
+
+    fn query(&self) -> form_urlencoded::Parse<'_> {
+        form_urlencoded::parse(self.request.query_string().as_bytes())
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        std::str::from_utf8(self.request.headers().get(name)?.as_bytes()).ok()
+    }
+
+    pub fn query_arguments(&self) -> Arguments {
+        let pairs = self.query().filter(|(name, _)| name != "token");
+        pairs.map(|(name, value)| (name.into_owned(), value.into())).collect()
+    }
+
+    pub fn path_arguments(&self) -> Result<impl Iterator<Item = (String, Value)>> {
+        let path = self.request.match_info();
+        // Only `load` decodes %2F and %25 as well.
+        let values: Vec<String> = path.load().map_err(|error| Error::invalid("path", error))?;
+        Ok(path.iter().zip(values).map(|((name, _), value)| (name.to_owned(), value.into())))
+    }
+}

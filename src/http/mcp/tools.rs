@@ -1,0 +1,89 @@
+//! The table of tools. Descriptions and schemas come from the operations' argument types.
+
+use std::sync::LazyLock;
+
+use anet_actors::ops::*;
+use anet_actors::store::Report;
+use serde_json::{Value, json};
+
+use crate::http::endpoint::Endpoint;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Effect {
+    Reads,
+    /// Each call adds something.
+    Adds,
+    /// A repeated call changes nothing more.
+    Sets,
+    /// Takes work away from an agent.
+    Interrupts,
+}
+
+pub struct Tool {
+    pub name: &'static str,
+    pub endpoint: Endpoint,
+    effect: Effect,
+}
+
+fn tool<O: Operation>(name: &'static str, effect: Effect) -> Tool {
+    Tool { name, endpoint: Endpoint::of::<O>(), effect }
+}
+
+static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
+    use Effect::*;
+    vec![
+        tool::<Report>("report_status", Sets),
+        tool::<status::GetAllStatus>("get_all_status", Reads),
+        tool::<status::GetSessionStatus>("get_session_status", Reads),
+        tool::<task_sending::SendTask>("send_task", Adds),
+        tool::<task_reads::WaitTask>("wait_task", Reads),
+        tool::<task_reads::GetTask>("get_task", Reads),
+        tool::<task_reads::ListTasks>("list_tasks", Reads),
+        tool::<inbox::WaitInbox>("wait_inbox", Reads),
+        tool::<inbox::GetInbox>("get_inbox", Reads),
+        tool::<inbox::AckInbox>("ack_inbox", Sets),
+        tool::<task_answers::SendAck>("send_ack", Sets),
+        tool::<task_answers::SendReply>("send_reply", Adds),
+        tool::<task_answers::ReportCompletion>("report_completion", Adds),
+        tool::<overview::GetCompletions>("get_completions", Reads),
+        tool::<messages::SendMessage>("send_message", Adds),
+        tool::<messages::Broadcast>("broadcast", Adds),
+        tool::<task_control::CancelTask>("cancel_task", Interrupts),
+        tool::<task_control::RetryTask>("retry_task", Adds),
+        tool::<task_control::ReassignTask>("reassign_task", Interrupts),
+    ]
+});
+
+pub fn named(name: &str) -> Option<&'static Tool> {
+    TOOLS.iter().find(|tool| tool.name == name)
+}
+
+pub fn listing() -> &'static Value {
+    static LISTING: LazyLock<Value> = LazyLock::new(|| TOOLS.iter().map(Tool::describe).collect());
+    &LISTING
+}
+
+impl Tool {
+    fn describe(&self) -> Value {
+        let signature = &self.endpoint.signature;
+        let mut properties = signature.properties.clone();
+        if let Some(network) = properties.get_mut("network_id") {
+            network["description"] =
+                "Leave out: a network token always uses its own network.".into();
+        }
+        let title = self.name[..1].to_uppercase() + &self.name[1..].replace('_', " ");
+        json!({
+            "name": self.name,
+            "title": title,
+            "description": signature.description,
+            "inputSchema": { "type": "object", "properties": properties, "required": signature.required },
+            "annotations": {
+                "title": title,
+                "readOnlyHint": self.effect == Effect::Reads,
+                "destructiveHint": self.effect == Effect::Interrupts,
+                "idempotentHint": matches!(self.effect, Effect::Reads | Effect::Sets),
+                "openWorldHint": false,
+            },
+        })
+    }
+}

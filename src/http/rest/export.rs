@@ -1,0 +1,98 @@
+//! The audit log as a download, streamed a page at a time.
+
+use actix_web::http::header::ContentDisposition;
+use actix_web::{HttpResponse, web};
+use anet_actors::model::{Caller, Error, Result};
+use anet_actors::store::{AuditFilter, AuditRow};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::http::answer;
+use crate::http::exchange::Exchange;
+
+pub const JSON_LINES: &str = "application/x-ndjson";
+pub const CSV: &str = "text/csv";
+
+/// The byte-order mark makes spreadsheets read the file as UTF-8.
+const CSV_HEADER: &str = "\u{feff}id,created_at,action,user_id,username,target_type,target_id,network_id,ip,detail,count,hash\r\n";
+
+/// Download every matching audit row that you may read, oldest first.
+#[derive(Deserialize, JsonSchema)]
+pub struct Export {
+    #[serde(flatten)]
+    filter: AuditFilter,
+    /// Default `jsonl`.
+    #[serde(default)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    #[default]
+    Jsonl,
+    Csv,
+}
+
+pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
+    // A misspelt filter would silently export everything, and a download has no place for a warning.
+    if let Some(warning) = exchange.route.signature().normalise(&mut exchange.query_arguments()) {
+        return Err(Error::invalid("query", warning.replacen("Ignored", "has", 1)));
+    }
+    let Export { filter, format } = super::url_arguments(exchange)?;
+    let (media_type, file_name, header) = match format {
+        Format::Jsonl => (JSON_LINES, "audit-log.jsonl", None),
+        Format::Csv => (CSV, "audit-log.csv", Some(Ok(CSV_HEADER.into()))),
+    };
+    let pages = exchange.hub().export_audit(&caller, filter).map(move |rows| match format {
+        Format::Jsonl => json_lines(rows?),
+        Format::Csv => csv_lines(rows?),
+    });
+    Ok(HttpResponse::Ok()
+        .content_type(format!("{media_type}; charset=utf-8"))
+        .insert_header(ContentDisposition::attachment(file_name))
+        .streaming(stream::iter(header).chain(pages).map_ok(web::Bytes::from)))
+}
+
+fn json_lines(rows: Vec<AuditRow>) -> Result<Vec<u8>> {
+    let mut lines = Vec::new();
+    for row in rows {
+        lines.extend(
+            answer::on_one_line(serde_json::to_string(&row).map_err(Error::internal)?).bytes(),
+        );
+        lines.push(b'\n');
+    }
+    Ok(lines)
+}
+
+fn csv_lines(rows: Vec<AuditRow>) -> Result<Vec<u8>> {
+    let mut writer = csv::WriterBuilder::new()
+        .has_headers(false)
+        .terminator(csv::Terminator::CRLF)
+        // Quoted, a semicolon or tab in a cell cannot start a new cell where that is the separator.
+        .quote_style(csv::QuoteStyle::NonNumeric)
+        .from_writer(Vec::new());
+    for mut row in rows {
+        for cell in [
+            &mut row.username,
+            &mut row.target_type,
+            &mut row.target_id,
+            &mut row.ip,
+            &mut row.detail,
+        ] {
+            cell.iter_mut().for_each(defuse);
+        }
+        defuse(&mut row.action);
+        writer.serialize(row).map_err(Error::internal)?;
+    }
+    writer.into_inner().map_err(Error::internal)
+}
+
+/// A leading apostrophe makes a spreadsheet show as text what it would run as a formula.
+fn defuse(cell: &mut String) {
+    let starts_formula = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+    if cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(starts_formula) {
+        cell.insert(0, '\'');
+    }
+}

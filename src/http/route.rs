@@ -1,0 +1,127 @@
+//! What the server knows about one route.
+
+use actix_web::http::Method;
+use actix_web::{HttpResponse, web};
+use anet_actors::Counter;
+use anet_actors::model::{Caller, Door, Result};
+use anet_actors::ops::{Done, Operation};
+use futures_util::future::LocalBoxFuture;
+use schemars::JsonSchema;
+
+use super::endpoint::{Endpoint, Signature};
+use super::exchange::Exchange;
+use super::rest;
+
+/// Wraps an `async fn(&Exchange, Caller, Payload)` as a [`Handler`].
+macro_rules! handler {
+    ($function:path) => {
+        |exchange, caller, payload| Box::pin($function(exchange, caller, payload))
+    };
+}
+pub(super) use handler;
+
+/// How a route finds its caller. What that caller may then do is the operation's business.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// Any token is ignored.
+    Public,
+    /// A valid token shows more.
+    Optional,
+    Token,
+    /// As `Token`, with the error texts that CommHub clients know from account routes.
+    User {
+        missing: &'static str,
+        header_only: bool,
+    },
+}
+
+type Handler =
+    for<'a> fn(&'a Exchange, Caller, web::Payload) -> LocalBoxFuture<'a, Result<HttpResponse>>;
+
+pub enum Shape {
+    Operation(Endpoint),
+    /// A handler of its own, which answers in one of these media types.
+    Raw(Signature, &'static [&'static str]),
+}
+
+pub struct Route {
+    pub method: Method,
+    pub path: &'static str,
+    /// For logs, metrics and audit rows.
+    pub name: String,
+    pub access: Access,
+    pub counter: Option<Counter>,
+    pub door: Door,
+    pub shape: Shape,
+    pub handler: Handler,
+}
+
+impl Route {
+    fn new(method: Method, path: &'static str, shape: Shape, handler: Handler) -> Self {
+        let (name, counter) =
+            (format!("{method} {path}"), path.starts_with("/api/").then_some(Counter::Api));
+        Self {
+            method,
+            path,
+            name,
+            access: Access::Token,
+            counter,
+            door: Door::Rest,
+            shape,
+            handler,
+        }
+    }
+
+    pub fn raw<T: JsonSchema>(
+        method: Method,
+        path: &'static str,
+        media_types: &'static [&'static str],
+        handler: Handler,
+    ) -> Self {
+        Self::new(method, path, Shape::Raw(Signature::of::<T>(), media_types), handler)
+    }
+
+    pub fn refusing(name: &'static str, handler: Handler) -> Self {
+        let route = Self::raw::<Done>(Method::GET, "", &[], handler);
+        Self { name: name.to_owned(), access: Access::Public, ..route }
+    }
+
+    fn operation<O: Operation>(method: Method, path: &'static str) -> Self {
+        Self::new(method, path, Shape::Operation(Endpoint::of::<O>()), handler!(rest::serve))
+    }
+
+    pub fn get<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::GET, path)
+    }
+
+    pub fn post<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::POST, path)
+    }
+
+    pub fn put<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::PUT, path)
+    }
+
+    pub fn delete<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::DELETE, path)
+    }
+
+    pub fn access(self, access: Access) -> Self {
+        Self { access, ..self }
+    }
+
+    pub fn counted(self, counter: Counter) -> Self {
+        Self { counter: Some(counter), ..self }
+    }
+
+    pub fn takes_body(&self) -> bool {
+        self.method == Method::POST || self.method == Method::PUT
+    }
+
+    pub fn signature(&self) -> &Signature {
+        match &self.shape {
+            Shape::Operation(endpoint) => &endpoint.signature,
+            Shape::Raw(signature, _) => signature,
+        }
+    }
+}

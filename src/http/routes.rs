@@ -1,0 +1,159 @@
+//! The table of all routes. The server and the OpenAPI document are both made from it.
+
+use std::sync::LazyLock;
+
+use actix_web::http::Method;
+use anet_actors::Counter;
+use anet_actors::model::{Code, Door};
+use anet_actors::ops::*;
+
+use super::route::{Access, Route, handler};
+use super::{events, mcp, metrics, rest};
+
+pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    [hub_routes(), account_routes(), network_routes(), data_routes()]
+        .into_iter()
+        .flatten()
+        .collect()
+});
+
+pub static NOT_FOUND: LazyLock<Route> = LazyLock::new(|| {
+    Route::refusing("unknown path", |_, _, _| Box::pin(async { Err(Code::RouteNotFound.into()) }))
+});
+
+pub static WRONG_METHOD: LazyLock<Route> = LazyLock::new(|| {
+    Route::refusing("wrong method", |_, _, _| {
+        Box::pin(async { Err(Code::MethodNotAllowed.into()) })
+    })
+});
+
+const JSON: &str = "application/json";
+const EVENT_STREAM: &str = "text/event-stream";
+
+fn hub_routes() -> Vec<Route> {
+    vec![
+        Route {
+            door: Door::Mcp,
+            counter: Some(Counter::PerToken),
+            ..Route::raw::<mcp::Envelope>(
+                Method::POST,
+                "/mcp",
+                &[JSON, EVENT_STREAM],
+                handler!(mcp::serve),
+            )
+        },
+        Route::raw::<events::Listen>(
+            Method::GET,
+            "/events/{alias}",
+            &[EVENT_STREAM],
+            handler!(events::serve),
+        )
+        .counted(Counter::PerToken),
+        Route::get::<health::GetHealth>("/health").access(Access::Optional),
+        Route::get::<health::CheckReady>("/ready").access(Access::Public),
+        Route::raw::<metrics::Scrape>(
+            Method::GET,
+            "/metrics",
+            &[metrics::MEDIA_TYPE],
+            handler!(metrics::serve),
+        ),
+        Route::raw::<rest::openapi::Describe>(
+            Method::GET,
+            "/openapi.json",
+            &[JSON],
+            handler!(rest::openapi::serve),
+        )
+        .access(Access::Public),
+    ]
+}
+
+fn account_routes() -> Vec<Route> {
+    let public = |route: Route, counter| route.access(Access::Public).counted(counter);
+    let own = Access::User { missing: "token required", header_only: true };
+    let mut routes = vec![
+        public(Route::post::<accounts::Register>("/api/auth/register"), Counter::Register),
+        public(Route::post::<login::Login>("/api/auth/login"), Counter::Login),
+        Route::get::<accounts::WhoAmI>("/api/auth/me").access(NEEDS_USER_OR_QUERY),
+        Route::put::<accounts::UpdateProfile>("/api/auth/me").access(own),
+        Route::post::<login::ChangePassword>("/api/auth/password").access(own),
+    ];
+    let managed = [
+        Route::post::<accounts::Logout>("/api/auth/logout"),
+        Route::post::<tokens::CreateNodeToken>("/api/auth/node-token"),
+        Route::get::<tokens::ListTokens>("/api/auth/tokens"),
+        Route::post::<tokens::CreateToken>("/api/auth/tokens"),
+        Route::delete::<tokens::RevokeToken>("/api/auth/tokens/{token_id}"),
+        Route::get::<users::ListUsers>("/api/users"),
+        Route::post::<users::CreateUser>("/api/users"),
+        Route::put::<users::UpdateUser>("/api/users/{user_id}"),
+        Route::post::<users::ResetPassword>("/api/users/{user_id}/password"),
+        Route::get::<users::ListUserTokens>("/api/users/{user_id}/tokens"),
+        Route::delete::<users::RevokeUserTokens>("/api/users/{user_id}/tokens"),
+        Route::delete::<users::RevokeUserToken>("/api/users/{user_id}/tokens/{token_id}"),
+    ];
+    routes.extend(
+        managed.map(|route| {
+            route.access(Access::User { missing: "auth required", header_only: true })
+        }),
+    );
+    routes
+}
+
+fn network_routes() -> Vec<Route> {
+    let mut routes = vec![
+        Route::get::<networks::ListNetworks>("/api/networks").access(NEEDS_USER_OR_QUERY),
+        Route::post::<networks::CreateNetwork>("/api/networks").access(NEEDS_USER_OR_QUERY),
+    ];
+    let of_one = [
+        Route::post::<invites::JoinNetwork>("/api/networks/join"),
+        Route::get::<networks::ShowNetwork>("/api/networks/{network_id}"),
+        Route::put::<networks::RenameNetwork>("/api/networks/{network_id}"),
+        Route::delete::<networks::DeleteNetwork>("/api/networks/{network_id}"),
+        Route::post::<networks::TransferNetwork>("/api/networks/{network_id}/transfer"),
+        Route::post::<members::LeaveNetwork>("/api/networks/{network_id}/leave"),
+        Route::get::<members::ListMembers>("/api/networks/{network_id}/members"),
+        Route::post::<members::AddMember>("/api/networks/{network_id}/members"),
+        Route::put::<members::ChangeRole>("/api/networks/{network_id}/members/{user_id}"),
+        Route::delete::<members::RemoveMember>("/api/networks/{network_id}/members/{user_id}"),
+        Route::post::<invites::CreateInvite>("/api/networks/{network_id}/invite"),
+        Route::get::<invites::ListInvites>("/api/networks/{network_id}/invites"),
+        Route::delete::<invites::RevokeInvite>("/api/networks/{network_id}/invites/{invite_id}"),
+        Route::get::<members::ListAliases>("/api/networks/{network_id}/aliases"),
+        Route::delete::<members::ReleaseAlias>("/api/networks/{network_id}/aliases/{alias}"),
+    ];
+    routes.extend(
+        of_one.map(|route| {
+            route.access(Access::User { missing: "auth required", header_only: false })
+        }),
+    );
+    routes
+}
+
+fn data_routes() -> Vec<Route> {
+    vec![
+        Route::get::<status::GetAllStatus>("/api/status"),
+        Route::post::<task_sending::SendTask>("/api/task"),
+        Route::post::<messages::Broadcast>("/api/broadcast"),
+        Route::get::<task_reads::SearchTasks>("/api/tasks"),
+        Route::get::<task_reads::ShowTask>("/api/tasks/{task_id}"),
+        Route::get::<task_reads::WaitTask>("/api/tasks/{task_id}/wait"),
+        Route::post::<task_control::CancelTask>("/api/tasks/{task_id}/cancel"),
+        Route::post::<task_control::RetryTask>("/api/tasks/{task_id}/retry"),
+        Route::post::<task_control::ReassignTask>("/api/tasks/{task_id}/reassign"),
+        Route::get::<task_reads::ListTaskEvents>("/api/task_events"),
+        Route::get::<overview::ListNodes>("/api/nodes"),
+        Route::get::<overview::ListMessages>("/api/messages"),
+        Route::get::<overview::ListCompletions>("/api/completions"),
+        Route::get::<overview::GetStats>("/api/stats"),
+        Route::get::<audit::SearchAudit>("/api/audit-log"),
+        Route::get::<audit::VerifyAudit>("/api/audit-log/verify"),
+        Route::raw::<rest::export::Export>(
+            Method::GET,
+            "/api/audit-log/export",
+            &[rest::export::JSON_LINES, rest::export::CSV],
+            handler!(rest::export::serve),
+        ),
+    ]
+}
+
+const NEEDS_USER_OR_QUERY: Access = Access::User { missing: "token required", header_only: false };
