@@ -1,0 +1,1 @@
+//! The wire contract: shapes, MCP revisions, existing clients, bad input.

@@ -1,0 +1,11 @@
+//! Black-box tests: each starts the real binary on a free port with a database of its own.
+//! They are one binary, so that they link once.
+
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
+
+mod support;
+
+mod contract;
+mod reliability;
+mod security;
+mod tasks;

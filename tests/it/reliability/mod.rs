@@ -1,0 +1,1 @@
+//! Delivery guarantees, faults and operation.

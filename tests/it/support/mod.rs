@@ -1,0 +1,39 @@
+//! What the tests share: a hub process, clients for its doors, and patience.
+
+#![allow(dead_code, unused_imports, reason = "a toolbox; not every test needs every tool")]
+
+mod client;
+mod hub;
+mod stream;
+
+use std::time::{Duration, Instant};
+
+pub use client::*;
+pub use hub::*;
+pub use serde_json::{Value, json};
+pub use stream::*;
+
+/// How long anything may take on a busy machine before a test gives up.
+pub const DEADLINE: Duration = Duration::from_secs(30);
+
+/// Polls until `check` holds.
+#[track_caller]
+pub fn eventually(what: &str, mut check: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !check() {
+        assert!(started.elapsed() < DEADLINE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(25));
+    }
+}
+
+#[track_caller]
+pub fn text(value: &Value) -> String {
+    value.as_str().unwrap_or_else(|| panic!("not text: {value}")).to_owned()
+}
+
+/// One field of every row of a list.
+#[track_caller]
+pub fn column(rows: &Value, field: &str) -> Vec<Value> {
+    let rows = rows.as_array().unwrap_or_else(|| panic!("not a list: {rows}"));
+    rows.iter().map(|row| row[field].clone()).collect()
+}
