@@ -2,18 +2,32 @@
 
 use std::time::{Duration, Instant};
 
+use crate::feed::Feed;
 use crate::model::{AgentKey, Event};
 use crate::presence::Presence;
 use crate::streams::Streams;
 use crate::token_verifier::TokenCache;
 use crate::waiters::{Topic, Waiters};
 
-#[derive(Default)]
 pub(crate) struct Live {
     pub tokens: TokenCache,
     pub streams: Streams,
     pub waiters: Waiters,
     pub presence: Presence,
+    pub feed: Feed,
+}
+
+impl Default for Live {
+    fn default() -> Self {
+        let feed = Feed::default();
+        Self {
+            tokens: TokenCache::default(),
+            streams: Streams::new(feed.clone()),
+            waiters: Waiters::default(),
+            presence: Presence::default(),
+            feed,
+        }
+    }
 }
 
 impl Live {
@@ -49,5 +63,7 @@ impl Live {
                 Event::TaskChanged { .. } | Event::SessionChanged(_) | Event::Audited { .. } => {}
             }
         }
+        // Last, so that a watcher which hears of this commit also finds the rights that it changed.
+        self.feed.publish(events);
     }
 }

@@ -5,6 +5,7 @@
 
 mod db_writer;
 mod effects;
+mod feed;
 mod hub;
 pub mod model;
 pub mod ops;
@@ -21,6 +22,7 @@ mod token_verifier;
 mod waiters;
 
 pub use db_writer::WriterStats;
+pub use feed::Interests;
 pub use hub::{Gauges, GlobalAccess, Hub};
 pub use rate_limiter::Counter;
 pub use sse_session::Frame;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use actix::Addr;
 use dashmap::DashMap;
 
+use crate::feed::Feed;
 use crate::model::{Account, AgentKey, Code, MessageId, Notice, Principal, Result, Scope};
 use crate::sse_session::{Close, Push, Recheck, Remind, SseSession};
 use crate::token_verifier::Credential;
@@ -23,27 +24,37 @@ struct Agent {
     page: Vec<MessageId>,
 }
 
-#[derive(Default)]
 pub(crate) struct Streams {
     agents: DashMap<AgentKey, Agent>,
     count: AtomicUsize,
+    feed: Feed,
 }
 
 impl Streams {
+    pub fn new(feed: Feed) -> Self {
+        Self { agents: DashMap::new(), count: AtomicUsize::new(0), feed }
+    }
+
     pub fn add(&self, key: AgentKey, session: Addr<SseSession>, principal: Arc<Principal>) {
         let mut agent = self.agents.entry(key).or_default();
         agent.listeners.reserve_exact(1);
         agent.listeners.push(Listener { session, principal });
         self.count.fetch_add(1, Relaxed);
+        if agent.listeners.len() == 1 {
+            self.feed.connection_changed(agent.key());
+        }
     }
 
     pub fn remove(&self, key: &AgentKey, session: &Addr<SseSession>) {
-        self.agents.remove_if_mut(key, |_, agent| {
+        let gone = self.agents.remove_if_mut(key, |_, agent| {
             let before = agent.listeners.len();
             agent.listeners.retain(|listener| listener.session != *session);
             self.count.fetch_sub(before - agent.listeners.len(), Relaxed);
             agent.listeners.is_empty()
         });
+        if gone.is_some() {
+            self.feed.connection_changed(key);
+        }
     }
 
     pub fn count(&self) -> usize {

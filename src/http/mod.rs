@@ -7,6 +7,7 @@ mod cors;
 mod endpoint;
 mod events;
 mod exchange;
+mod feed;
 mod mcp;
 mod metrics;
 mod rest;

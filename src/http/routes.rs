@@ -8,7 +8,7 @@ use anet_actors::model::{Code, Door};
 use anet_actors::ops::*;
 
 use super::route::{Access, Route, handler};
-use super::{events, mcp, metrics, rest};
+use super::{events, feed, mcp, metrics, rest};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     [hub_routes(), account_routes(), network_routes(), data_routes()]
@@ -145,7 +145,15 @@ fn data_routes() -> Vec<Route> {
         Route::get::<overview::ListMessages>("/api/messages"),
         Route::get::<overview::ListCompletions>("/api/completions"),
         Route::get::<overview::GetStats>("/api/stats"),
+        Route::get::<charts::GetCharts>("/api/charts"),
+        Route::raw::<feed::Watch>(
+            Method::GET,
+            "/api/events",
+            &[EVENT_STREAM],
+            handler!(feed::serve),
+        ),
         Route::get::<audit::SearchAudit>("/api/audit-log"),
+        Route::get::<charts::GetAuditActivity>("/api/audit-log/activity"),
         Route::get::<audit::VerifyAudit>("/api/audit-log/verify"),
         Route::raw::<rest::export::Export>(
             Method::GET,

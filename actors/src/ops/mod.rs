@@ -5,6 +5,7 @@
 
 pub mod accounts;
 pub mod audit;
+pub mod charts;
 pub mod health;
 pub mod inbox;
 pub mod invites;

@@ -3,6 +3,7 @@
 mod aliases;
 mod audit;
 mod audit_chain;
+mod charts;
 mod cipher;
 mod columns;
 mod completions;
@@ -29,6 +30,7 @@ use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, ToSql, ffi, par
 pub use aliases::*;
 pub use audit::*;
 pub use audit_chain::*;
+pub use charts::*;
 pub use cipher::Key;
 pub use completions::*;
 pub use connection::*;

@@ -1,0 +1,142 @@
+//! What a watcher is told, and how noted changes become that.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use crate::Frame;
+use crate::effects::Live;
+use crate::model::*;
+use crate::store::{AuditCursor, AuditFilter, AuditRow, Db, Session, Task};
+
+/// More changes than this in one go are cheaper to fetch as pages, so the watcher resyncs.
+const MOST_CHANGES: usize = 500;
+const SUMMARY_LENGTH: usize = 200;
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Update {
+    Connected,
+    Task { task: TaskBrief },
+    Presence { network_id: NetworkId, alias: Alias, connected: bool, session: Option<Box<Session>> },
+    Audit { row: AuditRow },
+    Resync { reason: Resync },
+    Closed { code: &'static str },
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Resync {
+    Overflow,
+    Rights,
+}
+
+impl From<Update> for Frame {
+    fn from(update: Update) -> Self {
+        Self::Event { id: None, json: serde_json::to_string(&update).unwrap_or_default() }
+    }
+}
+
+/// A task without its long texts.
+#[derive(Serialize)]
+pub struct TaskBrief {
+    task_id: TaskId,
+    network_id: NetworkId,
+    status: TaskStatus,
+    priority: Priority,
+    from_name: Alias,
+    from_user: Option<UserId>,
+    to_name: Alias,
+    summary: String,
+    failure: Option<String>,
+    cost_usd: Option<f64>,
+    parent_task_id: Option<TaskId>,
+    attempts: i64,
+    created_at: Timestamp,
+    completed_at: Option<Timestamp>,
+}
+
+impl From<Task> for TaskBrief {
+    fn from(task: Task) -> Self {
+        Self {
+            task_id: task.task_id,
+            network_id: task.network_id,
+            status: task.status,
+            priority: task.priority,
+            from_name: task.from_name,
+            from_user: task.from_user,
+            to_name: task.to_name,
+            summary: summary(task.content),
+            failure: task.failure,
+            cost_usd: task.cost_usd,
+            parent_task_id: task.parent_task_id,
+            attempts: task.attempts,
+            created_at: task.created_at,
+            completed_at: task.completed_at,
+        }
+    }
+}
+
+fn summary(text: String) -> String {
+    truncated(&text, SUMMARY_LENGTH).to_owned()
+}
+
+/// What has changed since the watcher was last told. Many changes to one row count once.
+#[derive(Default)]
+pub struct Pending {
+    /// Ids sort by age, so new tasks are told in the order in which they were sent.
+    pub tasks: BTreeSet<TaskId>,
+    pub agents: BTreeSet<(NetworkId, Alias)>,
+    /// The audit log has rows after this one.
+    pub audit_after: Option<i64>,
+}
+
+impl Pending {
+    pub fn is_empty(&self) -> bool {
+        self.tasks.is_empty() && self.agents.is_empty() && self.audit_after.is_none()
+    }
+
+    pub fn is_overfull(&self) -> bool {
+        self.tasks.len() + self.agents.len() > MOST_CHANGES
+    }
+
+    /// The changed rows as they are now; `None` if there are too many.
+    pub fn read(
+        self,
+        db: &Db,
+        live: &Live,
+        scope: &Scope,
+        audit_scope: &AuditScope,
+    ) -> Result<Option<Vec<Update>>> {
+        let mut updates = Vec::new();
+        if let Some(after) = self.audit_after {
+            let (all, limit) = (AuditFilter::default(), MOST_CHANGES as i64 + 1);
+            let rows = db.audit_rows(audit_scope, &all, AuditCursor::After(after), limit)?;
+            if rows.len() > MOST_CHANGES {
+                return Ok(None);
+            }
+            // The log is in order of time, in which imported rows stand before lower ids.
+            let new = rows.into_iter().filter(|row| row.id > after);
+            updates.extend(new.map(|row| Update::Audit { row }));
+        }
+        for id in &self.tasks {
+            match db.task(scope, id) {
+                Ok(task) => updates.push(Update::Task { task: task.into() }),
+                Err(deleted) if deleted.code == Code::TaskNotFound => {}
+                Err(error) => return Err(error),
+            }
+        }
+        for (network, alias) in self.agents {
+            let agent = AgentKey { network, alias };
+            let connected = live.streams.is_connected(&agent);
+            let mut namesakes = db.sessions(scope, Some(&agent.alias), None, None)?.into_iter();
+            let session = namesakes.find(|row| row.network_id == agent.network).map(|row| {
+                let (task, output) = (row.task.map(summary), row.output.map(summary));
+                Box::new(Session { connected, task, output, ..row })
+            });
+            let AgentKey { network: network_id, alias } = agent;
+            updates.push(Update::Presence { network_id, alias, connected, session });
+        }
+        Ok(Some(updates))
+    }
+}

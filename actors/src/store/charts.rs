@@ -1,0 +1,170 @@
+//! Sums over time. They use the indexes that exist anyway, so charts add nothing to a write.
+
+use std::collections::HashMap;
+
+use rusqlite::params_from_iter;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::columns::record;
+use super::{AuditFilter, Db, Filter};
+use crate::model::*;
+
+/// A stretch of time, cut into buckets of equal width. Both ends are inclusive.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub since: Timestamp,
+    pub until: Timestamp,
+    pub bucket_millis: i64,
+}
+
+impl Span {
+    fn bucket_of(self, time: Timestamp) -> Option<usize> {
+        let is_inside = (self.since..=self.until).contains(&time);
+        is_inside.then(|| ((time.0 - self.since.0) / self.bucket_millis) as usize)
+    }
+
+    fn starts(self) -> impl Iterator<Item = Timestamp> {
+        (self.since.0..=self.until.0).step_by(self.bucket_millis as usize).map(Timestamp)
+    }
+}
+
+/// A task counts as sent when it was created, and with its outcome and cost when it last closed.
+#[derive(Default, Serialize, JsonSchema)]
+pub struct TaskBucket {
+    start: Timestamp,
+    sent: i64,
+    replied: i64,
+    failed: i64,
+    cancelled: i64,
+    expired: i64,
+    cost_usd: f64,
+}
+
+/// The tasks that one alias sent to another.
+#[derive(Serialize, JsonSchema)]
+pub struct Flow {
+    from_name: String,
+    to_name: String,
+    count: i64,
+    /// How many of them failed or expired.
+    failed: i64,
+}
+
+#[derive(Default, Serialize, JsonSchema)]
+pub struct AuditBucket {
+    start: Timestamp,
+    ok: i64,
+    /// Failed logins.
+    failed: i64,
+    /// Requests that were forbidden or rate limited.
+    denied: i64,
+}
+
+record! {
+    struct ActionCount {
+        bucket: i64,
+        action: String,
+        count: i64 = "sum(count)",
+    }
+}
+
+impl Db<'_> {
+    /// The buckets of `span`, and its flows with the largest first.
+    pub fn task_charts(&self, scope: &Scope, span: Span) -> Result<(Vec<TaskBucket>, Vec<Flow>)> {
+        let mut buckets: Vec<_> =
+            span.starts().map(|start| TaskBucket { start, ..Default::default() }).collect();
+        let mut flows = HashMap::<(String, String), (i64, i64)>::new();
+        // Whatever was sent or closed in the span is still open, or has closed since its start.
+        let closed = Filter::within(scope).and("completed_at >= ?", span.since);
+        let open = Filter::within(scope).also("status IN ('delivered', 'acked', 'running')");
+        for (table, filter) in [("tasks INDEXED BY tasks_closed", closed), ("tasks", open)] {
+            let mut statement = self.connection.prepare_cached(&format!(
+                "SELECT status, created_at, completed_at, cost_usd, from_name, to_name
+                 FROM {table} WHERE {}",
+                filter.sql
+            ))?;
+            let mut rows = statement.query(params_from_iter(filter.params))?;
+            while let Some(row) = rows.next()? {
+                let status: TaskStatus = row.get(0)?;
+                if let Some(at) = span.bucket_of(row.get(1)?) {
+                    buckets[at].sent += 1;
+                    let (count, failed) = flows.entry((row.get(4)?, row.get(5)?)).or_default();
+                    *count += 1;
+                    *failed +=
+                        i64::from(matches!(status, TaskStatus::Failed | TaskStatus::Expired));
+                }
+                let closed_at: Option<Timestamp> = row.get(2)?;
+                if let Some(at) = closed_at.and_then(|time| span.bucket_of(time)) {
+                    buckets[at].add_closed(status, row.get(3)?);
+                }
+            }
+        }
+        let flow =
+            |((from_name, to_name), (count, failed))| Flow { from_name, to_name, count, failed };
+        let mut flows: Vec<_> = flows.into_iter().map(flow).collect();
+        flows.sort_unstable_by(|a, b| {
+            (b.count, &a.from_name, &a.to_name).cmp(&(a.count, &b.from_name, &b.to_name))
+        });
+        Ok((buckets, flows))
+    }
+
+    /// A row that stands for many like refusals counts as all of them.
+    pub fn audit_activity(
+        &self,
+        scope: &AuditScope,
+        wanted: &AuditFilter,
+        span: Span,
+    ) -> Result<Vec<AuditBucket>> {
+        let mut filter = readable_audit(scope, wanted)
+            .and("created_at >= ?", span.since)
+            .and("created_at <= ?", span.until);
+        filter.params.splice(0..0, [Box::new(span.since) as _, Box::new(span.bucket_millis) as _]);
+        let table = "(SELECT *, (created_at - ?) / ? AS bucket FROM audit_log)";
+        let mut buckets: Vec<_> =
+            span.starts().map(|start| AuditBucket { start, ..Default::default() }).collect();
+        for row in self.select::<ActionCount>(table, filter, "GROUP BY bucket, action")? {
+            let bucket = &mut buckets[row.bucket as usize];
+            match row.action.as_str() {
+                "login_failed" => bucket.failed += row.count,
+                "permission_denied" | "rate_limited" => bucket.denied += row.count,
+                _ => bucket.ok += row.count,
+            }
+        }
+        Ok(buckets)
+    }
+}
+
+impl TaskBucket {
+    fn add_closed(&mut self, status: TaskStatus, cost_usd: Option<f64>) {
+        self.cost_usd += cost_usd.unwrap_or(0.0);
+        match status {
+            TaskStatus::Replied => self.replied += 1,
+            TaskStatus::Failed => self.failed += 1,
+            TaskStatus::Cancelled => self.cancelled += 1,
+            TaskStatus::Expired => self.expired += 1,
+            TaskStatus::Delivered | TaskStatus::Acked | TaskStatus::Running => {}
+        }
+    }
+}
+
+/// The rows that a search would find, whatever their time.
+fn readable_audit<'a>(scope: &'a AuditScope, wanted: &'a AuditFilter) -> Filter<'a> {
+    let mut filter = Filter::of("1");
+    if scope.whole_networks().networks().is_some() {
+        let own = filter
+            .and("user_id = ?", scope.own())
+            .and_some("network_id = ?", scope.bound_network());
+        filter = Filter::within(scope.whole_networks());
+        filter.sql = format!("({} OR ({}))", filter.sql, own.sql);
+        filter.params.extend(own.params);
+    }
+    // A bound token reads only its own network, whichever one the client names.
+    let network = wanted.network_id.as_ref().filter(|_| scope.bound_network().is_none());
+    filter
+        .and_some("action = ?", wanted.action.as_ref())
+        .and_some("user_id = ?", wanted.user_id.as_ref())
+        .and_some("username = ?", wanted.username.as_ref())
+        .and_some("network_id = ?", network)
+        .and_some("ip = ?", wanted.ip.as_ref())
+}
