@@ -1,0 +1,120 @@
+//! The release hub with default settings, and one ordinary user on it.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use rustix::process::Signal;
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::http::Connection;
+use crate::load::{Outcome, PAYLOAD, Until, closed_loop};
+use crate::process::{Server, free_port, scratch};
+
+pub const PASSWORD: &str = "benchmark password";
+pub const ALIASES: usize = 1000;
+
+pub struct Hub {
+    pub server: Server,
+    pub port: u16,
+    pub network: String,
+    pub user_token: String,
+    pub network_token: String,
+    home: TempDir,
+}
+
+pub fn alias(number: usize) -> String {
+    format!("agent-{number}")
+}
+
+pub fn task_for(number: usize) -> String {
+    format!(r#"{{"alias":"{}","task":"{PAYLOAD}"}}"#, alias(number))
+}
+
+pub fn text(value: &serde_json::Value) -> String {
+    value.as_str().unwrap().to_owned()
+}
+
+fn spawn(home: &TempDir, port: u16) -> Server {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_anet"));
+    command.env_clear().env("HOME", home.path()).env("RUST_LOG", "warn");
+    command.env("COMMHUB_ADMIN_PASSWORD", PASSWORD).current_dir(home.path());
+    Server::start(command.args(["hub", "start", "--port", &port.to_string()]), port)
+}
+
+impl Hub {
+    pub async fn start() -> Self {
+        let (home, port) = (scratch(), free_port());
+        let server = spawn(&home, port);
+        let account = json!({ "username": "bench", "password": PASSWORD });
+        let user = Connection::open(port, "").await.post("/api/auth/register", account).await;
+        let (network, user_token) = (text(&user["network_id"]), text(&user["token"]));
+        Self {
+            server,
+            port,
+            network,
+            user_token,
+            network_token: text(&user["network_token"]),
+            home,
+        }
+    }
+
+    /// With [`ALIASES`] agents that have reported themselves.
+    pub async fn with_sessions() -> Self {
+        let hub = Self::start().await;
+        let report = async |connection: &mut Connection, number| {
+            let report =
+                json!({ "resume_id": alias(number), "alias": alias(number), "status": "idle" });
+            connection.tool("report_status", report).await;
+        };
+        closed_loop(hub.port, &hub.network_token, Until::Count(ALIASES), report).await;
+        hub
+    }
+
+    /// Starts a hub that has ended; gives the time until it answers a request.
+    pub async fn start_again(&mut self) -> Duration {
+        let started = Instant::now();
+        self.server = spawn(&self.home, self.port);
+        self.connect().await.get("/ready").await;
+        started.elapsed()
+    }
+
+    pub async fn restart(&mut self) -> Duration {
+        self.server.end(Signal::TERM);
+        self.start_again().await
+    }
+
+    pub async fn connect(&self) -> Connection {
+        Connection::open(self.port, &self.network_token).await
+    }
+
+    pub async fn admin_token(&self) -> String {
+        let login = json!({ "username": "admin", "password": PASSWORD });
+        text(&self.connect().await.post("/api/auth/login", login).await["token"])
+    }
+
+    pub async fn send_tasks(&self, until: Until) -> Outcome {
+        let send = async |connection: &mut Connection, number: usize| {
+            // A stride, so that neighbouring requests do not go to neighbouring index entries.
+            connection.call("send_task", &task_for(number * 617 % ALIASES)).await;
+        };
+        closed_loop(self.port, &self.network_token, until, send).await
+    }
+
+    pub fn file(&self, suffix: &str) -> PathBuf {
+        self.home.path().join(format!(".commhub/anet.db{suffix}"))
+    }
+
+    pub fn sql(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.file("")).unwrap()
+    }
+
+    /// Kills the hub, then counts in its files what it has acknowledged.
+    pub fn check_stored(&mut self, status: &str, tasks: usize) {
+        self.server.end(Signal::KILL);
+        let sql = "SELECT count(*) FROM tasks WHERE status = ?";
+        let stored: i64 = self.sql().query_row(sql, [status], |row| row.get(0)).unwrap();
+        assert_eq!(stored as usize, tasks, "{status} tasks in the database");
+    }
+}

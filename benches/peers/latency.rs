@@ -1,0 +1,120 @@
+//! The time from sending a task to its push, under a steady load that does not wait for answers.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use actix_web::rt::spawn;
+use serde_json::json;
+use tokio::time::{sleep, sleep_until};
+
+use crate::agents::{self, Agent, FLEET};
+use crate::http::Connection;
+use crate::hub::{Hub, PASSWORD, task_for, text};
+use crate::load::*;
+use crate::stored::fill_audit_log;
+
+const TASKS: usize = 10_000;
+const GAP: Duration = Duration::from_millis(1);
+const LATENCY_ROUNDS: usize = 3;
+
+/// When each task was sent and when it was heard of.
+#[derive(Default)]
+struct Times {
+    sent: HashMap<String, Instant>,
+    heard: HashMap<String, Instant>,
+}
+
+/// Milliseconds for each task. `disturb` runs over and over beside them.
+async fn round(hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> Vec<f64> {
+    let times = Rc::new(RefCell::new(Times::default()));
+    let listen = |mut stream: Connection| {
+        let times = times.clone();
+        spawn(async move {
+            loop {
+                let id = text(&stream.event().await["message_id"]);
+                times.borrow_mut().heard.entry(id).or_insert_with(Instant::now);
+            }
+        })
+    };
+    let listeners: Vec<_> = agents::listen(agents).await.into_iter().map(listen).collect();
+    let idle = Rc::new(RefCell::new(all((0..IN_FLIGHT).map(|_| hub.connect())).await));
+    sleep(Duration::from_secs(3)).await;
+
+    let is_done = Cell::new(false);
+    let sending = async {
+        let (started, mut sends) = (tokio::time::Instant::now(), Vec::new());
+        for number in 0..TASKS {
+            sleep_until(started + GAP * number as u32).await;
+            let (idle, times, port, token) =
+                (idle.clone(), times.clone(), hub.port, hub.network_token.clone());
+            let (due, task) = (Instant::now(), task_for(number * 617 % agents.len()));
+            // A slow answer delays no later send: that one opens another connection.
+            sends.push(spawn(async move {
+                let spare = idle.borrow_mut().pop();
+                let mut connection = match spare {
+                    Some(connection) => connection,
+                    None => Connection::open(port, &token).await,
+                };
+                let sent = connection.tool("send_task", serde_json::from_str(&task).unwrap()).await;
+                times.borrow_mut().sent.insert(text(&sent["message_id"]), due);
+                idle.borrow_mut().push(connection);
+            }));
+        }
+        all(sends.into_iter()).await.into_iter().for_each(Result::unwrap);
+        is_done.set(true);
+    };
+    let disturbing = async {
+        while !is_done.get() {
+            disturb().await;
+        }
+    };
+    tokio::join!(sending, disturbing);
+    sleep(Duration::from_secs(1)).await;
+    listeners.iter().for_each(|listener| listener.abort());
+
+    let Times { sent, heard } = times.take();
+    assert_eq!(sent.len(), TASKS);
+    sent.iter().map(|(id, sent)| milliseconds(heard[id] - *sent)).collect()
+}
+
+async fn measure(what: &str, hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> f64 {
+    let (mut middles, mut tails) = (Vec::new(), Vec::new());
+    for _ in 0..LATENCY_ROUNDS {
+        let samples = round(hub, agents, &disturb).await;
+        middles.push(median(&samples));
+        tails.push(percentile(&samples, 0.99));
+    }
+    show(&format!("p50, {what}"), "ms", &middles);
+    show(&format!("p99, {what}"), "ms", &tails)
+}
+
+pub async fn run() {
+    let mut hub = Hub::start().await;
+    let agents = agents::enrol(&hub, FLEET).await;
+    fill_audit_log(&mut hub, 200_000).await;
+    let admin = hub.admin_token().await;
+
+    let calm = async || sleep(Duration::from_millis(100)).await;
+    // From localhost no rate limit applies, so every one of these costs a password hash.
+    let login_flood = async || {
+        all((0..32).map(async |_| {
+            let login = json!({ "username": "bench", "password": PASSWORD });
+            hub.connect().await.post("/api/auth/login", login).await;
+        }))
+        .await;
+    };
+    let export = async || {
+        let mut download = Connection::open(hub.port, &admin).await;
+        assert_eq!(download.begin("GET", "/api/audit-log/export", "").await.0, 200);
+        assert!(download.discard_chunks().await > 200_000 * 100);
+    };
+
+    let few = measure("100 streams", &hub, &agents[..100], calm).await;
+    let many = measure("10,000 streams", &hub, &agents, calm).await;
+    judge("p99 at 10,000 streams against 100", many / few, Target::AtMost(2.0));
+    measure("10,000 streams and a login flood", &hub, &agents, login_flood).await;
+    measure("10,000 streams and audit exports", &hub, &agents, export).await;
+    hub.check_stored("delivered", 4 * LATENCY_ROUNDS * TASKS);
+}

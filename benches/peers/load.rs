@@ -1,0 +1,102 @@
+//! Driving load, and summing up what was measured.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+
+use crate::http::Connection;
+
+pub const IN_FLIGHT: usize = 64;
+pub const ROUNDS: usize = 5;
+pub const ROUND: Duration = Duration::from_secs(5);
+
+/// A 200-byte body.
+pub const PAYLOAD: &str = match str::from_utf8(&[b'x'; 200]) {
+    Ok(text) => text,
+    Err(_) => panic!(),
+};
+
+#[derive(Clone, Copy)]
+pub enum Until {
+    Elapsed(Duration),
+    Count(usize),
+}
+
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    pub count: usize,
+    pub per_second: f64,
+}
+
+pub async fn all<F: Future>(futures: impl Iterator<Item = F>) -> Vec<F::Output> {
+    futures.collect::<FuturesUnordered<_>>().collect().await
+}
+
+/// Keeps one numbered operation in flight on each of [`IN_FLIGHT`] connections.
+pub async fn closed_loop(
+    port: u16,
+    token: &str,
+    until: Until,
+    operation: impl AsyncFn(&mut Connection, usize),
+) -> Outcome {
+    let connections = all((0..IN_FLIGHT).map(|_| Connection::open(port, token))).await;
+    let (issued, started) = (Cell::new(0), Instant::now());
+    let goes_on = || match until {
+        Until::Elapsed(time) => started.elapsed() < time,
+        Until::Count(count) => issued.get() < count,
+    };
+    all(connections.into_iter().map(async |mut connection| {
+        while goes_on() {
+            operation(&mut connection, issued.replace(issued.get() + 1)).await;
+        }
+    }))
+    .await;
+    Outcome {
+        count: issued.get(),
+        per_second: issued.get() as f64 / started.elapsed().as_secs_f64(),
+    }
+}
+
+pub fn percentile(samples: &[f64], fraction: f64) -> f64 {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[((sorted.len() - 1) as f64 * fraction).round() as usize]
+}
+
+pub fn median(samples: &[f64]) -> f64 {
+    percentile(samples, 0.5)
+}
+
+/// Prints the median of the rounds with their range, and returns it.
+pub fn show(what: &str, unit: &str, rounds: &[f64]) -> f64 {
+    let (least, middle, most) = (percentile(rounds, 0.0), median(rounds), percentile(rounds, 1.0));
+    let digits = if middle < 100.0 { 2 } else { 0 };
+    let range = match rounds.len() {
+        1 => String::new(),
+        count => format!("  ({least:.digits$} to {most:.digits$} in {count} rounds)"),
+    };
+    println!("{what:<52} {middle:>9.digits$} {unit}{range}");
+    middle
+}
+
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+}
+
+pub fn judge(what: &str, ratio: f64, target: Target) {
+    let (is_met, bound) = match target {
+        Target::AtLeast(bound) => (ratio >= bound, format!("at least {bound}")),
+        Target::AtMost(bound) => (ratio <= bound, format!("at most {bound}")),
+    };
+    println!(
+        "{what:<52} {ratio:>9.2} x  target {bound}: {}",
+        if is_met { "met" } else { "MISSED" }
+    );
+}
+
+pub fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1000.0
+}

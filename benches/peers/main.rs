@@ -1,0 +1,53 @@
+//! Measures the release hub beside its peers. `benches/run` installs them and starts this.
+//!
+//! Any failed or unstored operation panics, so a figure that is printed counts only successes.
+
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
+
+mod agents;
+mod http;
+mod hub;
+mod jetstream;
+mod latency;
+mod load;
+mod process;
+mod soak;
+mod stored;
+mod streams;
+mod throughput;
+
+const SCENARIOS: [&str; 8] =
+    ["send", "ping", "trips", "streams", "reconnect", "stored", "latency", "soak"];
+
+fn main() {
+    // Cargo adds `--bench`.
+    let mut wanted: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    if let [mode, port] = &wanted[..]
+        && mode == throughput::BARE_SERVER
+    {
+        return throughput::serve_bare(port.parse().unwrap());
+    }
+    if let Some(unknown) = wanted.iter().find(|name| !SCENARIOS.contains(&name.as_str())) {
+        eprintln!("no scenario {unknown:?}; choose from {SCENARIOS:?}");
+        std::process::exit(2);
+    }
+    if wanted.is_empty() {
+        wanted = SCENARIOS.map(String::from).into();
+    }
+    process::raise_file_limit();
+    actix_web::rt::System::new().block_on(async {
+        for scenario in wanted {
+            println!("\n== {scenario}");
+            match scenario.as_str() {
+                "send" => throughput::send().await,
+                "ping" => throughput::ping().await,
+                "trips" => throughput::round_trips().await,
+                "streams" => streams::memory().await,
+                "reconnect" => streams::reconnect().await,
+                "stored" => stored::run().await,
+                "latency" => latency::run().await,
+                _ => soak::run().await,
+            }
+        }
+    });
+}

@@ -1,0 +1,88 @@
+//! Operations a second, with the hub and its peer taking turns.
+
+use std::process::Command;
+use std::time::Instant;
+
+use actix_web::{App, HttpResponse, HttpServer, web};
+
+use crate::http::Connection;
+use crate::hub::{Hub, task_for};
+use crate::load::*;
+use crate::process::{Server, free_port};
+use crate::{agents, jetstream};
+
+pub const BARE_SERVER: &str = "--bare-server";
+const PING: &str = r#"{"jsonrpc":"2.0","id":1,"method":"ping"}"#;
+const PONG: &str = r#"{"jsonrpc":"2.0","id":1,"result":{}}"#;
+
+/// Tasks a second, in one round on a fresh database.
+pub async fn send_round() -> f64 {
+    let mut hub = Hub::with_sessions().await;
+    let sent = hub.send_tasks(Until::Elapsed(ROUND)).await;
+    hub.check_stored("delivered", sent.count);
+    sent.per_second
+}
+
+pub async fn send() {
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        ours.push(send_round().await);
+        theirs.push(jetstream::round().await);
+    }
+    let ratio =
+        show("send_task", "/s", &ours) / show("JetStream publish, fsync always", "/s", &theirs);
+    judge("send_task against JetStream", ratio, Target::AtLeast(1.5));
+}
+
+/// This program again, as a server with one handler that does nothing.
+pub fn serve_bare(port: u16) {
+    let pong = async |_: web::Bytes| HttpResponse::Ok().content_type("application/json").body(PONG);
+    let server = HttpServer::new(move || App::new().route("/mcp", web::post().to(pong)));
+    let server = server.tcp_nodelay(true).shutdown_timeout(0).bind(("127.0.0.1", port)).unwrap();
+    actix_web::rt::System::new().block_on(async { server.run().await }).unwrap();
+}
+
+pub async fn ping() {
+    let (hub, bare_port) = (Hub::start().await, free_port());
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    let _bare = Server::start(command.args([BARE_SERVER, &bare_port.to_string()]), bare_port);
+    let ping = async |connection: &mut Connection, _| {
+        assert_eq!(connection.expect_200("POST", "/mcp", PING).await, PONG);
+    };
+    let round = async |port| {
+        closed_loop(port, &hub.network_token, Until::Elapsed(ROUND), ping).await.per_second
+    };
+    let (mut ours, mut bare) = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        ours.push(round(hub.port).await);
+        bare.push(round(bare_port).await);
+    }
+    let ratio =
+        show("authenticated MCP ping", "/s", &ours) / show("bare actix-web handler", "/s", &bare);
+    judge("ping against the bare handler", ratio, Target::AtLeast(0.5));
+}
+
+/// Send, push, inbox, ack and reply, with one task in flight for each of 64 agents.
+pub async fn round_trips() {
+    let mut hub = Hub::start().await;
+    let agents = agents::enrol(&hub, IN_FLIGHT).await;
+    let (mut rounds, mut total) = (Vec::new(), 0);
+    for _ in 0..ROUNDS {
+        let started = Instant::now();
+        let trips = all(agents.iter().map(async |agent| {
+            let (mut sender, mut calls) = (hub.connect().await, agent.connect().await);
+            let (mut stream, mut trips) = (agent.listen().await, 0);
+            while started.elapsed() < ROUND {
+                sender.call("send_task", &task_for(agent.number)).await;
+                assert_eq!(stream.event().await["type"], "new_task");
+                trips += agent.work(&mut calls).await;
+            }
+            trips
+        }));
+        let trips: usize = trips.await.iter().sum();
+        rounds.push(trips as f64 / started.elapsed().as_secs_f64());
+        total += trips;
+    }
+    hub.check_stored("replied", total);
+    show("whole task round trips", "/s", &rounds);
+}
