@@ -207,3 +207,57 @@ fn the_answer_to_a_rest_task_is_stored_already_acked() {
     assert_eq!(column(&messages["messages"], "to_alias"), ["api", "worker"]);
     assert_eq!(user.login.get(&format!("/api/tasks/{id}")).ok()["task"]["result"], "done");
 }
+
+#[test]
+fn tasks_in_every_state_are_listed_by_recipient_newest_first_across_pages() {
+    let (_hub, user, boss, worker) = pair();
+    let send = |alias, priority| {
+        let sent =
+            boss.tool("send_task", json!({ "alias": alias, "task": "work", "priority": priority }));
+        text(&sent.ok()["task_id"])
+    };
+    let moved = send("other", "normal");
+    let mut ids =
+        ["low", "high", "normal", "high", "low"].map(|priority| send("worker", priority)).to_vec();
+    let to_hub = send("hub", "normal");
+    worker.ack("worker", &ids[1]);
+    working(&worker, &ids[2]);
+    worker.reply("boss", &ids[4], "done").ok();
+    boss.tool("reassign_task", json!({ "task_id": moved, "new_alias": "worker" })).ok();
+    ids.reverse();
+    ids.push(moved);
+
+    let list = |query: &str| user.login.get(&format!("/api/tasks?{query}")).ok();
+    let first = list("to_name=worker&limit=4");
+    let second = list(&format!("to_name=worker&limit=4&before={}", first["next_before"]));
+    assert_eq!(
+        [column(&first["tasks"], "task_id"), column(&second["tasks"], "task_id")].concat(),
+        ids
+    );
+    assert_eq!(second["next_before"], Value::Null);
+    assert_eq!(list("to_name=worker&status=delivered")["count"], 3);
+    assert_eq!(list("to_name=other")["count"], 0);
+    assert_eq!(column(&list("to_name=hub")["tasks"], "task_id"), [to_hub]);
+}
+
+#[test]
+fn an_inbox_keeps_its_true_size_through_a_refused_change_and_a_restart() {
+    let mut hub = TestHub::with_config("limits.inbox_messages = 2");
+    let user = hub.register("ann");
+    let size = || {
+        let report = json!({ "resume_id": "worker", "alias": "worker", "status": "idle" });
+        user.agent.tool("report_status", report).ok()["inbox_count"].take()
+    };
+    let id = user.agent.send_task("worker", "work");
+    user.agent.send_task("full", "one");
+    user.agent.send_task("full", "two");
+    // This takes the task out of the worker's inbox before it finds the other one full.
+    let refused = user.agent.tool("reassign_task", json!({ "task_id": id, "new_alias": "full" }));
+    refused.refused(200, "inbox_full");
+    assert_eq!(size(), 1);
+    hub.restart();
+    assert_eq!(size(), 1);
+    user.agent.ack("worker", &id);
+    user.agent.ack("worker", &id);
+    assert_eq!(size(), 0);
+}

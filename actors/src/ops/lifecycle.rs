@@ -30,12 +30,12 @@ impl<'a> Lifecycle<'a> {
 
     /// Queues what a task's change owes someone. A full inbox must not stop that change.
     pub fn notify(&self, to: &Alias, letter: Letter) -> Result<()> {
-        let waiting = self.tx.inbox_count(&self.scope.reading(), to)?;
+        let waiting = self.tx.inbox_size(self.scope, to)?;
         self.tx.insert_message(self.scope, to, letter, self.scope.user(), waiting)
     }
 
     fn room_in_inbox(&self, of: &Alias) -> Result<i64> {
-        let waiting = self.tx.inbox_count(&self.scope.reading(), of)?;
+        let waiting = self.tx.inbox_size(self.scope, of)?;
         if waiting >= self.inbox_limit {
             return Err(Code::InboxFull.saying(format!(
                 "The inbox of `{of}` is full, with {waiting} unacked messages; send again when it has acked some."
@@ -133,7 +133,7 @@ impl<'a> Lifecycle<'a> {
             self.call_off(task, &format!("reassigned to {to}"))?;
         }
         let (waiting, attempt) = match step {
-            Step::Redeliver => (self.tx.inbox_count(&reading, to)?, task.attempts + 1),
+            Step::Redeliver => (self.tx.inbox_size(self.scope, to)?, task.attempts + 1),
             _ => (self.room_in_inbox(to)?, 1),
         };
         self.tx.reopen_task(self.scope, id, to, attempt)?;

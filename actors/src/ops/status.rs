@@ -59,7 +59,7 @@ impl Command for Report {
         }
         let ip = context.caller.ip.map(|ip| ip.to_string());
         tx.save_session(&scope, &self, ip.as_deref())?;
-        let inbox_count = tx.inbox_count(&scope.reading(), &self.alias)?;
+        let inbox_count = tx.inbox_size(&scope, &self.alias)?;
         Ok(Reported { resume_id: self.resume_id.to_string(), alias: self.alias, inbox_count })
     }
 }

@@ -10,12 +10,14 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 use tokio::sync::Semaphore;
 
-use super::{Db, Key, Tx, cipher, sibling};
+use super::{Db, InboxSizes, Key, Tx, cipher, sibling};
 use crate::model::{Code, Error, Event, Result, Timestamp};
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
-/// The log is reused from its start once it holds this many pages, which is about 16 MiB.
-const WAL_CHECKPOINT_PAGES: i64 = 4000;
+/// A commit writes whole pages, most of them for one small entry; half the usual size is faster.
+const PAGE_BYTES: i64 = 2048;
+/// The log is reused from its start once it holds this much.
+const WAL_CHECKPOINT_BYTES: i64 = 16 << 20;
 /// Only a long read, a huge transaction or a full disk takes the log past this size.
 const WAL_OVERGROWN_BYTES: u64 = 24 << 20;
 
@@ -32,6 +34,7 @@ pub struct WriteConnection {
     pub(super) connection: Connection,
     pub(super) audit_key: Key,
     pub(super) path: PathBuf,
+    inbox_sizes: InboxSizes,
 }
 
 impl WriteConnection {
@@ -39,13 +42,19 @@ impl WriteConnection {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(path, flags)?;
         configure(&connection, text_key)?;
+        connection.pragma_update(None, "page_size", PAGE_BYTES)?;
         connection.pragma_update(None, "synchronous", "FULL")?;
         connection.pragma_update(None, "fullfsync", true)?;
         connection.pragma_update(None, "foreign_keys", true)?;
         connection.pragma_update(None, "cache_size", -32 * 1024)?;
-        connection.pragma_update(None, "wal_autocheckpoint", WAL_CHECKPOINT_PAGES)?;
+        connection.pragma_update(None, "wal_autocheckpoint", WAL_CHECKPOINT_BYTES / PAGE_BYTES)?;
         connection.pragma_update(None, "journal_size_limit", WAL_OVERGROWN_BYTES as i64)?;
-        Ok(Self { connection, audit_key, path: path.to_owned() })
+        Ok(Self {
+            connection,
+            audit_key,
+            path: path.to_owned(),
+            inbox_sizes: InboxSizes::default(),
+        })
     }
 
     /// Runs `work` in one transaction. Its events come back only after a durable commit.
@@ -55,9 +64,12 @@ impl WriteConnection {
         work: impl FnOnce(&Tx) -> Result<T>,
     ) -> Result<(T, Vec<Event>)> {
         let db = Db { connection: &self.connection, audit_key: &self.audit_key, now };
-        let tx = Tx { db, events: RefCell::default() };
+        let tx = Tx { db, events: RefCell::default(), inbox_sizes: &self.inbox_sizes };
         tx.execute("BEGIN IMMEDIATE", [])?;
         let outcome = work(&tx).and_then(|output| tx.execute("COMMIT", []).map(|_| output));
+        if outcome.is_err() {
+            self.inbox_sizes.forget();
+        }
         if !self.connection.is_autocommit() {
             tx.execute("ROLLBACK", [])?;
         }
@@ -100,7 +112,10 @@ impl Tx<'_> {
                 return Err(error.clone());
             }
             self.execute("ROLLBACK TO command", [])?;
-            self.events.borrow_mut().truncate(events_before);
+            // An inbox never changes without an event.
+            if !self.events.borrow_mut().split_off(events_before).is_empty() {
+                self.inbox_sizes.forget();
+            }
         }
         self.execute("RELEASE command", [])?;
         Ok(outcome)

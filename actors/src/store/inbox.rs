@@ -65,12 +65,6 @@ record! {
     }
 }
 
-record! {
-    struct InboxSize {
-        count: i64,
-    }
-}
-
 /// The index holds one run of messages per priority, each oldest first.
 fn unacked<'a>(scope: &'a Scope, alias: &'a Alias, priority: Priority) -> Filter<'a> {
     Filter::within(scope)
@@ -79,7 +73,7 @@ fn unacked<'a>(scope: &'a Scope, alias: &'a Alias, priority: Priority) -> Filter
         .also("acked = 0")
 }
 
-const PRIORITIES: [Priority; 3] = [Priority::High, Priority::Normal, Priority::Low];
+pub(super) const PRIORITIES: [Priority; 3] = [Priority::High, Priority::Normal, Priority::Low];
 
 impl Db<'_> {
     /// Unacked messages: highest priority first, then oldest first.
@@ -136,9 +130,7 @@ impl Db<'_> {
     }
 
     pub fn inbox_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
-        let filter = Filter::within(scope).and("alias = ?", alias);
-        let sizes: Vec<InboxSize> = self.select("inbox_counts", filter, "")?;
-        Ok(sizes.iter().map(|size| size.count).sum())
+        self.total(UNACKED, Filter::within(scope).and("session_name = ?", alias).also("acked = 0"))
     }
 
     /// Whether `position` is that of a message to `alias`, and so a place to resume its stream.
@@ -197,8 +189,10 @@ impl Tx<'_> {
                 letter.context,
             ),
         )?;
+        let to = scope.key(to);
+        self.inbox_sizes.adjust(&to, (!to.alias.is_reserved()).into());
         self.emit(Event::MessageQueued {
-            to: scope.key(to),
+            to,
             position: self.connection.last_insert_rowid(),
             notice: Arc::new(letter.notice(waiting + 1)),
         });
@@ -208,7 +202,9 @@ impl Tx<'_> {
     pub fn ack_message(&self, scope: &WriteScope, recipient: &Alias, id: &MessageId) -> Result<()> {
         let sql = "UPDATE inbox SET acked = 1 WHERE id = ? AND network_id = ? AND acked = 0";
         if self.execute(sql, (id, scope.network()))? > 0 {
-            self.emit(Event::MessageLeftInbox { of: scope.key(recipient), id: id.clone() });
+            let of = scope.key(recipient);
+            self.inbox_sizes.adjust(&of, -1);
+            self.emit(Event::MessageLeftInbox { of, id: id.clone() });
         }
         Ok(())
     }

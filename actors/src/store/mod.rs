@@ -11,6 +11,7 @@ mod connection;
 mod file;
 mod idempotency;
 mod inbox;
+mod inbox_sizes;
 mod invites;
 mod members;
 mod networks;
@@ -48,6 +49,7 @@ pub use users::*;
 
 use crate::model::{Code, Error, Event, Result, Scope, Timestamp};
 use columns::Record;
+use inbox_sizes::InboxSizes;
 
 /// One consistent view of the database.
 pub struct Db<'a> {
@@ -61,6 +63,7 @@ pub struct Tx<'a> {
     db: Db<'a>,
     /// What to publish if the transaction commits.
     events: RefCell<Vec<Event>>,
+    inbox_sizes: &'a InboxSizes,
 }
 
 impl<'a> std::ops::Deref for Tx<'a> {
@@ -110,6 +113,11 @@ impl Db<'_> {
         let mut statement = self.connection.prepare_cached(sql)?;
         let values = statement.query_map(params, |row| row.get(0))?;
         Ok(values.collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn total(&self, table: &str, filter: Filter) -> Result<i64> {
+        let sql = format!("SELECT count(*) FROM {table} WHERE {}", filter.sql);
+        self.count(&sql, params_from_iter(filter.params))
     }
 
     fn count(&self, sql: &str, params: impl Params) -> Result<i64> {

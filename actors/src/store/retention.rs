@@ -51,9 +51,7 @@ impl Tx<'_> {
     /// An unacked message is never deleted.
     pub fn purge_messages(&self, scope: &Scope, before: Timestamp, limit: i64) -> Result<usize> {
         let filter = Filter::within(scope).and("created_at < ?", before).also("acked");
-        let purged = self.delete_some("inbox", "inbox_by_time", filter, limit)?;
-        self.execute("DELETE FROM inbox_counts WHERE count = 0", [])?;
-        Ok(purged)
+        self.delete_some("inbox", "inbox_by_time", filter, limit)
     }
 
     pub fn purge_idempotency_keys(

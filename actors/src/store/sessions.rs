@@ -193,6 +193,9 @@ impl Tx<'_> {
         report: &Report,
         ip: Option<&str>,
     ) -> Result<()> {
+        for renamed in self.aliases_displaced_by(scope, report)? {
+            self.emit(Event::SessionChanged(scope.key(&renamed)));
+        }
         self.execute(
             "DELETE FROM sessions WHERE network_id = ? AND alias = ? AND resume_id != ?",
             (scope.network(), &report.alias, &report.resume_id),

@@ -22,12 +22,6 @@ record! {
     }
 }
 
-record! {
-    struct Total {
-        count: i64 = "count(*)",
-    }
-}
-
 impl Db<'_> {
     pub fn task_counts(&self, scope: &Scope) -> Result<Vec<StatusCount>> {
         self.select("task_counts", Filter::within(scope).also("count > 0"), "GROUP BY status")
@@ -39,16 +33,11 @@ impl Db<'_> {
     }
 
     pub fn session_total(&self, scope: &Scope) -> Result<i64> {
-        self.total("sessions", scope)
+        self.total("sessions", Filter::within(scope))
     }
 
     pub fn node_total(&self, scope: &Scope) -> Result<i64> {
-        self.total("nodes", scope)
-    }
-
-    fn total(&self, table: &str, scope: &Scope) -> Result<i64> {
-        let totals: Vec<Total> = self.select(table, Filter::within(scope), "")?;
-        Ok(totals.first().map_or(0, |total| total.count))
+        self.total("nodes", Filter::within(scope))
     }
 
     /// Highest first.

@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::columns::record;
+use super::inbox::PRIORITIES;
 use super::{Agent, Db, Filter, Tx};
 use crate::model::*;
 
@@ -89,6 +90,10 @@ pub struct Ending<'a> {
     pub cost_usd: Option<f64>,
 }
 
+const TASKS_IN_INBOX: &str = "
+    (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
+     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0)
+    CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
 const HELD: &str = "(status = 'acked' OR status = 'running')";
 
 impl Db<'_> {
@@ -108,14 +113,28 @@ impl Db<'_> {
 
     /// Newest first.
     pub fn tasks(&self, scope: &Scope, wanted: &TaskFilter, limit: i64) -> Result<Vec<Task>> {
-        let filter = Filter::within(scope)
-            .and_some("task_id = ?", wanted.task_id)
-            .and_some("status = ?", wanted.status)
-            .and_some("to_name = ?", wanted.to)
-            .and_some("from_name = ?", wanted.from)
-            .and_some("parent_task_id = ?", wanted.parent)
-            .and_some("seq < ?", wanted.before);
-        self.page("tasks", filter, "seq DESC", limit)
+        let filter = || {
+            Filter::within(scope)
+                .and_some("task_id = ?", wanted.task_id)
+                .and_some("status = ?", wanted.status)
+                .and_some("to_name = ?", wanted.to)
+                .and_some("from_name = ?", wanted.from)
+                .and_some("parent_task_id = ?", wanted.parent)
+                .and_some("seq < ?", wanted.before)
+        };
+        if wanted.to.is_none() || wanted.task_id.is_some() || wanted.parent.is_some() {
+            return self.page("tasks", filter(), "seq DESC", limit);
+        }
+        let touched = filter().also("untouched = 0");
+        let mut tasks: Vec<Task> =
+            self.page("tasks INDEXED BY tasks_by_recipient", touched, "seq DESC", limit)?;
+        for priority in PRIORITIES {
+            let untouched = filter().also("untouched").and("priority = ?", priority);
+            tasks.extend(self.page(TASKS_IN_INBOX, untouched, "position DESC", limit)?);
+        }
+        tasks.sort_by_key(|task| std::cmp::Reverse(task.seq));
+        tasks.truncate(limit as usize);
+        Ok(tasks)
     }
 
     /// The open tasks of `alias` whose text starts with `prefix`, oldest first, each with whether
@@ -189,10 +208,10 @@ impl Tx<'_> {
         self.execute(
             "INSERT INTO tasks (task_id, network_id, from_name, from_user, from_node_id, to_name,
                  to_node_id, priority, status, parent_task_id, depth, max_attempts, ttl_seconds,
-                 created_at, delivered_at, expires_at, content, context)
+                 created_at, delivered_at, expires_at, content, context, untouched)
              VALUES (?1, ?2, ?3, ?4,
                  (SELECT node_id FROM sessions WHERE network_id = ?2 AND alias = ?3), ?5, ?6, ?7,
-                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15))",
+                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15), ?16)",
             params![
                 task.letter.id,
                 scope.network(),
@@ -209,6 +228,7 @@ impl Tx<'_> {
                 self.now + Duration::from_secs(task.ttl_seconds.unsigned_abs()),
                 task.letter.content,
                 task.letter.context,
+                !task.to.is_reserved(),
             ],
         )
         .map(drop)

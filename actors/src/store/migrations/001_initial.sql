@@ -150,6 +150,9 @@ CREATE TABLE tasks (
     attempts INTEGER NOT NULL DEFAULT 1,
     max_attempts INTEGER NOT NULL DEFAULT 1,
     ttl_seconds INTEGER NOT NULL,
+    -- 1 until its status first changes. So long, its unacked message finds it by recipient, which
+    -- spares a send one write to a random page of tasks_by_recipient.
+    untouched INTEGER NOT NULL DEFAULT 0,
     failure TEXT,
     cost_usd REAL,
     created_at INTEGER NOT NULL,
@@ -163,7 +166,7 @@ CREATE TABLE tasks (
 ) STRICT;
 CREATE INDEX tasks_by_network ON tasks (network_id);
 CREATE INDEX tasks_by_status ON tasks (network_id, status);
-CREATE INDEX tasks_by_recipient ON tasks (network_id, to_name);
+CREATE INDEX tasks_by_recipient ON tasks (network_id, to_name) WHERE untouched = 0;
 CREATE INDEX tasks_by_sender ON tasks (network_id, from_name);
 CREATE INDEX tasks_by_parent ON tasks (network_id, parent_task_id) WHERE parent_task_id IS NOT NULL;
 CREATE INDEX tasks_expiring ON tasks (expires_at) WHERE status = 'delivered' OR status = 'acked';
@@ -230,7 +233,7 @@ CREATE INDEX audit_by_username ON audit_log (username, created_at);
 CREATE INDEX audit_by_network ON audit_log (network_id, created_at);
 CREATE INDEX audit_by_ip ON audit_log (ip, created_at);
 
--- Running totals, so that statistics and inbox sizes cost the same however much is stored.
+-- Running totals, so that statistics cost the same however much is stored.
 
 CREATE TABLE agent_costs (
     network_id TEXT NOT NULL REFERENCES networks ON DELETE CASCADE,
@@ -246,18 +249,12 @@ CREATE TABLE task_counts (
     PRIMARY KEY (network_id, status)
 ) STRICT, WITHOUT ROWID;
 
-CREATE TABLE inbox_counts (
-    network_id TEXT NOT NULL,
-    alias TEXT NOT NULL,
-    count INTEGER NOT NULL,
-    PRIMARY KEY (network_id, alias)
-) STRICT, WITHOUT ROWID;
-
 CREATE TRIGGER task_added AFTER INSERT ON tasks BEGIN
     INSERT INTO task_counts VALUES (new.network_id, new.status, 1)
     ON CONFLICT DO UPDATE SET count = count + 1;
 END;
 CREATE TRIGGER task_moved AFTER UPDATE OF status ON tasks BEGIN
+    UPDATE tasks SET untouched = 0 WHERE seq = new.seq AND old.untouched;
     UPDATE task_counts SET count = count - 1 WHERE network_id = old.network_id AND status = old.status;
     INSERT INTO task_counts VALUES (new.network_id, new.status, 1)
     ON CONFLICT DO UPDATE SET count = count + 1;
@@ -266,15 +263,6 @@ CREATE TRIGGER task_removed AFTER DELETE ON tasks BEGIN
     UPDATE task_counts SET count = count - 1 WHERE network_id = old.network_id AND status = old.status;
 END;
 
-CREATE TRIGGER message_added AFTER INSERT ON inbox WHEN new.acked = 0 BEGIN
-    INSERT INTO inbox_counts VALUES (new.network_id, new.session_name, 1)
-    ON CONFLICT DO UPDATE SET count = count + 1;
-END;
-CREATE TRIGGER message_acked AFTER UPDATE OF acked ON inbox WHEN old.acked = 0 AND new.acked = 1 BEGIN
-    UPDATE inbox_counts SET count = count - 1 WHERE network_id = old.network_id AND alias = old.session_name;
-END;
-
 CREATE TRIGGER network_removed AFTER DELETE ON networks BEGIN
     DELETE FROM task_counts WHERE network_id = old.network_id;
-    DELETE FROM inbox_counts WHERE network_id = old.network_id;
 END;

@@ -1,0 +1,43 @@
+//! The writer's memory of how many unacked messages each inbox holds.
+//!
+//! Every send needs that number. Counting costs time in proportion to the backlog, and a stored
+//! counter would add a page to every commit.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use super::Tx;
+use crate::model::{AgentKey, Alias, Result, WriteScope};
+
+const MAX_INBOXES: usize = 100_000;
+
+#[derive(Default)]
+pub(super) struct InboxSizes(RefCell<HashMap<AgentKey, i64>>);
+
+impl InboxSizes {
+    pub fn adjust(&self, agent: &AgentKey, change: i64) {
+        if let Some(size) = self.0.borrow_mut().get_mut(agent) {
+            *size += change;
+        }
+    }
+
+    /// Always safe, and needed after a rollback: what is not remembered is counted again.
+    pub fn forget(&self) {
+        self.0.borrow_mut().clear();
+    }
+}
+
+impl Tx<'_> {
+    pub fn inbox_size(&self, scope: &WriteScope, alias: &Alias) -> Result<i64> {
+        let (agent, mut sizes) = (scope.key(alias), self.inbox_sizes.0.borrow_mut());
+        if let Some(size) = sizes.get(&agent) {
+            return Ok(*size);
+        }
+        if sizes.len() >= MAX_INBOXES {
+            sizes.clear();
+        }
+        let size = self.inbox_count(&scope.reading(), alias)?;
+        sizes.insert(agent, size);
+        Ok(size)
+    }
+}
