@@ -74,11 +74,15 @@ impl TryFrom<String> for Proxy {
 }
 
 impl ConfigFile {
-    /// Reads the named file, else the default one if it exists.
-    pub fn load(named: Option<PathBuf>) -> Result<Self> {
-        let default =
-            || Some(files::home().ok()?.join(".commhub/hub.toml")).filter(|path| path.exists());
-        let Some(path) = named.or_else(default) else { return Ok(Self::default()) };
+    /// The named file, else the default one if it exists.
+    pub fn locate(named: Option<PathBuf>) -> Option<PathBuf> {
+        named.or_else(|| {
+            Some(files::home().ok()?.join(".commhub/hub.toml")).filter(|path| path.exists())
+        })
+    }
+
+    pub fn load(path: Option<PathBuf>) -> Result<Self> {
+        let Some(path) = path else { return Ok(Self::default()) };
         let mut file = Self::parse(&files::read_text(&path)?)
             .map_err(|problem| anyhow!("{}, {problem}", path.display()))?;
         for setting in file.paths().into_iter().flatten() {

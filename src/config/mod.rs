@@ -71,6 +71,8 @@ pub struct Config {
     pub trusted_proxies: Vec<IpNet>,
     /// Certificate chain and private key.
     pub tls: Option<(PathBuf, PathBuf)>,
+    /// Files that secrets were read from.
+    pub secret_files: Vec<PathBuf>,
     pub store: StoreOptions,
     pub settings: Settings,
 }
@@ -99,7 +101,13 @@ fn key(variable_name: &str, file: Option<PathBuf>) -> Result<Option<Key>> {
 
 impl Config {
     pub fn load(flags: Flags) -> Result<Self> {
-        let file = ConfigFile::load(flags.location.config)?;
+        let source = ConfigFile::locate(flags.location.config);
+        let file = ConfigFile::load(source.clone())?;
+        let secret_files = [
+            source.filter(|_| file.token.is_some() || file.admin_password.is_some()),
+            file.encryption_key_file.clone(),
+            file.previous_encryption_key_file.clone(),
+        ];
         let port = match (flags.port, variable("PORT")?) {
             (None, Some(text)) => Some(
                 text.trim()
@@ -143,6 +151,7 @@ impl Config {
             cors_origins,
             trusted_proxies: file.trusted_proxies.into_iter().map(|proxy| proxy.0).collect(),
             tls,
+            secret_files: secret_files.into_iter().flatten().collect(),
             store: StoreOptions {
                 audit_key_file: file.audit_key_file.unwrap_or_else(|| {
                     // Beside the real file, by whichever link the database is reached.

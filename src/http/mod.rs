@@ -8,6 +8,7 @@ mod endpoint;
 mod events;
 mod exchange;
 mod feed;
+mod installation;
 mod mcp;
 mod metrics;
 mod rest;

@@ -8,7 +8,7 @@ use anet_actors::model::{Code, Door};
 use anet_actors::ops::*;
 
 use super::route::{Access, Route, handler};
-use super::{events, feed, mcp, metrics, rest};
+use super::{events, feed, installation, mcp, metrics, rest};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     [hub_routes(), account_routes(), network_routes(), data_routes()]
@@ -56,6 +56,12 @@ fn hub_routes() -> Vec<Route> {
             "/metrics",
             &[metrics::MEDIA_TYPE],
             handler!(metrics::serve),
+        ),
+        Route::raw::<installation::Inspect>(
+            Method::GET,
+            "/api/installation",
+            &[JSON],
+            handler!(installation::serve),
         ),
         Route::raw::<rest::openapi::Describe>(
             Method::GET,

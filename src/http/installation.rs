@@ -1,0 +1,58 @@
+//! `GET /api/installation`: the facts that `anet doctor` judges. None of them is a secret.
+
+use std::net::IpAddr;
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+
+use actix_web::http::header;
+use actix_web::{HttpResponse, web};
+use anet_actors::model::{Caller, Error, Result};
+use anet_actors::store::sibling;
+use schemars::JsonSchema;
+use serde_json::{Value, json};
+
+use super::exchange::Exchange;
+use crate::config::Config;
+
+/// How this hub is set up, and how it sees this request. For system admins.
+#[derive(JsonSchema)]
+pub struct Inspect {}
+
+pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
+    exchange.noting_denial(&caller, None, caller.require_admin_reader()).await?;
+    let (config, request) = (&exchange.state.config, &exchange.request);
+    let paths = private_paths(config);
+    let files = web::block(move || modes(paths)).await.map_err(Error::internal)?;
+    let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
+    let is_trusted = |ip: IpAddr| config.trusted_proxies.iter().any(|proxy| proxy.contains(&ip));
+    Ok(HttpResponse::Ok().json(json!({
+        "ok": true,
+        "listen": request.app_config().local_addr(),
+        "tls": config.tls.is_some(),
+        "open": config.dev_open,
+        "global_token": config.global_token.is_some(),
+        "registration_open": !config.settings.registration_closed,
+        "cors_allows_any": config.cors_origins.allows_any(),
+        "files": files,
+        "peer": peer,
+        "peer_is_trusted": peer.is_some_and(is_trusted),
+        "forwarded_for": request.headers().contains_key(header::X_FORWARDED_FOR),
+    })))
+}
+
+fn private_paths(config: &Config) -> Vec<PathBuf> {
+    let database = &config.store.path;
+    let mut paths = vec![database.clone(), sibling(database, "-wal"), sibling(database, "-shm")];
+    paths.push(config.store.audit_key_file.clone());
+    paths.extend(config.tls.iter().map(|(_, key)| key.clone()));
+    paths.extend(config.secret_files.iter().cloned());
+    paths
+}
+
+fn modes(paths: Vec<PathBuf>) -> Vec<Value> {
+    let describe = |path: PathBuf| {
+        let mode = path.metadata().ok()?.mode() & 0o777;
+        Some(json!({ "path": std::path::absolute(path).ok()?.to_string_lossy(), "mode": mode }))
+    };
+    paths.into_iter().filter_map(describe).collect()
+}
