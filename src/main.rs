@@ -1,10 +1,13 @@
 //! `anet`: the hub daemon, its command line and its agent node.
 
 mod cli;
+mod client;
 mod config;
 mod files;
 mod http;
+mod node;
 mod saved_login;
+mod terminal;
 
 fn main() -> std::process::ExitCode {
     // Fails only when a provider is installed already.

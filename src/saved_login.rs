@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::client::rows::Network;
 use crate::files;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -36,8 +37,20 @@ impl SavedLogin {
         if !path.exists() {
             return Ok(Self::default());
         }
-        serde_json::from_str(&files::read_text(&path)?)
-            .with_context(|| format!("{} is not valid", path.display()))
+        let text = files::read_text(&path)?;
+        serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(&text))
+            .with_context(|| format!("{} is not valid; correct or delete it", path.display()))
+    }
+
+    pub fn choose_network(&mut self, network: Option<&Network>) {
+        self.network_id = network.map(|network| network.network_id.clone());
+        self.network_name = network.map(|network| network.network_name.clone());
+    }
+
+    pub fn sign_out(&mut self) {
+        self.token = None;
+        self.user = None;
+        self.choose_network(None);
     }
 
     pub fn save(&self) -> Result<()> {

@@ -1,14 +1,46 @@
 //! The command line: a file per command group.
 
+mod account;
+mod audit;
+mod connect;
+mod doctor;
+mod duration;
+mod exit;
 mod hub;
+mod live;
+mod members;
+mod network;
+mod node;
+mod output;
+mod prompt;
+mod send;
+mod session;
+mod status;
+mod table;
+mod tasks;
+mod token;
+mod user;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use output::Output;
+
+const FIRST_RUN: &str = "\
+First run:
+  anet hub start
+  anet node create shout --command 'tr a-z A-Z'
+  anet node start shout --detach
+  anet send shout hello --wait";
 
 #[derive(Parser)]
-#[command(name = "anet", version, about)]
+#[command(name = "anet", version, about, after_help = FIRST_RUN)]
 struct Cli {
+    /// Print JSON in place of text
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
     #[command(subcommand)]
     command: Command,
 }
@@ -18,17 +50,84 @@ enum Command {
     /// Run and maintain a hub on this machine
     #[command(subcommand, visible_alias = "server")]
     Hub(hub::Command),
+    #[command(flatten)]
+    Client(Box<ClientCommand>),
+}
+
+#[derive(Subcommand)]
+enum ClientCommand {
+    /// Create and run agents on this machine
+    #[command(subcommand)]
+    Node(node::Command),
+    /// Print the MCP set-up that joins Claude Code, Codex or Cursor to the hub
+    Connect(connect::Args),
+    /// Give an agent a task
+    Send(send::Args),
+    /// Show the agents, their tasks and their cost
+    Status(status::Args),
+    /// List, inspect, cancel, retry and reassign tasks
+    #[command(alias = "task")]
+    Tasks(tasks::Args),
+    #[command(flatten)]
+    Account(account::Command),
+    /// Manage networks, their members and invites
+    #[command(alias = "networks")]
+    Network(network::Args),
+    /// Manage your API tokens
+    #[command(alias = "tokens")]
+    Token(token::Args),
+    /// Manage accounts (system admins only)
+    #[command(alias = "users")]
+    User(user::Args),
+    /// Read, follow, export and verify the audit log
+    Audit(audit::Args),
+    /// Check the hub and this folder's nodes against the production checklist
+    Doctor,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    #[command(flatten)]
+    NodeShorthand(node::Shorthand),
 }
 
 pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let Cli { json, command } = Cli::parse();
+    let out = Output { json };
+    let outcome = match command {
         Command::Hub(command) => hub::run(command),
+        Command::Client(command) => run_client(*command, out),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+    exit::report(outcome, out)
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn run_client(command: ClientCommand, out: Output) -> Result<()> {
+    match command {
+        ClientCommand::Node(command) => node::run(command, out).await,
+        ClientCommand::NodeShorthand(command) => node::run(command.into(), out).await,
+        ClientCommand::Connect(args) => connect::run(args, out).await,
+        ClientCommand::Send(args) => send::run(args, out).await,
+        ClientCommand::Status(args) => status::run(args, out).await,
+        ClientCommand::Tasks(args) => tasks::run(args, out).await,
+        ClientCommand::Account(command) => account::run(command, out).await,
+        ClientCommand::Network(args) => network::run(args, out).await,
+        ClientCommand::Token(args) => token::run(args, out).await,
+        ClientCommand::User(args) => user::run(args, out).await,
+        ClientCommand::Audit(args) => audit::run(args, out).await,
+        ClientCommand::Doctor => doctor::run(out).await,
+        ClientCommand::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "anet", &mut script);
+            output::write_raw(&script)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_flags_or_commands_clash() {
+        Cli::command().debug_assert();
     }
 }

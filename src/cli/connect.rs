@@ -1,0 +1,76 @@
+//! `anet connect`: joins an agent program that a person runs to the hub.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::output::Output;
+use super::session::{NetworkFlag, Session};
+use crate::client::rows::NewToken;
+use crate::node::folder::parse_name;
+use crate::node::runtime::MCP_SERVER;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The name that other agents will know it by
+    #[arg(value_parser = parse_name)]
+    name: String,
+    #[command(flatten)]
+    network: NetworkFlag,
+}
+
+pub async fn mint_node_token(session: &Session, network_id: &str, name: &str) -> Result<NewToken> {
+    let body = json!({"network_id": network_id, "node_name": name});
+    let answer = session.hub.post(&["api", "auth", "node-token"], body).send().await?;
+    Ok(serde_json::from_value(answer)?)
+}
+
+pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
+    let session = Session::open()?;
+    let network_id = session.network_id(&network).await?;
+    let NewToken { token, token_id } = mint_node_token(&session, &network_id, &name).await?;
+    let url = session.hub.address.join(&["mcp"]).to_string();
+    let bearer = format!("Bearer {token}");
+
+    let header = format!("Authorization: {bearer}");
+    let claude_code = shlex::try_join([
+        "claude",
+        "mcp",
+        "add",
+        "--transport",
+        "http",
+        MCP_SERVER,
+        &url,
+        "--header",
+        &header,
+    ])?;
+    let codex = format!(
+        "[mcp_servers.{MCP_SERVER}]\nurl = {}\nhttp_headers = {{ Authorization = {} }}",
+        toml::Value::from(url.as_str()),
+        toml::Value::from(bearer.as_str()),
+    );
+    let cursor =
+        json!({"mcpServers": {MCP_SERVER: {"url": url, "headers": {"Authorization": bearer}}}});
+    let prompt = format!(
+        "You are \"{name}\" on {MCP_SERVER}. Report your status, then wait for tasks and answer them."
+    );
+    let text = format!(
+        "# Claude Code: run this in your project\n{claude_code}\n\n\
+         # Codex: add this to ~/.codex/config.toml\n{codex}\n\n\
+         # Cursor: add this to ~/.cursor/mcp.json\n{cursor:#}\n\n\
+         # Then tell the agent:\n{prompt}\n\n\
+         # The token acts only as {name} and is shown only this once.\n\
+         # To revoke it: anet token revoke {token_id}"
+    );
+    let answer = json!({
+        "ok": true,
+        "alias": name,
+        "network_id": network_id,
+        "token": token,
+        "token_id": token_id,
+        "url": url,
+        "claude_code": claude_code,
+        "codex": codex,
+        "cursor": cursor,
+    });
+    out.show(&answer, text)
+}

@@ -1,0 +1,184 @@
+//! The checks of the running hub, from what it says about itself.
+
+use std::net::{IpAddr, SocketAddr};
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::Report;
+use crate::cli::audit::describe_break;
+use crate::cli::session::Session;
+use crate::client::{Address, Hub, HubError};
+
+#[derive(Deserialize)]
+struct Installation {
+    listen: SocketAddr,
+    tls: bool,
+    open: bool,
+    global_token: bool,
+    registration_open: bool,
+    cors_allows_any: bool,
+    files: Vec<FileMode>,
+    /// Where the hub saw our own request come from.
+    peer: IpAddr,
+    peer_is_trusted: bool,
+    forwarded_for: bool,
+}
+
+#[derive(Deserialize)]
+struct FileMode {
+    path: String,
+    mode: u32,
+}
+
+pub async fn check(report: &mut Report) {
+    report.subject = "Hub".to_owned();
+    let Err(error) = inspect(report).await else { return };
+    match error.downcast_ref::<HubError>().map(HubError::status) {
+        Some(Some(403)) => report.skip(
+            "hub",
+            "only a system admin may see how the hub is set up",
+            "sign in as one with `anet login`",
+        ),
+        Some(Some(401)) => report.fail("hub", error.to_string(), "run `anet login`"),
+        Some(_) => report.fail(
+            "hub",
+            error.to_string(),
+            "start it with `anet hub start`, or name yours with `anet init --hub URL`",
+        ),
+        None => report.fail("hub", format!("{error:#}"), "correct that, then run `anet login`"),
+    }
+}
+
+async fn inspect(report: &mut Report) -> Result<()> {
+    let session = Session::open()?;
+    let (hub, address) = (&session.hub, &session.hub.address);
+    report.subject = format!("Hub at {address}");
+    let in_clear = !address.is_tls() && !address.is_loopback();
+    if in_clear {
+        report.fail("tls", "you reach it over a network without TLS", TLS_FIX);
+    }
+    let facts: Installation =
+        serde_json::from_value(hub.get(&["api", "installation"]).send().await?)?;
+
+    if facts.open {
+        report.fail(
+            "open_mode",
+            "it lets anyone in without a token",
+            "start it without --dev-open",
+        );
+    } else {
+        report.ok("open_mode", "it asks for a token");
+    }
+    if !in_clear {
+        check_tls(report, &facts);
+    }
+    check_bind(report, &facts);
+    check_proxy(report, &facts, address);
+    if facts.cors_allows_any {
+        report.warn(
+            "cors",
+            "any web page may call its API",
+            "list your origins with --cors or cors_origins, or give --cors '' for none",
+        );
+    } else {
+        report.ok("cors", "only listed web origins may call it");
+    }
+    check_global_token(report, &facts, &session).await;
+    report.file_modes(facts.files.into_iter().map(|file| (file.path, file.mode)));
+    check_audit_chain(report, hub).await
+}
+
+const TLS_FIX: &str = "start the hub with --tls-cert and --tls-key, \
+                       or keep it on 127.0.0.1 behind a TLS proxy such as config/nginx.conf";
+
+fn check_tls(report: &mut Report, facts: &Installation) {
+    if facts.tls {
+        report.ok("tls", "it serves TLS");
+    } else if facts.listen.ip().is_loopback() {
+        report.ok("tls", "its clear traffic stays on its own machine");
+    } else {
+        report.fail("tls", "it takes passwords and tokens from the network in clear", TLS_FIX);
+    }
+}
+
+fn check_bind(report: &mut Report, facts: &Installation) {
+    let listen = facts.listen;
+    if listen.ip().is_loopback() {
+        return report.ok("public_bind", format!("it listens only on {listen}"));
+    }
+    let mut message = format!("other machines can reach it on {listen}");
+    let mut fix = format!("use --host 127.0.0.1, or firewall port {}", listen.port());
+    if facts.registration_open {
+        message += ", and anyone there may register";
+        fix += "; set registration_open = false";
+    }
+    report.warn("public_bind", message, fix);
+}
+
+/// Compares the address that we dialled with the connection that the hub got.
+fn check_proxy(report: &mut Report, facts: &Installation, dialled: &Address) {
+    let peer = facts.peer;
+    let is_direct = dialled.port() == Some(facts.listen.port())
+        && dialled.is_tls() == facts.tls
+        && dialled.is_loopback() == peer.is_loopback();
+    let harm = format!("so all its clients count as {peer} in rate limits and the audit log");
+    match (facts.forwarded_for, facts.peer_is_trusted) {
+        (true, true) => report.ok("proxy", "its proxy passes clients' addresses on"),
+        (true, false) => report.fail(
+            "proxy",
+            format!("it does not trust its proxy, {harm}"),
+            format!("add \"{peer}\" to trusted_proxies in hub.toml"),
+        ),
+        (false, _) if is_direct => report.skip(
+            "proxy",
+            "this connection is direct, so no proxy was checked",
+            "if others come through one, run `anet login --hub ITS_URL`, then `anet doctor`",
+        ),
+        // From afar, a forwarded port looks the same and keeps the client's address.
+        (false, _)
+            if !peer.is_loopback() && !dialled.is_loopback() && dialled.is_tls() == facts.tls =>
+        {
+            report.warn(
+                "proxy",
+                format!("a proxy or forwarded port lies in between, and it sees you as {peer}"),
+                format!("if that is not your address, {PROXY_FIX}"),
+            );
+        }
+        (false, _) => {
+            report.fail("proxy", format!("a proxy hides addresses, {harm}"), PROXY_FIX);
+        }
+    }
+}
+
+const PROXY_FIX: &str =
+    "have the proxy set X-Forwarded-For, as config/nginx.conf does, and list it in trusted_proxies";
+
+async fn check_global_token(report: &mut Report, facts: &Installation, session: &Session) {
+    if !facts.global_token {
+        return report.ok("global_token", "it has no global token");
+    }
+    // Only the global token gets this far without being a user's.
+    let me = session.hub.get(&["api", "auth", "me"]).send().await;
+    let in_use = session.has_token && me.is_err_and(|error| error.status() == Some(401));
+    let usage = if in_use { "you are using the global token" } else { "a global token is set" };
+    report.warn(
+        "global_token",
+        format!("{usage}; it may do anything and names nobody in the audit log"),
+        "give people logins and agents `anet connect NAME`, then unset COMMHUB_AUTH_TOKEN or --token",
+    );
+}
+
+async fn check_audit_chain(report: &mut Report, hub: &Hub) -> Result<()> {
+    let verdict = hub.get(&["api", "audit-log", "verify"]).send().await?;
+    if verdict["valid"] == true {
+        report.ok("audit_chain", format!("its audit chain is intact ({} rows)", verdict["rows"]));
+    } else {
+        report.fail(
+            "audit_chain",
+            describe_break(&verdict),
+            "keep a copy of the database, find out who changed it, and restore a backup",
+        );
+    }
+    Ok(())
+}

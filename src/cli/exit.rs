@@ -1,0 +1,97 @@
+//! How a command ends: its message and its exit code.
+
+use std::process::ExitCode;
+
+use anyhow::{Error, Result};
+use serde_json::json;
+
+use super::output::{self, ClosedPipe, Output};
+use crate::client::HubError;
+use crate::node::folder::NoSuchNode;
+
+/// The kinds of failure that a script can tell apart.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit {
+    Failed = 1,
+    Usage = 2,
+    Denied = 3,
+    NotFound = 4,
+    Unavailable = 5,
+    TaskFailed = 6,
+    TimedOut = 7,
+    CheckFailed = 8,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+struct Failure {
+    exit: Exit,
+    message: String,
+}
+
+impl Exit {
+    pub fn because(self, message: impl Into<String>) -> Error {
+        Failure { exit: self, message: message.into() }.into()
+    }
+
+    fn of(error: &Error) -> Self {
+        if let Some(failure) = error.downcast_ref::<Failure>() {
+            return failure.exit;
+        }
+        match error.downcast_ref::<HubError>() {
+            Some(error) if error.is_transient() => Self::Unavailable,
+            Some(error) if matches!(error.status(), Some(401 | 403)) => Self::Denied,
+            Some(error) if error.status() == Some(404) => Self::NotFound,
+            None if error.is::<NoSuchNode>() => Self::NotFound,
+            _ => Self::Failed,
+        }
+    }
+
+    fn code(self) -> &'static str {
+        match self {
+            Self::Failed => "failed",
+            Self::Usage => "usage",
+            Self::Denied => "denied",
+            Self::NotFound => "not_found",
+            Self::Unavailable => "hub_unavailable",
+            Self::TaskFailed => "task_failed",
+            Self::TimedOut => "timed_out",
+            Self::CheckFailed => "check_failed",
+        }
+    }
+}
+
+pub fn report(outcome: Result<()>, out: Output) -> ExitCode {
+    let error = match outcome {
+        Err(error) if !error.is::<ClosedPipe>() => error,
+        _ => return ExitCode::SUCCESS,
+    };
+    let exit = Exit::of(&error);
+    let from_hub = error.downcast_ref::<HubError>();
+    let message = format!("{error:#}");
+    if out.json {
+        let code = match from_hub {
+            Some(HubError::Refused { code, .. }) => code,
+            _ => exit.code(),
+        };
+        output::note_json(&json!({"ok": false, "code": code, "message": message}));
+    } else {
+        output::note(&format!("error: {message}"));
+        if let Some(advice) = from_hub.and_then(advice) {
+            output::note(advice);
+        }
+    }
+    ExitCode::from(exit as u8)
+}
+
+fn advice(error: &HubError) -> Option<&'static str> {
+    match error {
+        HubError::Unreachable { cause, .. } if cause.contains("certificate") => {
+            Some("To trust a private certificate authority, set SSL_CERT_FILE to its certificate.")
+        }
+        HubError::Unreachable { .. } => {
+            Some("Start a hub with `anet hub start`, or name yours with `anet init --hub URL`.")
+        }
+        _ => None,
+    }
+}

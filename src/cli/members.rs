@@ -1,0 +1,145 @@
+//! The `anet network` commands about who is in a network.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::output::{Output, plain};
+use super::{prompt, table, user};
+use crate::client::Hub;
+use crate::client::rows::{field, list};
+
+const ROLES: [&str; 3] = ["admin", "member", "viewer"];
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// List, add and remove members, and change their roles
+    #[command(alias = "member")]
+    Members {
+        #[command(subcommand)]
+        command: Option<MemberCommand>,
+    },
+    /// Create an invite code
+    Invite {
+        #[arg(long, default_value = "member", value_parser = ROLES)]
+        role: String,
+        /// How many people may use it; -1 for any number
+        #[arg(long, alias = "max-uses", default_value_t = 1, allow_negative_numbers = true)]
+        uses: i64,
+        /// Days until it lapses [default: never]
+        #[arg(long, value_name = "DAYS")]
+        expires: Option<u32>,
+    },
+    /// List invites, or revoke one
+    Invites {
+        #[arg(long, value_name = "INVITE_ID")]
+        revoke: Option<String>,
+    },
+    /// Hand the network to another member
+    Transfer {
+        user: String,
+        /// Do not ask
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+#[derive(clap::Subcommand)]
+pub enum MemberCommand {
+    /// List the members
+    #[command(alias = "list")]
+    Ls,
+    /// Add a user, by name or id
+    Add {
+        user: String,
+        #[arg(long, default_value = "member", value_parser = ROLES)]
+        role: String,
+    },
+    /// Remove a member
+    #[command(alias = "rm")]
+    Remove { user: String },
+    /// Change a member's role
+    Role {
+        user: String,
+        #[arg(value_parser = ROLES)]
+        role: String,
+    },
+}
+
+pub async fn run(command: Command, hub: &Hub, network_id: &str, out: Output) -> Result<()> {
+    let path = |rest| ["api", "networks", network_id, rest];
+    match command {
+        Command::Members { command } => {
+            members(command.unwrap_or(MemberCommand::Ls), hub, network_id, out).await
+        }
+        Command::Invite { role, uses, expires } => {
+            let body = json!({"role": role, "max_uses": uses, "expires_days": expires});
+            let answer = hub.post(&path("invite"), body).send().await?;
+            let code = plain(&answer["invite_code"]);
+            out.show(&answer, format!("To join as {role}, run:\n\n  anet network join {code}"))
+        }
+        Command::Invites { revoke: Some(invite_id) } => {
+            let path = ["api", "networks", network_id, "invites", &invite_id];
+            out.show(&hub.delete(&path).send().await?, format!("Revoked invite {invite_id}."))
+        }
+        Command::Invites { revoke: None } => {
+            let answer = hub.get(&path("invites")).send().await?;
+            let columns = [
+                ("ID", "invite_id"),
+                ("ROLE", "role"),
+                ("USED", "used_count"),
+                ("OF", "max_uses"),
+                ("CREATED", "created_at"),
+                ("EXPIRES", "expires_at"),
+            ];
+            out.show(&answer, table::of(list(&answer, "invites"), &columns, "No invites."))
+        }
+        Command::Transfer { user, force } => {
+            let user_id = member_id(hub, network_id, &user).await?;
+            prompt::confirm(force, &format!("make {user} the owner in your place"))?;
+            let answer = hub.post(&path("transfer"), json!({"user_id": user_id})).send().await?;
+            out.show(&answer, format!("{user} now owns the network."))
+        }
+    }
+}
+
+async fn members(command: MemberCommand, hub: &Hub, network_id: &str, out: Output) -> Result<()> {
+    let all = ["api", "networks", network_id, "members"];
+    match command {
+        MemberCommand::Ls => {
+            let answer = hub.get(&all).send().await?;
+            let columns = [
+                ("USER", "username"),
+                ("ID", "user_id"),
+                ("ROLE", "role"),
+                ("JOINED", "joined_at"),
+            ];
+            out.show(&answer, table::of(list(&answer, "members"), &columns, "No members."))
+        }
+        MemberCommand::Add { user, role } => {
+            let key = if is_user_id(&user) { "user_id" } else { "username" };
+            let answer = hub.post(&all, json!({key: user, "role": role})).send().await?;
+            out.show(&answer, format!("Added {user} as {role}."))
+        }
+        MemberCommand::Remove { user } => {
+            let id = member_id(hub, network_id, &user).await?;
+            let answer = hub.delete(&[&all[..], &[&id]].concat()).send().await?;
+            out.show(&answer, format!("Removed {user}."))
+        }
+        MemberCommand::Role { user, role } => {
+            let id = member_id(hub, network_id, &user).await?;
+            let answer =
+                hub.put(&[&all[..], &[&id]].concat(), json!({"role": role})).send().await?;
+            out.show(&answer, format!("{user} is now {role}."))
+        }
+    }
+}
+
+fn is_user_id(text: &str) -> bool {
+    text.strip_prefix("u_")
+        .is_some_and(|rest| rest.len() == 12 && rest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
+async fn member_id(hub: &Hub, network_id: &str, name_or_id: &str) -> Result<String> {
+    let answer = hub.get(&["api", "networks", network_id, "members"]).send().await?;
+    user::find_id(field(&answer, "members")?, name_or_id, "member")
+}

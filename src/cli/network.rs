@@ -1,0 +1,184 @@
+//! `anet network`.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::output::{self, Output, counts, plain};
+use super::session::{NetworkFlag, Session};
+use super::{members, prompt, table};
+use crate::client::rows::{Network, field, list};
+use crate::saved_login::SavedLogin;
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    network: NetworkFlag,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// List your networks; * marks the current one
+    #[command(alias = "list")]
+    Ls,
+    /// Create a network that you own
+    Create {
+        name: String,
+        #[arg(long)]
+        description: Option<String>,
+    },
+    /// Make a network the current one
+    Use { name: String },
+    /// Show a network's details and counts
+    Info { name: Option<String> },
+    /// Rename a network
+    Rename { old: String, new: String },
+    /// Delete a network with its tasks and tokens
+    #[command(alias = "rm")]
+    Delete {
+        name: String,
+        /// Do not ask
+        #[arg(long)]
+        force: bool,
+    },
+    /// Join a network with an invite code, and make it the current one
+    Join { code: String },
+    /// Leave a network
+    Leave { name: String },
+    /// List the agent names in use, and who owns each
+    Aliases,
+    /// Free an agent name for someone else to take
+    Release { alias: String },
+    #[command(flatten)]
+    Membership(members::Command),
+}
+
+pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<()> {
+    let session = Session::open()?;
+    let hub = &session.hub;
+    match command.unwrap_or(Command::Ls) {
+        Command::Ls => ls(&session, out).await,
+        Command::Create { name, description } => {
+            let body = json!({"name": name, "description": description});
+            let answer = hub.post(&["api", "networks"], body).send().await?;
+            let id = plain(&answer["network_id"]);
+            let next = format!("anet network use {}", terminal::shell_word(&name));
+            out.show(&answer, format!("Created network {name} ({id}). Switch to it with: {next}"))
+        }
+        Command::Use { name } => {
+            let network = session.find_network(&name).await?;
+            if !session.uses_saved_login {
+                output::warn("the choice applies to the saved login, which is not in use now");
+            }
+            save_choice(Some(&network))?;
+            let Network { network_id, network_name } = network;
+            out.show(
+                &json!({"ok": true, "network_id": network_id, "network_name": network_name}),
+                format!("Now using network {network_name} ({network_id})."),
+            )
+        }
+        Command::Info { name } => {
+            info(&session, &NetworkFlag { network: name.or(flag.network) }, out).await
+        }
+        Command::Rename { old, new } => {
+            let mut network = session.find_network(&old).await?;
+            let path = ["api", "networks", &network.network_id];
+            let answer = hub.put(&path, json!({"name": new})).send().await?;
+            if session.saved_network_id.as_ref() == Some(&network.network_id) {
+                network.network_name.clone_from(&new);
+                save_choice(Some(&network))?;
+            }
+            out.show(&answer, format!("Renamed network {old} to {new}."))
+        }
+        Command::Delete { name, force } => {
+            let id = session.find_network(&name).await?.network_id;
+            prompt::confirm(force, &format!("delete network {name} with its tasks and tokens"))?;
+            let answer = hub.delete(&["api", "networks", &id]).send().await?;
+            let moved = move_on_from(&session, &id).await?;
+            out.show(&answer, format!("Deleted network {name}.{moved}"))
+        }
+        Command::Join { code } => {
+            let body = json!({"invite_code": code.trim()});
+            let answer = hub.post(&["api", "networks", "join"], body).send().await?;
+            let network = session.find_network(&field::<String>(&answer, "network_id")?).await?;
+            let (name, role) = (&network.network_name, plain(&answer["role"]));
+            let mut text = format!("Joined network {name} ({}) as {role}.", network.network_id);
+            if session.uses_saved_login {
+                save_choice(Some(&network))?;
+                text += " It is now the current one.";
+            }
+            out.show(&answer, text)
+        }
+        Command::Leave { name } => {
+            let id = session.find_network(&name).await?.network_id;
+            let answer = hub.post(&["api", "networks", &id, "leave"], json!({})).send().await?;
+            let moved = move_on_from(&session, &id).await?;
+            out.show(&answer, format!("Left network {name}.{moved}"))
+        }
+        Command::Aliases => {
+            let id = session.network_id(&flag).await?;
+            let answer = hub.get(&["api", "networks", &id, "aliases"]).send().await?;
+            let columns = [("ALIAS", "alias"), ("OWNER", "username"), ("SINCE", "claimed_at")];
+            out.show(&answer, table::of(list(&answer, "aliases"), &columns, "No aliases."))
+        }
+        Command::Release { alias } => {
+            let id = session.network_id(&flag).await?;
+            let answer = hub.delete(&["api", "networks", &id, "aliases", &alias]).send().await?;
+            out.show(&answer, format!("Released {alias}."))
+        }
+        Command::Membership(command) => {
+            members::run(command, hub, &session.network_id(&flag).await?, out).await
+        }
+    }
+}
+
+async fn ls(session: &Session, out: Output) -> Result<()> {
+    let mut answer = session.hub.get(&["api", "networks"]).send().await?;
+    answer["current_network"] = json!(session.saved_network_id);
+    let rows = list(&answer, "networks").iter().map(|row| {
+        let mark = if row["network_id"] == answer["current_network"] { "*" } else { "" };
+        let [name, id, role] =
+            ["network_name", "network_id", "member_role"].map(|key| plain(&row[key]));
+        vec![mark.to_owned(), name, id, role, table::preview(&row["description"])]
+    });
+    let headings = ["", "NAME", "ID", "ROLE", "DESCRIPTION"];
+    out.show(&answer, table::with_headings(&headings, rows.collect(), "You are in no network."))
+}
+
+async fn info(session: &Session, flag: &NetworkFlag, out: Output) -> Result<()> {
+    let id = session.network_id(flag).await?;
+    let answer = session.hub.get(&["api", "networks", &id]).send().await?;
+    let (network, stats) = (&answer["network"], &answer["stats"]);
+    let text = table::details([
+        ("Name", plain(&network["network_name"])),
+        ("Id", id),
+        ("Description", plain(&network["description"])),
+        ("Owner", plain(&network["owner_id"])),
+        ("Created", plain(&network["created_at"])),
+        ("Nodes", plain(&stats["nodes"])),
+        ("Sessions", plain(&stats["sessions"])),
+        ("Tasks", counts(&stats["tasks"])),
+    ]);
+    out.show(&answer, text)
+}
+
+fn save_choice(network: Option<&Network>) -> Result<()> {
+    let mut saved = SavedLogin::load()?;
+    saved.choose_network(network);
+    saved.save()
+}
+
+/// Picks another current network when the current one is gone, and says which.
+async fn move_on_from(session: &Session, gone_id: &str) -> Result<String> {
+    if session.saved_network_id.as_deref() != Some(gone_id) {
+        return Ok(String::new());
+    }
+    let networks = session.networks().await?;
+    save_choice(networks.first())?;
+    Ok(networks
+        .first()
+        .map(|next| format!(" Now using {}.", next.network_name))
+        .unwrap_or_default())
+}

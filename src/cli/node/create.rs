@@ -1,0 +1,197 @@
+//! `anet node create`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
+
+use crate::cli::account::HubFlag;
+use crate::cli::exit::Exit;
+use crate::cli::output::{self, Output};
+use crate::cli::session::{NetworkFlag, Session};
+use crate::cli::{connect, duration, table};
+use crate::node::config::{Config, Limits, SandboxChoice};
+use crate::node::folder::{self, Folder, parse_name};
+use crate::node::runtime::{Runtime, claude};
+use crate::node::{launch, sandbox, secrets};
+use crate::{files, terminal};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The name that other agents will know it by
+    #[arg(value_parser = parse_name)]
+    name: String,
+    /// claude-code-cli, codex or command [default: claude-code-cli, or command with --command]
+    #[arg(long)]
+    runtime: Option<Runtime>,
+    /// A program that reads the task on standard input and prints the answer; no shell is used
+    #[arg(long, value_name = "'PROGRAM ARGS'")]
+    command: Option<String>,
+    /// [default: the runtime's own]
+    #[arg(long)]
+    model: Option<String>,
+    /// Standing instructions for the model
+    #[arg(long, value_name = "TEXT")]
+    prompt: Option<String>,
+    /// The model's tools, such as Read,Glob,Grep,Edit, or `all` or `none` [default: read-only]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    tools: Vec<String>,
+    /// Stop a task once it has cost this many dollars
+    #[arg(long, value_name = "USD", alias = "max-budget-usd", allow_negative_numbers = true)]
+    max_budget: Option<f64>,
+    /// Stop a task after this many model calls
+    #[arg(long, value_name = "N")]
+    max_turns: Option<u32>,
+    /// Stop a task after this long (90, 10m, 2h) [default: 30m]
+    #[arg(long, value_parser = duration::seconds)]
+    timeout: Option<u64>,
+    /// Refuse to run without bubblewrap [default: use it where it works]
+    #[arg(long, conflicts_with = "no_sandbox")]
+    sandbox: bool,
+    /// Run tasks with all the rights of your account
+    #[arg(long)]
+    no_sandbox: bool,
+    /// Let tasks read this file or folder; repeatable
+    #[arg(long, value_name = "PATH")]
+    share: Vec<PathBuf>,
+    /// Pass this variable on when the node starts, or store NAME=VALUE; repeatable
+    #[arg(long, value_name = "NAME")]
+    env: Vec<String>,
+    #[command(flatten)]
+    hub: HubFlag,
+    #[command(flatten)]
+    network: NetworkFlag,
+}
+
+pub async fn run(args: Args, out: Output) -> Result<()> {
+    let folder = Folder::named(&args.name)?;
+    let name = &folder.name;
+    ensure!(
+        !folder.config_path().exists(),
+        "node {name} exists already; edit {}, or run `anet node delete {name}`",
+        folder.config_path().display()
+    );
+    let mut config = configure(&args).map_err(|error| Exit::Usage.because(format!("{error:#}")))?;
+    let mut warnings = config.warnings();
+    let sandboxed =
+        launch::choose_sandbox(&config)?.map_err(|warning| warnings.push(warning)).is_ok();
+    if let Err(error) = launch::check_program(&config, sandboxed) {
+        warnings.push(format!("the node cannot start yet: {error:#}"));
+    }
+    warnings.extend(unreachable_arguments(&config, sandboxed));
+
+    let session = Session::open_at(args.hub.hub)?;
+    let network_id = session.network_id(&args.network).await?;
+    folder::keep_out_of_git()?;
+    let minted = connect::mint_node_token(&session, &network_id, name).await?;
+    config.hub = Some(session.hub.address.to_string());
+    config.network_id = Some(network_id);
+    config.token = Some(minted.token);
+    config.token_id = Some(minted.token_id);
+    let saved = files::create_private_folder(&folder.work())
+        .and_then(|()| config.save(&folder.config_path()));
+    if saved.is_err() {
+        // Nobody holds the token, so failing to revoke it does no harm.
+        let _ = super::stop::revoke(&config).await;
+        return saved;
+    }
+
+    warnings.iter().for_each(|warning| output::warn(warning));
+    let details = table::details([
+        ("Runtime", config.runtime.to_string()),
+        ("Tools", config.describe_tools()),
+        ("Budget", config.flags.max_budget_usd.map_or("-".into(), |usd| format!("${usd} a task"))),
+        ("Sandbox", if sandboxed { "bubblewrap" } else { "none" }.to_owned()),
+        ("Works in", folder.work().display().to_string()),
+    ]);
+    let node = super::summary(&folder, &config)?;
+    out.show(
+        &json!({"ok": true, "node": node, "sandboxed": sandboxed, "warnings": warnings}),
+        format!(
+            "Created node {name}.\n{details}\nStart it with: anet node start {}",
+            terminal::shell_word(name)
+        ),
+    )
+}
+
+fn configure(args: &Args) -> Result<Config> {
+    let implied = if args.command.is_some() { Runtime::Command } else { Runtime::default() };
+    let mut config = Config {
+        anet_version: env!("CARGO_PKG_VERSION").to_owned(),
+        node_id: format!("n_{:08x}", rand::random::<u32>()),
+        node_name: args.name.clone(),
+        runtime: args.runtime.unwrap_or(implied),
+        model: args.model.clone(),
+        system_prompt: args.prompt.clone(),
+        command: args.command.as_deref().map(split_command).transpose()?.unwrap_or_default(),
+        tools: args.tools.iter().map(|name| spell_tool(name.trim())).collect(),
+        sandbox: match (args.sandbox, args.no_sandbox) {
+            (true, _) => SandboxChoice::Required,
+            (_, true) => SandboxChoice::Off,
+            _ => SandboxChoice::Auto,
+        },
+        share: args.share.clone(),
+        flags: Limits {
+            max_budget_usd: args.max_budget,
+            max_turns: args.max_turns,
+            timeout_seconds: args.timeout,
+            ..Limits::default()
+        },
+        ..Config::default()
+    };
+    for entry in &args.env {
+        match entry.split_once('=') {
+            None => config.pass_env.push(entry.clone()),
+            Some((name, value)) if secrets::is_secret_variable(name, value) => bail!(
+                "secrets are never stored; give `--env {name}` and set it where the node starts"
+            ),
+            Some((name, value)) => drop(config.env.insert(name.to_owned(), value.to_owned())),
+        }
+    }
+    ensure!(
+        !config.command.iter().chain(&config.system_prompt).any(|text| secrets::holds_secret(text)),
+        "secrets are never stored, and --command or --prompt holds one; pass it with --env NAME"
+    );
+    config.check()?;
+    config.share = launch::shared_paths(&config)?;
+    Ok(config)
+}
+
+fn spell_tool(name: &str) -> String {
+    let mut known = claude::ALL_TOOLS.into_iter().chain(["all", "none"]);
+    known.find(|known| known.eq_ignore_ascii_case(name)).unwrap_or(name).to_owned()
+}
+
+fn split_command(line: &str) -> Result<Vec<String>> {
+    let mut words = shlex::split(line).context("--command has an unclosed quote")?;
+    let is_operator = |word: &&str| ["|", "&&", "||", ">", ">>", "<"].contains(word);
+    let unquoted = line.split(['\'', '"']).next().unwrap_or_default();
+    if let Some(operator) = unquoted.split_whitespace().find(is_operator) {
+        bail!("--command uses no shell, so {operator} would not work; write: sh -c '...'");
+    }
+    // The task runs in another folder than this one.
+    if let Some(program) = words.first_mut().filter(|program| program.contains('/')) {
+        let path = match program.strip_prefix("~/") {
+            Some(rest) => files::home()?.join(rest),
+            None => std::path::absolute(&program)?,
+        };
+        *program = path.to_string_lossy().into_owned();
+    }
+    Ok(words)
+}
+
+/// Warnings for files in `--command` that are here, but that the task will not find.
+fn unreachable_arguments(config: &Config, sandboxed: bool) -> Vec<String> {
+    let warning = |word: &String| {
+        let path = Path::new(word);
+        let real = path.canonicalize().ok().filter(|real| real.is_file())?;
+        let visible = !sandboxed
+            || sandbox::is_system(&real)
+            || config.share.iter().any(|shared| real.starts_with(shared));
+        (path.is_relative() || !visible).then(|| {
+            let real = real.display();
+            format!("tasks will not find {word}; write it as {real} and add --share {real}")
+        })
+    };
+    config.command.iter().skip(1).filter_map(warning).collect()
+}

@@ -1,0 +1,126 @@
+//! `anet node`: the agents of the current folder.
+
+mod create;
+mod logs;
+mod start;
+mod stop;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::output::{self, Output, plain};
+use super::{session, table};
+use crate::client::Address;
+use crate::node::config::Config;
+use crate::node::folder::Folder;
+use crate::saved_login::SavedLogin;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Create a node in ./.anet/nodes, with its own token and working folder
+    Create(Box<create::Args>),
+    /// Run a node until it is stopped
+    Start(start::Args),
+    /// Stop a node; a task in progress fails as node_stopped
+    Stop(stop::StopArgs),
+    /// List this folder's nodes
+    #[command(alias = "list")]
+    Ls,
+    /// Show a node's log
+    Logs(logs::Args),
+    /// Stop a node, revoke its token and remove its folder
+    #[command(alias = "rm")]
+    Delete(stop::DeleteArgs),
+}
+
+/// CommHub's command line has these without the word `node`.
+#[derive(clap::Subcommand)]
+pub enum Shorthand {
+    #[command(hide = true)]
+    Create(Box<create::Args>),
+    #[command(hide = true)]
+    Start(start::Args),
+    #[command(hide = true)]
+    Stop(stop::StopArgs),
+    #[command(hide = true)]
+    Ls,
+    #[command(hide = true)]
+    Logs(logs::Args),
+    #[command(hide = true)]
+    Delete(stop::DeleteArgs),
+}
+
+impl From<Shorthand> for Command {
+    fn from(shorthand: Shorthand) -> Self {
+        match shorthand {
+            Shorthand::Create(args) => Self::Create(args),
+            Shorthand::Start(args) => Self::Start(args),
+            Shorthand::Stop(args) => Self::Stop(args),
+            Shorthand::Ls => Self::Ls,
+            Shorthand::Logs(args) => Self::Logs(args),
+            Shorthand::Delete(args) => Self::Delete(args),
+        }
+    }
+}
+
+pub async fn run(command: Command, out: Output) -> Result<()> {
+    match command {
+        Command::Create(args) => create::run(*args, out).await,
+        Command::Start(args) => start::run(args, out).await,
+        Command::Stop(args) => stop::stop(args, out).await,
+        Command::Ls => ls(out),
+        Command::Logs(args) => logs::run(args, out).await,
+        Command::Delete(args) => stop::delete(args, out).await,
+    }
+}
+
+/// COMMHUB_URL, else the node's own file, else the saved login.
+fn hub_of(config: &Config) -> Result<Address> {
+    match (session::address_override(None)?, &config.hub) {
+        (Some(address), _) => Ok(address),
+        (None, Some(address)) => address.parse(),
+        (None, None) => session::saved_address(&SavedLogin::load()?),
+    }
+}
+
+fn summary(folder: &Folder, config: &Config) -> Result<Value> {
+    let process = folder.running_process()?.map(|pid| pid.as_raw_nonzero().get());
+    Ok(json!({
+        "name": folder.name,
+        "node_id": config.node_id,
+        "state": if process.is_some() { "running" } else { "stopped" },
+        "pid": process,
+        "runtime": config.runtime,
+        "model": config.model,
+        "tools": config.describe_tools(),
+        "max_budget_usd": config.flags.max_budget_usd,
+        "timeout_seconds": config.timeout().as_secs(),
+        "sandbox": config.sandbox,
+        "hub": config.hub,
+        "network_id": config.network_id,
+        "token_id": config.token_id,
+        "work_folder": folder.work().to_string_lossy(),
+    }))
+}
+
+fn ls(out: Output) -> Result<()> {
+    let describe = |folder: &Folder| {
+        folder.config().and_then(|config| summary(folder, &config)).unwrap_or_else(|error| {
+            output::warn(&format!("{error:#}"));
+            json!({"name": folder.name, "state": "unknown"})
+        })
+    };
+    let nodes: Vec<_> = Folder::all()?.iter().map(describe).collect();
+    let rows = nodes.iter().map(|node| {
+        let keys = ["name", "state", "pid", "runtime", "model", "tools", "sandbox"];
+        let mut cells = keys.map(|key| plain(&node[key])).to_vec();
+        cells.push(node["max_budget_usd"].as_f64().map_or("-".into(), |usd| format!("${usd}")));
+        cells
+    });
+    let headings = ["NAME", "STATE", "PID", "RUNTIME", "MODEL", "TOOLS", "SANDBOX", "BUDGET"];
+    let none = "This folder has no nodes. Create one with `anet node create NAME`.";
+    out.show(
+        &json!({"ok": true, "nodes": nodes}),
+        table::with_headings(&headings, rows.collect(), none),
+    )
+}

@@ -1,0 +1,96 @@
+//! `anet node stop` and `anet node delete`.
+
+use std::fs;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use rustix::process::{Signal, kill_process};
+use serde_json::json;
+
+use crate::cli::output::{self, Output, plain};
+use crate::cli::prompt;
+use crate::cli::session::{self, Session};
+use crate::client::rows::field;
+use crate::node::config::Config;
+use crate::node::folder::Folder;
+
+/// Longer than a node takes to end its task and tell the hub.
+const STOP_WAIT: Duration = Duration::from_secs(15);
+
+#[derive(clap::Args)]
+pub struct StopArgs {
+    name: String,
+}
+
+#[derive(clap::Args)]
+pub struct DeleteArgs {
+    name: String,
+    /// Do not ask about files in its working folder, and go on if the token cannot be revoked
+    #[arg(long)]
+    force: bool,
+}
+
+pub async fn stop(StopArgs { name }: StopArgs, out: Output) -> Result<()> {
+    let was_running = end(&Folder::existing(&name)?).await?;
+    let state = if was_running { "is stopped" } else { "was not running" };
+    out.show(&json!({"ok": true, "was_running": was_running}), format!("Node {name} {state}."))
+}
+
+async fn end(folder: &Folder) -> Result<bool> {
+    let Some(pid) = folder.running_process()? else { return Ok(false) };
+    let _progress = output::progress(&format!("Stopping {}", folder.name));
+    for signal in [Signal::TERM, Signal::KILL] {
+        match kill_process(pid, signal) {
+            Err(rustix::io::Errno::SRCH) => return Ok(true),
+            sent => sent.context("cannot signal the node")?,
+        }
+        let sent = Instant::now();
+        while sent.elapsed() < STOP_WAIT {
+            if folder.running_process()? != Some(pid) {
+                return Ok(true);
+            }
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+    }
+    bail!("process {} does not end", pid.as_raw_nonzero())
+}
+
+pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Result<()> {
+    let folder = Folder::existing(&name)?;
+    if fs::read_dir(folder.work()).is_ok_and(|mut files| files.next().is_some()) {
+        prompt::confirm(force, &format!("delete the files in {}", folder.work().display()))?;
+    }
+    end(&folder).await?;
+    let revoked = match async { revoke(&folder.config()?).await }.await {
+        Ok(()) => true,
+        Err(error) if force => {
+            output::warn(&format!("the token is still valid, see `anet token ls`: {error:#}"));
+            false
+        }
+        Err(error) => {
+            return Err(
+                error.context("the node is kept, as its token is not revoked (see --force)")
+            );
+        }
+    };
+    fs::remove_dir_all(&folder.path)
+        .with_context(|| format!("cannot remove {}", folder.path.display()))?;
+    let token = if revoked { " and revoked its token" } else { "" };
+    out.show(&json!({"ok": true, "revoked": revoked}), format!("Deleted node {name}{token}."))
+}
+
+/// A node's token manages nothing, not even itself, so revoking it takes its owner's login.
+pub async fn revoke(config: &Config) -> Result<()> {
+    let Some(token) = &config.token else { return Ok(()) };
+    // Only the hub that issued it can say that it is gone.
+    let address = config.hub.as_deref().map_or_else(|| super::hub_of(config), str::parse)?;
+    let as_node = session::client(address.clone(), Some(token))?;
+    let me = match as_node.get(&["api", "auth", "me"]).send().await {
+        Err(error) if error.status() == Some(401) => return Ok(()),
+        me => me?,
+    };
+    let token_id: String = field(&me["token"], "token_id")?;
+    let as_owner = Session::open_at(Some(address))?.hub;
+    let revoked = as_owner.delete(&["api", "auth", "tokens", &token_id]).send().await;
+    revoked.map(drop).with_context(|| format!("it belongs to {}", plain(&me["user"]["username"])))
+}

@@ -1,0 +1,95 @@
+//! All that the command line prints goes through here, where it is made safe for a terminal.
+
+use std::io::{self, ErrorKind, Write};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::Value;
+
+use crate::terminal;
+
+/// The reader has what it wanted, as in `anet audit | head`.
+#[derive(Debug, thiserror::Error)]
+#[error("standard output is closed")]
+pub struct ClosedPipe;
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints `answer` as JSON, or else `text`.
+    pub fn show(self, answer: &Value, text: impl AsRef<str>) -> Result<()> {
+        if self.json { print_json(&format!("{answer:#}")) } else { print(text.as_ref()) }
+    }
+
+    /// The same for one item of a stream: its JSON takes one line.
+    pub fn show_item(self, item: &Value, text: impl AsRef<str>) -> Result<()> {
+        if self.json { print_json(&item.to_string()) } else { print(text.as_ref()) }
+    }
+}
+
+fn print(text: &str) -> Result<()> {
+    write_raw((terminal::lines(text.trim_end_matches('\n')) + "\n").as_bytes())
+}
+
+fn print_json(encoded: &str) -> Result<()> {
+    write_raw((terminal::json(encoded) + "\n").as_bytes())
+}
+
+pub fn write_raw(bytes: &[u8]) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
+        written => written.context("cannot write the output"),
+    }
+}
+
+/// A remark on standard error, where it does not disturb a pipe.
+pub fn note(text: &str) {
+    let _ = writeln!(io::stderr(), "{}", terminal::lines(text));
+}
+
+pub fn note_json(value: &Value) {
+    let _ = writeln!(io::stderr(), "{}", terminal::json(&value.to_string()));
+}
+
+pub fn warn(text: &str) {
+    note(&format!("warning: {}", terminal::one_line(text)));
+}
+
+/// A spinner that shows only on a terminal and vanishes when dropped.
+pub fn progress(activity: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {prefix} {msg} ({elapsed})");
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+        .with_prefix(terminal::one_line(activity))
+        .with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(Duration::from_millis(120));
+    spinner
+}
+
+/// One value of a hub's answer as a person reads it, on one line.
+pub fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => "-".to_owned(),
+        Value::Bool(true) => "yes".to_owned(),
+        Value::Bool(false) => "no".to_owned(),
+        Value::String(text) => terminal::one_line(text),
+        other => terminal::one_line(&other.to_string()),
+    }
+}
+
+pub fn dollars(amount: &Value) -> String {
+    amount.as_f64().map_or("-".to_owned(), |usd| format!("${usd:.4}"))
+}
+
+/// A list of `{status, count}` as "3 replied, 1 failed".
+pub fn counts(list: &Value) -> String {
+    let entries = list.as_array().into_iter().flatten();
+    let parts: Vec<_> =
+        entries.map(|entry| format!("{} {}", entry["count"], plain(&entry["status"]))).collect();
+    if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
+}

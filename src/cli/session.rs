@@ -1,0 +1,125 @@
+//! Which hub, token and network a command uses: flag, then environment, then saved login.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::exit::Exit;
+use super::output;
+use crate::client::rows::{Network, field};
+use crate::client::{Address, Hub};
+use crate::saved_login::SavedLogin;
+
+#[derive(clap::Args)]
+pub struct NetworkFlag {
+    /// Use this network, by name or id, in place of the current one
+    #[arg(long, global = true, value_name = "NETWORK", display_order = 99)]
+    pub network: Option<String>,
+}
+
+pub struct Session {
+    pub hub: Hub,
+    pub has_token: bool,
+    pub uses_saved_login: bool,
+    /// The saved choice, which counts only together with the saved token.
+    pub saved_network_id: Option<String>,
+}
+
+/// An empty variable counts as unset.
+pub fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+pub fn saved_address(saved: &SavedLogin) -> Result<Address> {
+    let address = saved.hub.as_deref().unwrap_or(Address::DEFAULT);
+    address.parse().context("the `hub` in ~/.anet/config.json is not valid")
+}
+
+pub fn address_override(flag: Option<Address>) -> Result<Option<Address>> {
+    match (flag, variable("COMMHUB_URL")) {
+        (None, Some(url)) => url.parse().map(Some).context("COMMHUB_URL is not valid"),
+        (flag, _) => Ok(flag),
+    }
+}
+
+pub fn client(address: Address, token: Option<&str>) -> Result<Hub> {
+    let on_busy = |pause: Duration| {
+        output::note(&format!("The hub asks for a pause; trying again in {} s.", pause.as_secs()));
+    };
+    Ok(Hub::new(address, token)?.patient(on_busy))
+}
+
+impl Session {
+    pub fn open() -> Result<Self> {
+        Self::open_at(None)
+    }
+
+    pub fn open_at(hub_flag: Option<Address>) -> Result<Self> {
+        let (address, token) = (address_override(hub_flag)?, variable("COMMHUB_TOKEN"));
+        // With both given, the saved login plays no part and may be broken or absent.
+        let both = address.is_some() && token.is_some();
+        let saved = if both { SavedLogin::default() } else { SavedLogin::load()? };
+        let home = saved_address(&saved)?;
+        let address = address.unwrap_or_else(|| home.clone());
+        let uses_saved_login = token.is_none() && address.is_same_hub(&home);
+        let (token, saved_network_id) = match (token, saved.token) {
+            (None, Some(token)) if uses_saved_login => (Some(token), saved.network_id),
+            (None, Some(_)) => {
+                output::warn(&format!(
+                    "the saved login is for {home} and is not sent to {address}; \
+                     set COMMHUB_TOKEN or run `anet login`"
+                ));
+                (None, None)
+            }
+            (token, _) => (token, None),
+        };
+        let hub = client(address, token.as_deref())?;
+        Ok(Self { hub, has_token: token.is_some(), uses_saved_login, saved_network_id })
+    }
+
+    pub async fn networks(&self) -> Result<Vec<Network>> {
+        field(&self.hub.get(&["api", "networks"]).send().await?, "networks")
+    }
+
+    pub async fn find_network(&self, name_or_id: &str) -> Result<Network> {
+        let mut networks = self.networks().await?;
+        networks.retain(|each| each.network_id == name_or_id || each.network_name == name_or_id);
+        match networks.as_slice() {
+            [network] => Ok(network.clone()),
+            // A system admin may name any network by its id.
+            [] if name_or_id.starts_with("net_") => {
+                field(&self.hub.get(&["api", "networks", name_or_id]).send().await?, "network")
+            }
+            [] => Err(Exit::NotFound.because(format!(
+                "you are in no network \"{name_or_id}\"; `anet network ls` lists yours"
+            ))),
+            several => {
+                let ids: Vec<_> = several.iter().map(|each| each.network_id.as_str()).collect();
+                Err(Exit::Usage.because(format!(
+                    "several networks are called \"{name_or_id}\"; use an id: {}",
+                    ids.join(", ")
+                )))
+            }
+        }
+    }
+
+    /// `None` leaves it to the hub, which then reads all that the token may see.
+    pub async fn scope(&self, flag: &NetworkFlag) -> Result<Option<String>> {
+        match flag.network.clone().or(variable("ANET_NETWORK_ID")) {
+            Some(name) => Ok(Some(self.find_network(&name).await?.network_id)),
+            None => Ok(self.saved_network_id.clone()),
+        }
+    }
+
+    /// The id of the one network that a command is about.
+    pub async fn network_id(&self, flag: &NetworkFlag) -> Result<String> {
+        if let Some(id) = self.scope(flag).await? {
+            return Ok(id);
+        }
+        match self.networks().await?.as_slice() {
+            [only] => Ok(only.network_id.clone()),
+            [] => anyhow::bail!("you are in no network; run `anet network create NAME`"),
+            _ => Err(Exit::Usage.because("choose a network with --network or `anet network use`")),
+        }
+    }
+}

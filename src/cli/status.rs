@@ -1,0 +1,101 @@
+//! `anet status`.
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::live::Changes;
+use super::output::{Output, counts, dollars, plain};
+use super::session::{NetworkFlag, Session};
+use super::table;
+use crate::client::rows::list;
+use crate::client::{Hub, HubError};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Keep showing it as it changes
+    #[arg(long, short)]
+    watch: bool,
+    /// Show every network that you can read
+    #[arg(long, conflicts_with = "network")]
+    all: bool,
+    #[command(flatten)]
+    network: NetworkFlag,
+}
+
+pub async fn run(args: Args, out: Output) -> Result<()> {
+    let session = Session::open()?;
+    let hub = &session.hub;
+    let network_id = if args.all { None } else { session.scope(&args.network).await? };
+    if !args.watch {
+        let status = fetch(hub, network_id.as_deref()).await?;
+        return out.show(&status, describe(&status));
+    }
+    let mut changes = Changes::open(hub, network_id.clone(), "task,presence", 2).await?;
+    let screen = console::Term::stdout();
+    loop {
+        let looked = fetch(hub, network_id.as_deref()).await;
+        let Some(status) = changes.tolerate(looked).await? else { continue };
+        if screen.is_term() && !out.json {
+            screen.clear_screen()?;
+        }
+        out.show_item(&status, describe(&status))?;
+        changes.next().await?;
+    }
+}
+
+async fn fetch(hub: &Hub, network_id: Option<&str>) -> Result<Value, HubError> {
+    let read = |route| hub.get(&["api", route]).with("network_id", network_id).send();
+    let (status, stats) = tokio::try_join!(read("status"), read("stats"))?;
+    Ok(json!({
+        "ok": true,
+        "hub": hub.address.to_string(),
+        "network_id": stats["network_id"],
+        "sessions": status["sessions"],
+        "tasks": stats["tasks"],
+        "cost": stats["cost"],
+    }))
+}
+
+fn describe(status: &Value) -> String {
+    let cost = &status["cost"];
+    let mut summary = vec![
+        ("Hub", plain(&status["hub"])),
+        ("Network", plain(&status["network_id"])),
+        ("Tasks", counts(&status["tasks"]["by_status"])),
+        ("Cost", dollars(&cost["total_usd"])),
+    ];
+    let all_networks = status["network_id"].is_null();
+    if all_networks {
+        summary.extend(list(cost, "by_network").iter().map(|row| {
+            (
+                "  of which",
+                format!("{} in {}", dollars(&row["cost_usd"]), plain(&row["network_id"])),
+            )
+        }));
+    }
+
+    let mut sessions: Vec<_> = list(status, "sessions").iter().collect();
+    sessions.sort_by_key(|row| (row["network_id"].as_str(), row["alias"].as_str()));
+    let rows = sessions.into_iter().map(|row| {
+        let spent = (list(cost, "by_agent").iter()).find(|agent| {
+            agent["alias"] == row["alias"] && agent["network_id"] == row["network_id"]
+        });
+        let mut cells =
+            ["alias", "status", "connected", "agent"].map(|key| plain(&row[key])).to_vec();
+        cells.push(dollars(spent.map_or(&Value::Null, |agent| &agent["cost_usd"])));
+        cells.push(plain(&row["last_seen_at"]));
+        cells.extend(all_networks.then(|| plain(&row["network_id"])));
+        cells.push(table::preview(if row["status"] == "working" {
+            &row["task"]
+        } else {
+            &Value::Null
+        }));
+        cells
+    });
+    let mut headings = vec!["AGENT", "STATUS", "CONNECTED", "RUNTIME", "COST", "LAST SEEN (UTC)"];
+    headings.extend(all_networks.then_some("NETWORK"));
+    headings.push("TASK");
+    let none = "No agents yet. Add one with `anet node create NAME` or `anet connect NAME`.";
+    let agents = table::with_headings(&headings, rows.collect(), none);
+    format!("{}\n\n{agents}", table::details(summary))
+}

@@ -1,0 +1,69 @@
+//! Columns measured in terminal cells, so that Chinese text lines up.
+
+use console::{Alignment, measure_text_width, pad_str, truncate_str};
+use serde_json::Value;
+
+use super::output::plain;
+use crate::terminal;
+
+const PREVIEW_WIDTH: usize = 48;
+
+/// A heading, and the field of a row that goes below it.
+pub type Column = (&'static str, &'static str);
+
+/// The named fields of `rows`, or `when_empty`.
+pub fn of(rows: &[Value], columns: &[Column], when_empty: &str) -> String {
+    let headings: Vec<_> = columns.iter().map(|(heading, _)| *heading).collect();
+    let cells = |row: &Value| columns.iter().map(|(_, field)| plain(&row[field])).collect();
+    with_headings(&headings, rows.iter().map(cells).collect(), when_empty)
+}
+
+pub fn with_headings(headings: &[&str], mut rows: Vec<Vec<String>>, when_empty: &str) -> String {
+    if rows.is_empty() {
+        return when_empty.to_owned();
+    }
+    rows.insert(0, headings.iter().map(|heading| (*heading).to_owned()).collect());
+    align(&rows)
+}
+
+/// Labelled values, one a line. Those that are unset are left out.
+pub fn details<'label>(pairs: impl IntoIterator<Item = (&'label str, String)>) -> String {
+    let set = pairs.into_iter().filter(|(_, value)| value != "-");
+    align(&set.map(|(label, value)| vec![format!("{label}:"), value]).collect::<Vec<_>>())
+}
+
+/// The start of a long text.
+pub fn preview(value: &Value) -> String {
+    let Some(text) = value.as_str() else { return plain(value) };
+    let flat = terminal::one_line(&text.split_whitespace().collect::<Vec<_>>().join(" "));
+    truncate_str(&flat, PREVIEW_WIDTH, "...").into_owned()
+}
+
+pub fn align(rows: &[Vec<String>]) -> String {
+    Layout::default().align(rows)
+}
+
+/// Remembers its column widths, so that later rows line up with earlier ones.
+#[derive(Default)]
+pub struct Layout {
+    widths: Vec<usize>,
+}
+
+impl Layout {
+    pub fn align(&mut self, rows: &[Vec<String>]) -> String {
+        let safe = |row: &Vec<String>| row.iter().map(|cell| terminal::one_line(cell)).collect();
+        let rows: Vec<Vec<String>> = rows.iter().map(safe).collect();
+        for row in &rows {
+            self.widths.resize(self.widths.len().max(row.len()), 0);
+            for (width, cell) in self.widths.iter_mut().zip(row) {
+                *width = measure_text_width(cell).max(*width);
+            }
+        }
+        let line = |row: &Vec<String>| {
+            let padded = (row.iter().zip(&self.widths))
+                .map(|(cell, width)| pad_str(cell, *width, Alignment::Left, None));
+            padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+        };
+        rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    }
+}

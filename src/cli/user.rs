@@ -1,0 +1,138 @@
+//! `anet user`: accounts, for system admins.
+
+use anyhow::Result;
+use serde_json::{Value, json};
+use unicode_normalization::UnicodeNormalization;
+
+use super::exit::Exit;
+use super::output::{Output, plain};
+use super::session::Session;
+use super::{prompt, table, token};
+use crate::client::Hub;
+use crate::client::rows::{User, field, list};
+
+const ROLES: [&str; 2] = ["user", "admin"];
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// List the accounts
+    #[command(alias = "list")]
+    Ls,
+    /// Create an account
+    #[command(alias = "add")]
+    Create {
+        username: String,
+        /// Asked for when left out
+        #[arg(long)]
+        password: Option<String>,
+        #[arg(long)]
+        email: Option<String>,
+        #[arg(long)]
+        display_name: Option<String>,
+        #[arg(long, default_value = "user", value_parser = ROLES)]
+        role: String,
+    },
+    /// Lock an account out
+    Disable { user: String },
+    /// Let a disabled account in again
+    Enable { user: String },
+    /// Make someone a system admin, or a plain user
+    Role {
+        user: String,
+        #[arg(value_parser = ROLES)]
+        role: String,
+    },
+    /// Set someone's password
+    #[command(alias = "passwd")]
+    ResetPassword {
+        user: String,
+        /// Asked for when left out
+        #[arg(long)]
+        password: Option<String>,
+    },
+    /// List someone's tokens
+    Tokens { user: String },
+    /// Revoke all of someone's tokens
+    RevokeTokens { user: String },
+}
+
+pub async fn run(Args { command }: Args, out: Output) -> Result<()> {
+    let hub = &Session::open()?.hub;
+    match command.unwrap_or(Command::Ls) {
+        Command::Ls => {
+            let answer = hub.get(&["api", "users"]).send().await?;
+            let columns = [
+                ("USER", "username"),
+                ("ID", "user_id"),
+                ("ROLE", "role"),
+                ("DISABLED", "disabled"),
+                ("EMAIL", "email"),
+                ("CREATED", "created_at"),
+            ];
+            out.show(&answer, table::of(list(&answer, "users"), &columns, "No users."))
+        }
+        Command::Create { username, password, email, display_name, role } => {
+            let body = json!({
+                "username": username,
+                "password": prompt::new_password(password, "Password", "--password")?,
+                "email": email,
+                "display_name": display_name,
+                "role": role,
+            });
+            let answer = hub.post(&["api", "users"], body).send().await?;
+            let id = plain(&answer["user"]["user_id"]);
+            out.show(&answer, format!("Created user {username} ({id})."))
+        }
+        Command::Disable { user } => {
+            let answer = update(hub, &user, json!({"disabled": true})).await?;
+            out.show(&answer, format!("Disabled {user}."))
+        }
+        Command::Enable { user } => {
+            let answer = update(hub, &user, json!({"disabled": false})).await?;
+            out.show(&answer, format!("Enabled {user}."))
+        }
+        Command::Role { user, role } => {
+            let answer = update(hub, &user, json!({"role": role})).await?;
+            out.show(&answer, format!("{user} now has the role {role}."))
+        }
+        Command::ResetPassword { user, password } => {
+            let id = user_id(hub, &user).await?;
+            let password = prompt::new_password(password, "New password", "--password")?;
+            let request =
+                hub.post(&["api", "users", &id, "password"], json!({"new_password": password}));
+            out.show(&request.send().await?, format!("Set the password of {user}."))
+        }
+        Command::Tokens { user } => {
+            let id = user_id(hub, &user).await?;
+            token::show_all(&hub.get(&["api", "users", &id, "tokens"]).send().await?, out)
+        }
+        Command::RevokeTokens { user } => {
+            let id = user_id(hub, &user).await?;
+            let answer = hub.delete(&["api", "users", &id, "tokens"]).send().await?;
+            out.show(&answer, format!("Revoked all tokens of {user}."))
+        }
+    }
+}
+
+async fn update(hub: &Hub, user: &str, change: Value) -> Result<Value> {
+    Ok(hub.put(&["api", "users", &user_id(hub, user).await?], change).send().await?)
+}
+
+async fn user_id(hub: &Hub, name_or_id: &str) -> Result<String> {
+    find_id(field(&hub.get(&["api", "users"]).send().await?, "users")?, name_or_id, "user")
+}
+
+/// An id wins over a name, since someone may have chosen another's id as their name.
+pub fn find_id(users: Vec<User>, name_or_id: &str, kind: &str) -> Result<String> {
+    let name: String = name_or_id.nfc().collect();
+    (users.iter().find(|user| user.user_id == name_or_id))
+        .or_else(|| users.iter().find(|user| user.username.eq_ignore_ascii_case(&name)))
+        .map(|user| user.user_id.clone())
+        .ok_or_else(|| Exit::NotFound.because(format!("there is no {kind} \"{name_or_id}\"")))
+}

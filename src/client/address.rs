@@ -1,0 +1,68 @@
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, bail};
+use url::{Host, Url};
+
+/// Where a hub is: an http or https URL, perhaps with a path prefix.
+#[derive(Clone)]
+pub struct Address(Url);
+
+impl Address {
+    pub const DEFAULT: &str = "http://127.0.0.1:9200";
+
+    /// Each of `segments` stays one segment, whatever it holds.
+    pub fn join(&self, segments: &[&str]) -> Url {
+        let mut url = self.0.clone();
+        if let Ok(mut path) = url.path_segments_mut() {
+            path.pop_if_empty().extend(segments);
+        }
+        url
+    }
+
+    pub fn is_tls(&self) -> bool {
+        self.0.scheme() == "https"
+    }
+
+    pub fn port(&self) -> Option<u16> {
+        self.0.port_or_known_default()
+    }
+
+    pub fn is_loopback(&self) -> bool {
+        match self.0.host() {
+            Some(Host::Domain(name)) => name == "localhost",
+            Some(Host::Ipv4(ip)) => ip.is_loopback(),
+            Some(Host::Ipv6(ip)) => ip.is_loopback(),
+            None => false,
+        }
+    }
+
+    pub fn is_same_hub(&self, other: &Self) -> bool {
+        let both_local = self.is_loopback() && other.is_loopback();
+        self.to_string() == other.to_string() || both_local && self.port() == other.port()
+    }
+}
+
+impl FromStr for Address {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> anyhow::Result<Self> {
+        let text = text.trim();
+        let full = if text.contains("://") { text.to_owned() } else { format!("http://{text}") };
+        let url = Url::parse(&full)
+            .with_context(|| format!("\"{text}\" is not a hub address like {}", Self::DEFAULT))?;
+        if !matches!(url.scheme(), "http" | "https") {
+            bail!("a hub address starts with http:// or https://, not {}://", url.scheme());
+        }
+        if !url.username().is_empty() || url.query().is_some() || url.fragment().is_some() {
+            bail!("a hub address has no user name, ?query or #fragment");
+        }
+        Ok(Self(url))
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.0.as_str().trim_end_matches('/'))
+    }
+}

@@ -1,0 +1,97 @@
+use std::time::Duration;
+
+use reqwest::Response;
+use reqwest::header::{LOCATION, RETRY_AFTER};
+use serde_json::Value;
+
+use super::Address;
+
+/// Why a call to the hub gave no result.
+#[derive(Debug, thiserror::Error)]
+pub enum HubError {
+    #[error("cannot reach the hub at {hub}: {cause}")]
+    Unreachable { hub: String, cause: String },
+    /// The hub said no. A tool's refusal has no `status`.
+    #[error("{message}")]
+    Refused { status: Option<u16>, code: String, message: String, retry_after: Option<Duration> },
+    #[error("{hub} does not answer like an anet hub: {detail}")]
+    Unexpected { hub: String, detail: String },
+}
+
+impl HubError {
+    pub(super) async fn of_response(address: &Address, response: Response) -> Self {
+        let status = response.status();
+        let header = |name| Some(response.headers().get(name)?.to_str().ok()?.to_owned());
+        let retry_after = header(RETRY_AFTER).and_then(|seconds| seconds.parse().ok());
+        let detail = match header(LOCATION) {
+            Some(target) => format!("HTTP {status}, pointing to {target}"),
+            None => format!("HTTP {status}"),
+        };
+        let body = response.json::<Value>().await.unwrap_or_default();
+        let hub = address.to_string();
+        if !body["error"].is_null() || status.as_u16() == 429 {
+            Self::refused(Some(status.as_u16()), &body, retry_after)
+        } else if status.is_server_error() {
+            // A proxy's error page while the hub behind it is away.
+            Self::Unreachable { hub, cause: detail }
+        } else {
+            Self::Unexpected { hub, detail }
+        }
+    }
+
+    pub(super) fn of_tool(result: &Value) -> Self {
+        Self::refused(None, result, None)
+    }
+
+    fn refused(status: Option<u16>, body: &Value, retry_after: Option<u64>) -> Self {
+        let summary = body["error"].as_str().or(body["error"]["message"].as_str());
+        let code = body["code"].as_str().unwrap_or("refused").to_owned();
+        let message = match (summary, advice_in_commands(&code).or(body["message"].as_str())) {
+            (Some(summary), Some(advice)) if !advice.contains(summary) => {
+                format!("{summary}: {advice}")
+            }
+            (summary, advice) => advice.or(summary).unwrap_or("the hub refused").to_owned(),
+        };
+        let retry_after = retry_after
+            .or(body["retry_after_seconds"].as_u64())
+            .or((status == Some(429)).then_some(5))
+            .map(|seconds| Duration::from_secs(seconds.clamp(1, 3600)));
+        Self::Refused { status, code, message, retry_after }
+    }
+
+    pub fn status(&self) -> Option<u16> {
+        match self {
+            Self::Refused { status, .. } => *status,
+            _ => None,
+        }
+    }
+
+    pub fn retry_after(&self) -> Option<Duration> {
+        match self {
+            Self::Refused { retry_after, .. } => *retry_after,
+            _ => None,
+        }
+    }
+
+    /// Whether the same call may succeed later.
+    pub fn is_transient(&self) -> bool {
+        matches!(self, Self::Unreachable { .. })
+            || self.retry_after().is_some()
+            || matches!(self, Self::Refused { code, .. } if code == "internal")
+            || self.status().is_some_and(|status| status >= 500)
+    }
+}
+
+/// The hub's advice names routes and headers; ours names commands.
+fn advice_in_commands(code: &str) -> Option<&'static str> {
+    Some(match code {
+        "token_required" => "Sign in with `anet login`, or set COMMHUB_TOKEN.",
+        "token_not_found" => "`anet token ls` lists your tokens.",
+        "network_required" => "Choose one with --network or `anet network use`.",
+        "network_not_found" | "network_access_denied" => {
+            "`anet network ls` lists your networks, and `anet network use` chooses one."
+        }
+        "task_not_found" => "`anet tasks` lists the tasks.",
+        _ => return None,
+    })
+}

@@ -1,0 +1,56 @@
+//! The parts of the hub's answers that we act on. Tables and `--json` show the answers whole.
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+pub fn field<T: DeserializeOwned>(answer: &Value, name: &str) -> Result<T> {
+    T::deserialize(&answer[name]).with_context(|| format!("the hub's answer has no valid `{name}`"))
+}
+
+pub fn list<'answer>(answer: &'answer Value, name: &str) -> &'answer [Value] {
+    answer[name].as_array().map_or(&[], Vec::as_slice)
+}
+
+#[derive(Clone, Deserialize)]
+pub struct Network {
+    pub network_id: String,
+    pub network_name: String,
+}
+
+#[derive(Deserialize)]
+pub struct User {
+    pub user_id: String,
+    pub username: String,
+}
+
+#[derive(Deserialize)]
+pub struct Task {
+    pub to_name: String,
+    pub status: String,
+    pub result: Option<String>,
+    pub failure: Option<String>,
+}
+
+impl Task {
+    pub fn is_in_progress(&self) -> bool {
+        matches!(self.status.as_str(), "acked" | "running")
+    }
+}
+
+#[derive(Deserialize)]
+pub struct InboxMessage {
+    pub id: String,
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub content: String,
+    pub context: Option<String>,
+    pub from_session: String,
+}
+
+#[derive(Deserialize)]
+pub struct NewToken {
+    pub token: String,
+    pub token_id: String,
+}

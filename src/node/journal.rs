@@ -1,0 +1,37 @@
+//! The task in hand, kept on disk until the hub has its outcome, so a restart loses neither.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+use super::runtime::Outcome;
+use crate::files;
+
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub task_id: String,
+    pub sender: String,
+    pub idempotency_key: String,
+    pub outcome: Option<Outcome>,
+}
+
+impl Entry {
+    pub fn load(path: &Path) -> Result<Option<Self>> {
+        if !path.exists() {
+            return Ok(None);
+        }
+        serde_json::from_str(&files::read_text(path)?)
+            .with_context(|| format!("{} is damaged; delete it", path.display()))
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        files::write_private(path, &serde_json::to_vec(self)?)
+    }
+
+    /// A leftover entry is harmless: the hub refuses a second answer.
+    pub fn clear(path: &Path) {
+        let _ = fs::remove_file(path);
+    }
+}

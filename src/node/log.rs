@@ -1,0 +1,51 @@
+//! The node's log: a line per event, on standard error and in a file of bounded size.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::folder::open_private;
+use crate::terminal;
+
+const ROTATE_AT_BYTES: u64 = 5 << 20;
+const LONGEST_LINE: usize = 500;
+
+pub struct Log {
+    path: PathBuf,
+    echo: bool,
+}
+
+/// Where the log goes when it is full.
+pub fn previous(path: &Path) -> PathBuf {
+    path.with_extension("log.1")
+}
+
+impl Log {
+    pub fn new(path: PathBuf, echo: bool) -> Self {
+        Self { path, echo }
+    }
+
+    pub fn info(&self, message: impl AsRef<str>) {
+        self.write("INFO", message.as_ref());
+    }
+
+    pub fn warn(&self, message: impl AsRef<str>) {
+        self.write("WARN", message.as_ref());
+    }
+
+    /// A log that cannot be written must not stop the work, so failures are dropped.
+    fn write(&self, level: &str, message: &str) {
+        let message: String = message.chars().take(LONGEST_LINE).collect();
+        let time = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ");
+        let line = format!("{time} {level} {}\n", terminal::one_line(&message));
+        if self.echo {
+            let _ = std::io::stderr().write_all(line.as_bytes());
+        }
+        if fs::metadata(&self.path).is_ok_and(|file| file.len() > ROTATE_AT_BYTES) {
+            let _ = fs::rename(&self.path, previous(&self.path));
+        }
+        if let Ok(mut file) = open_private(&self.path) {
+            let _ = file.write_all(line.as_bytes());
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Claude Code, run as `claude --print`.
+
+use anyhow::Result;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{
+    Finished, Invocation, Job, MCP_SERVER, Outcome, TOKEN_VARIABLE, TOOLS_OF_THE_NODE, host_folder,
+};
+use crate::files;
+use crate::node::config::{Config, Tools};
+
+pub const PROVIDER_VARIABLES: [&str; 6] = [
+    "ANTHROPIC_*",
+    "CLAUDE_CODE_OAUTH_TOKEN",
+    "CLAUDE_CODE_MAX_OUTPUT_TOKENS",
+    "CLAUDE_CODE_USE_BEDROCK",
+    "CLAUDE_CODE_USE_FOUNDRY",
+    "CLAUDE_CODE_USE_VERTEX",
+];
+
+const READ_ONLY_TOOLS: [&str; 3] = ["Read", "Glob", "Grep"];
+
+/// Spelled out, because restricted mode leaves the powerful ones out of Claude's `default`.
+pub const ALL_TOOLS: [&str; 10] = [
+    "Read",
+    "Glob",
+    "Grep",
+    "Edit",
+    "Write",
+    "NotebookEdit",
+    "Bash",
+    "WebFetch",
+    "WebSearch",
+    "Agent",
+];
+
+const FIXED_ARGUMENTS: [&str; 8] = [
+    "--print",
+    "--output-format=json",
+    "--no-session-persistence",
+    // Confines the file tools to the working folder, with or without our sandbox.
+    "--restricted",
+    "--setting-sources=",
+    "--strict-mcp-config",
+    "--disable-slash-commands",
+    "--permission-mode=dontAsk",
+];
+
+const FIXED_ENVIRONMENT: [(&str, &str); 5] = [
+    ("CLAUDE_CODE_DISABLE_AUTO_MEMORY", "1"),
+    ("CLAUDE_CODE_DISABLE_CLAUDE_MDS", "1"),
+    // Otherwise the model is shown the state of whatever repository lies around the node.
+    ("CLAUDE_CODE_DISABLE_GIT_INSTRUCTIONS", "1"),
+    ("CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC", "1"),
+    ("ENABLE_TOOL_SEARCH", "false"),
+];
+
+pub(super) fn invocation(job: &Job) -> Result<Invocation> {
+    let mut invocation =
+        Invocation { arguments: arguments(job), input: job.prompt(), ..Invocation::default() };
+    let environment = &mut invocation.environment;
+    environment.extend(FIXED_ENVIRONMENT.map(|(name, value)| (name, value.into())));
+    environment.push((TOKEN_VARIABLE, job.token.into()));
+    let host = host_folder("CLAUDE_CONFIG_DIR", ".claude")?;
+    if job.sandboxed {
+        let login = host.join(".credentials.json");
+        let inside = job.home.join(".claude/.credentials.json");
+        invocation.login = login.exists().then_some((login, inside));
+    } else {
+        // The login may be in a keychain, which Claude finds only from the real home.
+        environment.push(("HOME", files::home()?.into()));
+        if std::env::var_os("CLAUDE_CONFIG_DIR").is_some() {
+            environment.push(("CLAUDE_CONFIG_DIR", host.into()));
+        }
+    }
+    Ok(invocation)
+}
+
+fn arguments(job: &Job) -> Vec<String> {
+    let config = job.config;
+    let tools = match config.tools() {
+        Tools::ReadOnly => READ_ONLY_TOOLS.join(","),
+        Tools::All => ALL_TOOLS.join(","),
+        Tools::Only(names) => names.join(","),
+    };
+    // Claude expands the variable itself, so the token stays out of the process list.
+    let servers = json!({"mcpServers": {MCP_SERVER: {
+        "type": "http",
+        "url": job.hub.join(&["mcp"]).as_str(),
+        "headers": {"Authorization": format!("Bearer ${{{TOKEN_VARIABLE}}}")},
+    }}});
+    let mut denied = TOOLS_OF_THE_NODE.map(|tool| format!("mcp__{MCP_SERVER}__{tool}")).to_vec();
+    let mut arguments = FIXED_ARGUMENTS.map(String::from).to_vec();
+    for path in &job.shared {
+        arguments.push(format!("--add-dir={}", path.display()));
+        denied.push(format!("Edit(/{}/**)", path.display()));
+    }
+    arguments.extend([
+        format!("--tools={tools}"),
+        format!("--allowedTools=mcp__{MCP_SERVER},{tools}"),
+        format!("--settings={}", json!({"permissions": {"deny": denied}})),
+        format!("--mcp-config={servers}"),
+        format!("--append-system-prompt={}", job.instructions()),
+    ]);
+    arguments.extend(config.model.iter().map(|model| format!("--model={model}")));
+    arguments.extend(config.flags.max_budget_usd.map(|usd| format!("--max-budget-usd={usd}")));
+    arguments.extend(config.flags.max_turns.map(|turns| format!("--max-turns={turns}")));
+    arguments
+}
+
+#[derive(Deserialize)]
+struct Report {
+    subtype: String,
+    is_error: bool,
+    result: Option<String>,
+    #[serde(default)]
+    errors: Vec<String>,
+    total_cost_usd: Option<f64>,
+}
+
+pub(super) fn outcome(config: &Config, finished: &Finished) -> Outcome {
+    let report = finished.stdout.lines().rev().find_map(|line| serde_json::from_str(line).ok());
+    let Some(Report { subtype, is_error, result, errors, total_cost_usd }) = report else {
+        return Outcome::crashed("claude", finished);
+    };
+    let text = result.unwrap_or_else(|| errors.join("\n"));
+    let outcome = match subtype.as_str() {
+        "error_max_budget_usd" => {
+            let spent = total_cost_usd.unwrap_or_default();
+            let budget = config.flags.max_budget_usd.unwrap_or_default();
+            let text = format!("stopped after spending ${spent:.4} of a ${budget} budget");
+            Outcome::failed("budget_exceeded", text)
+        }
+        "error_max_turns" => Outcome::failed("max_turns_exceeded", text),
+        "success" if !is_error => Outcome::answered(&text),
+        _ => Outcome::failed("runtime_error", text),
+    };
+    Outcome { cost_usd: total_cost_usd, ..outcome }
+}

@@ -1,0 +1,245 @@
+//! The programs that do a node's work: how each is called, and how its answer is read.
+
+pub mod claude;
+mod codex;
+mod command;
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use anyhow::{Result, bail};
+use serde::{Deserialize, Serialize};
+
+use super::config::Config;
+use super::process::{Finished, Interruption, OUTPUT_LIMIT};
+use super::program::Program;
+use crate::client::Address;
+use crate::client::rows::InboxMessage;
+
+pub const TOKEN_VARIABLE: &str = "COMMHUB_TOKEN";
+
+/// The name under which a model knows the hub.
+pub const MCP_SERVER: &str = "commhub";
+
+/// The node takes and answers tasks itself; a model that did so too would lose some.
+const TOOLS_OF_THE_NODE: [&str; 7] = [
+    "ack_inbox",
+    "get_inbox",
+    "report_completion",
+    "report_status",
+    "send_ack",
+    "send_reply",
+    "wait_inbox",
+];
+
+/// The hub's limit on a reply, in UTF-16 units.
+const LONGEST_ANSWER: usize = 10_000;
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub enum Runtime {
+    #[default]
+    Claude,
+    Codex,
+    Command,
+}
+
+/// All that a runtime may use to set up one task.
+pub struct Job<'task> {
+    pub config: &'task Config,
+    pub task: &'task InboxMessage,
+    pub hub: &'task Address,
+    pub token: &'task str,
+    pub program: &'task Program,
+    pub shared: Vec<PathBuf>,
+    pub work: PathBuf,
+    /// An empty folder that lasts for this task.
+    pub home: PathBuf,
+    pub sandboxed: bool,
+    pub environment: BTreeMap<String, OsString>,
+}
+
+/// The task's text goes into `input` and nowhere else.
+#[derive(Default)]
+pub struct Invocation {
+    pub arguments: Vec<String>,
+    pub environment: Vec<(&'static str, OsString)>,
+    pub input: String,
+    /// The runtime's login file on the host, and where the sandbox shows it.
+    pub login: Option<(PathBuf, PathBuf)>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Outcome {
+    pub text: String,
+    pub failure: Option<String>,
+    pub cost_usd: Option<f64>,
+}
+
+impl Outcome {
+    fn answered(text: &str) -> Self {
+        let text = if text.trim().is_empty() { "(no output)" } else { text };
+        Self { text: shorten(text), failure: None, cost_usd: None }
+    }
+
+    pub fn failed(code: &str, text: impl AsRef<str>) -> Self {
+        Self { failure: Some(code.to_owned()), ..Self::answered(text.as_ref()) }
+    }
+
+    /// For a program that ended without saying why in its own format.
+    fn crashed(program: &str, finished: &Finished) -> Self {
+        let said = [finished.stderr_tail.trim(), finished.stdout.trim()].join("\n");
+        let text = format!("{program} ended with {}\n{}", finished.status, said.trim());
+        Self::failed("runtime_error", text.trim_end())
+    }
+}
+
+fn shorten(text: &str) -> String {
+    if text.encode_utf16().nth(LONGEST_ANSWER).is_none() {
+        return text.to_owned();
+    }
+    let notice = format!("\n[cut: the whole answer had {} characters]", text.chars().count());
+    let mut length = notice.len();
+    let fits = |character: &char| {
+        length += character.len_utf16();
+        length <= LONGEST_ANSWER
+    };
+    text.chars().take_while(fits).chain(notice.chars()).collect()
+}
+
+impl Runtime {
+    pub fn program(self, config: &Config) -> &str {
+        match self {
+            Self::Claude => "claude",
+            Self::Codex => "codex",
+            Self::Command => config.command.first().map_or("", String::as_str),
+        }
+    }
+
+    pub fn install_advice(self) -> &'static str {
+        match self {
+            Self::Claude => "install Claude Code (npm install -g @anthropic-ai/claude-code)",
+            Self::Codex => "install Codex (npm install -g @openai/codex)",
+            Self::Command => "--command must start with a program on PATH, or the path of one",
+        }
+    }
+
+    /// Names of the variables that reach this runtime; a final `*` stands for any ending.
+    pub fn provider_variables(self) -> Vec<&'static str> {
+        let own: &[&str] = match self {
+            Self::Claude => &claude::PROVIDER_VARIABLES,
+            Self::Codex => &codex::PROVIDER_VARIABLES,
+            Self::Command => return Vec::new(),
+        };
+        let proxies =
+            ["HTTP_PROXY", "HTTPS_PROXY", "NO_PROXY", "http_proxy", "https_proxy", "no_proxy"];
+        [own, &proxies].concat()
+    }
+
+    pub(super) fn invocation(self, job: &Job) -> Result<Invocation> {
+        match self {
+            Self::Claude => claude::invocation(job),
+            Self::Codex => codex::invocation(job),
+            Self::Command => Ok(command::invocation(job)),
+        }
+    }
+
+    pub(super) fn outcome(self, config: &Config, finished: &Finished) -> Outcome {
+        let reported = match self {
+            Self::Claude => claude::outcome(config, finished),
+            Self::Codex => codex::outcome(finished),
+            Self::Command => command::outcome(self.program(config), finished),
+        };
+        let (code, text) = match finished.interruption {
+            None => return reported,
+            Some(Interruption::Timeout) => {
+                ("timeout", format!("stopped at the time limit of {:?}", config.timeout()))
+            }
+            Some(Interruption::TooMuchOutput) => {
+                ("output_too_large", format!("stopped after {} MiB of output", OUTPUT_LIMIT >> 20))
+            }
+            Some(Interruption::NodeStopped) => ("node_stopped", "the node was stopped".into()),
+            Some(Interruption::Withdrawn) => (WITHDRAWN, "the hub took the task back".into()),
+        };
+        Outcome { cost_usd: reported.cost_usd, ..Outcome::failed(code, text) }
+    }
+}
+
+/// The failure of a task that is no longer ours to answer.
+pub const WITHDRAWN: &str = "withdrawn";
+
+impl Job<'_> {
+    /// What a model is told about its place in the network.
+    fn instructions(&self) -> String {
+        let mut text = format!(
+            "You are \"{alias}\", an agent in a network of agents, working unattended on task \
+             {id}. Your final message is sent back as the answer; keep it under \
+             {LONGEST_ANSWER} characters. To delegate, use the {MCP_SERVER} tools: \
+             get_all_status lists the agents, send_task with parent_task_id \"{id}\" gives one \
+             of them work, and wait_task returns its answer. You do one task at a time, so never \
+             wait for a task sent to yourself or to an agent that is waiting for you.",
+            alias = self.config.alias(),
+            id = self.task.id,
+        );
+        for path in &self.shared {
+            text += &format!("\nYou may read {}.", path.display());
+        }
+        text.extend(self.config.system_prompt.iter().flat_map(|prompt| ["\n\n", prompt]));
+        text
+    }
+
+    /// The heading also keeps a task that starts with `/` from being read as a command.
+    fn prompt(&self) -> String {
+        let InboxMessage { from_session, content, context, .. } = self.task;
+        let context = context.as_ref().map(|context| format!("\n\nContext:\n{context}"));
+        format!("Task from {from_session}:\n\n{content}{}", context.unwrap_or_default())
+    }
+}
+
+/// The folder in which a runtime keeps its login on the host.
+fn host_folder(variable: &str, default_name: &str) -> Result<PathBuf> {
+    match std::env::var_os(variable).filter(|value| !value.is_empty()) {
+        Some(folder) => Ok(std::path::absolute(folder)?),
+        None => Ok(crate::files::home()?.join(default_name)),
+    }
+}
+
+impl FromStr for Runtime {
+    type Err = anyhow::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "claude-code-cli" | "claude-agent-sdk" | "claude-code" | "claude" => Ok(Self::Claude),
+            "codex" | "codex-sdk" | "codex-cli" => Ok(Self::Codex),
+            "command" => Ok(Self::Command),
+            _ => bail!("there is no runtime \"{name}\"; use claude-code-cli, codex or command"),
+        }
+    }
+}
+
+impl fmt::Display for Runtime {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Claude => "claude-code-cli",
+            Self::Codex => "codex",
+            Self::Command => "command",
+        })
+    }
+}
+
+impl TryFrom<String> for Runtime {
+    type Error = anyhow::Error;
+
+    fn try_from(name: String) -> Result<Self> {
+        name.parse()
+    }
+}
+
+impl From<Runtime> for String {
+    fn from(runtime: Runtime) -> Self {
+        runtime.to_string()
+    }
+}
