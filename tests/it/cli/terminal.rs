@@ -1,0 +1,130 @@
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+use std::process::Stdio;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{LocalModes, tcgetattr};
+
+use super::shell::*;
+use crate::support::*;
+
+const HOSTILE: &str = "a\u{1b}[2J\u{1b}]0;x\u{7}\r\u{8}\u{7f}\u{9b}\u{202e}z";
+
+#[test]
+fn columns_line_up_with_chinese_text() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.send("代码审查员", &"很长的任务".repeat(40));
+    shell.send("bob", "short");
+    let table = shell.ok("tasks");
+    let cells = |text: &str| text.chars().map(|c| if c.is_ascii() { 1 } else { 2 }).sum::<usize>();
+    let starts: Vec<_> = (table.lines().zip(["TASK", "short", "很长"]))
+        .map(|(line, last)| cells(line.split_once(last).unwrap().0))
+        .collect();
+    assert_eq!(starts, [starts[0]; 3], "{table}");
+    assert!(table.lines().all(|line| cells(line) <= starts[0] + 48), "{table}");
+}
+
+#[test]
+fn no_control_character_reaches_the_terminal_and_json_stays_exact() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.ok("node create echo --command cat --no-sandbox");
+    shell.ok("node start echo --detach");
+    hub.global()
+        .tool("send_message", json!({ "alias": "echo", "message": format!("{HOSTILE}\nforged") }))
+        .ok();
+    let answer = shell.pipe(HOSTILE, "send echo --wait").ok();
+    let exact = shell.pipe(HOSTILE, "send echo --wait --json").ok();
+    let task = serde_json::from_str::<Value>(&exact).unwrap()["task"].take();
+    assert_eq!(task["result"], HOSTILE);
+
+    let shown = shell.ok(&format!("tasks show {}", text(&task["task_id"])));
+    let error = shell.run(&format!("network use '{HOSTILE}'")).stderr;
+    let log = shell.ok("node logs echo");
+    assert!(!log.contains("\nforged"));
+    for output in [answer, exact, shown, error, log, shell.ok("tasks")] {
+        assert!(output.contains("[2J"), "{output}");
+        assert!(
+            !output.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
+            "{output:?}"
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_a_command_quietly() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    for line in ["audit", "audit export", "status --json", "completions bash"] {
+        let (_, closed) = std::io::pipe().unwrap();
+        let ended = shell.command(line).stdout(closed).output().unwrap();
+        assert_eq!((ended.status.code(), ended.stderr), (Some(0), Vec::new()), "{line}");
+    }
+}
+
+#[test]
+fn completions_know_the_commands_and_flags() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Shell::new().ok(&format!("completions {shell}"));
+        assert!(script.contains("doctor") && script.contains("max-budget"), "{shell}");
+    }
+}
+
+#[test]
+fn a_command_waits_as_long_as_a_429_asks() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let shell = Shell::new().with("COMMHUB_URL", &listener.local_addr().unwrap().to_string());
+    let server = thread::spawn(move || {
+        ["429 Slow down\r\nRetry-After: 2", "200 OK"].map(|status| {
+            let (mut stream, _) = listener.accept().unwrap();
+            BufReader::new(&stream).lines().find(|line| line.as_ref().unwrap().is_empty());
+            write!(stream, "HTTP/1.1 {status}\r\nConnection: close\r\n\r\n{{}}").unwrap();
+            Instant::now()
+        })
+    });
+    assert_eq!(shell.run("token ls").warns("trying again in 2 s").stdout, "No tokens.\n");
+    let [refused, repeated] = server.join().unwrap();
+    assert!(repeated - refused >= Duration::from_millis(1900));
+}
+
+/// Runs `line` on a terminal of its own, calls `person` with that terminal, and returns the screen.
+#[cfg(target_os = "linux")]
+fn at_a_terminal(shell: &Shell, line: &str, person: impl FnOnce(&mut File)) -> String {
+    let mut keyboard =
+        File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap());
+    grantpt(&keyboard).and_then(|()| unlockpt(&keyboard)).unwrap();
+    let device = ptsname(&keyboard, Vec::new()).unwrap().into_string().unwrap();
+    let mut command = std::process::Command::new("setsid");
+    command.args(["sh", "-c", &format!("exec \"$0\" {line} <>{device} >&0 2>&0"), ANET]);
+    command.env_clear().env("HOME", shell.home.path()).env("TERM", "xterm").stdin(Stdio::null());
+    let mut process = Process(command.spawn().unwrap());
+    person(&mut keyboard);
+    assert!(process.exit_status().success());
+    let mut screen = Vec::new();
+    // A terminal whose other end has closed gives an error in place of an end of file.
+    let _ = keyboard.read_to_end(&mut screen);
+    String::from_utf8(screen).unwrap()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_hides_the_password_and_shows_progress() {
+    let hub = TestHub::start();
+    let shell = Shell::new();
+    let screen = at_a_terminal(&shell, &format!("login --hub {} -u admin", hub.url), |keyboard| {
+        eventually("echo is off", || {
+            !tcgetattr(&*keyboard).unwrap().local_modes.contains(LocalModes::ECHO)
+        });
+        writeln!(keyboard, "{PASSWORD}").unwrap();
+    });
+    assert!(screen.contains("Password:") && screen.contains("Signed in"), "{screen}");
+    assert!(!screen.contains(PASSWORD), "{screen}");
+
+    shell.script_node("slow", "");
+    let screen = at_a_terminal(&shell, "send slow --wait 'sleep 1; echo woke'", |_| {});
+    assert!(screen.contains("Waiting for slow") && screen.contains("woke"), "{screen}");
+}
