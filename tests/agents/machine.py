@@ -1,0 +1,92 @@
+"""One person's machine: a home folder, a project in it, and a hub that they started."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+from anet_hub import ANET, eventually
+
+HERE = Path(__file__).resolve().parent
+TASK_FAILED = 6
+
+
+def processes_with(marker):
+    """The ids of the processes whose command line holds `marker`."""
+    found = []
+    for command_line in Path("/proc").glob("[0-9]*/cmdline"):
+        try:
+            if marker.encode() in command_line.read_bytes():
+                found.append(int(command_line.parent.name))
+        except OSError:
+            continue
+    return found
+
+
+class Machine:
+    def __init__(self, home, *hub_flags):
+        self.home = home
+        self.project = home / "project"
+        self.project.mkdir(parents=True)
+        path = [HERE / "node_modules/.bin", Path(shutil.which("node")).parent, "/usr/bin", "/bin"]
+        self.env = {"HOME": str(home), "PATH": ":".join(map(str, path))}
+        self.started = []
+        log = home / "hub.log"
+        with log.open("w") as output:
+            command = [ANET, "hub", "start", "--port", "0", *hub_flags]
+            self.hub = subprocess.Popen(command, env=self.env, stdout=output, stderr=output)
+        eventually("the hub listens", lambda: "listening on" in log.read_text())
+
+    @property
+    def login_file(self):
+        return self.home / ".anet/config.json"
+
+    def node_folder(self, name):
+        return self.project / ".anet/nodes" / name
+
+    def write(self, path, text):
+        file = self.home / path
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(text)
+        return file
+
+    def run(self, *command, code=0):
+        ended = subprocess.run(
+            list(map(str, command)),
+            env=self.env,
+            cwd=self.project,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=90,
+            check=False,
+        )
+        assert ended.returncode == code, f"{command}\n{ended.stdout}\n{ended.stderr}"
+        return ended
+
+    def anet(self, *arguments, code=0):
+        return self.run(ANET, *arguments, code=code)
+
+    def json(self, *arguments, code=0):
+        return json.loads(self.anet("--json", *arguments, code=code).stdout)
+
+    def start_node(self, name, *flags):
+        created = self.anet("node", "create", name, *flags)
+        self.started.append(name)
+        self.anet("node", "start", name, "--detach")
+        return created
+
+    def ask(self, name, text="go", code=0):
+        """Sends a task and returns its row once it has closed."""
+        return self.json("send", "--wait", "--timeout", "60", name, "--", text, code=code)["task"]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        try:
+            for name in self.started:
+                self.anet("node", "stop", name)
+        finally:
+            self.hub.terminate()
+            self.hub.wait(10)
