@@ -5,6 +5,7 @@ mod rpc;
 mod tools;
 
 use actix_web::http::StatusCode;
+use actix_web::http::header::{Accept, Quality};
 use actix_web::{HttpMessage, HttpResponse, web};
 use anet_actors::Counter;
 use anet_actors::model::{Caller, Code, Kind, Result};
@@ -43,7 +44,12 @@ pub async fn serve(
 async fn serve_one(exchange: &Exchange, caller: &Caller, message: Value) -> Result<HttpResponse> {
     let mut request = match Request::parse(message) {
         Ok(Some(request)) => request,
-        Ok(None) => return Ok(HttpResponse::Accepted().finish()),
+        Ok(None) => {
+            return Ok(match Revision::check_version_header(exchange) {
+                Ok(()) => HttpResponse::Accepted().finish(),
+                Err(fault) => fault.respond(&Value::Null),
+            });
+        }
         Err((id, fault)) => return Ok(fault.respond(&id)),
     };
     let id = request.id.take();
@@ -85,9 +91,8 @@ async fn serve_batch(
             Ok(None) => continue,
             Err((id, fault)) => fault.to_json(&id),
             Ok(Some(mut request)) => {
-                // An earlier call may have waited for minutes.
-                let (id, caller) = (request.id.take(), exchange.hub().renewed(caller).await?);
-                let outcome = perform(exchange, &caller, Revision::Handshake, request).await;
+                let id = request.id.take();
+                let outcome = perform_in_batch(exchange, caller, request).await;
                 outcome.map_or_else(|fault| fault.to_json(&id), |result| rpc::success(&id, result))
             }
         });
@@ -99,29 +104,44 @@ async fn serve_batch(
     })
 }
 
+/// A failure here is only this call's: the calls before it have happened and need their answers.
+async fn perform_in_batch(
+    exchange: &Exchange,
+    caller: &Caller,
+    request: Request,
+) -> Result<Value, Fault> {
+    if request.method == "initialize" {
+        return Err(Fault::new(rpc::INVALID_REQUEST, "`initialize` cannot be part of a batch"));
+    }
+    let revision = Revision::of(exchange, &request)?;
+    // An earlier call may have waited for minutes.
+    let caller = exchange.hub().renewed(caller).await?;
+    perform(exchange, &caller, revision, request).await
+}
+
 async fn perform(
     exchange: &Exchange,
     caller: &Caller,
     revision: Revision,
     request: Request,
 ) -> Result<Value, Fault> {
-    let server =
-        || json!({ "name": "commhub", "title": "anet", "version": env!("CARGO_PKG_VERSION") });
     let result = match (request.method.as_str(), revision) {
         ("tools/call", _) => call_tool(exchange, caller, request).await?,
+        ("tools/list", _) if !request.params["cursor"].is_null() => {
+            return Err(Fault::new(rpc::INVALID_PARAMS, "Unknown `cursor`; the list has one page"));
+        }
         ("tools/list", _) => revision.cacheable(json!({ "tools": tools::listing() })),
         ("ping", Revision::Handshake) => json!({}),
         ("initialize", Revision::Handshake) => json!({
             "protocolVersion": revision::negotiate(&request.params["protocolVersion"]),
             "capabilities": { "tools": {} },
-            "serverInfo": server(),
+            "serverInfo": revision::server_info(),
             "instructions": instructions(caller),
         }),
         ("server/discover", Revision::Stateless) => revision.cacheable(json!({
             "supportedVersions": revision::SUPPORTED,
             "capabilities": { "tools": {} },
             "instructions": instructions(caller),
-            "_meta": { "io.modelcontextprotocol/serverInfo": server() },
         })),
         _ => return Err(revision.unknown_method()),
     };
@@ -129,12 +149,16 @@ async fn perform(
 }
 
 fn instructions(caller: &Caller) -> String {
-    match caller.account().and_then(|account| account.node.as_ref()) {
-        Some(alias) => format!("{INSTRUCTIONS}\nYour alias is {}.", json!(alias)),
-        None => format!(
-            "{INSTRUCTIONS}\nChoose an alias, and pass it as from_session whenever you send."
-        ),
-    }
+    let node = caller.account().and_then(|account| account.node.as_ref());
+    let about_you = match (caller.write_scope(None), node) {
+        (Err(refusal), _) => format!("This token can only read. {}", refusal.message),
+        (Ok(_), Some(alias)) => format!("Your alias is {}.", json!(alias)),
+        (Ok(_), None) => "Unless you were given an alias, choose one that get_all_status does not \
+            list. Pass it as from_session to every tool that takes one."
+            .to_owned(),
+    };
+    // First, because some clients cut long instructions.
+    format!("{about_you}\n\n{INSTRUCTIONS}")
 }
 
 async fn call_tool(
@@ -147,7 +171,9 @@ async fn call_tool(
         None | Some(Value::Null) => Default::default(),
         Some(_) => return Err(Fault::new(rpc::INVALID_PARAMS, "`arguments` must be an object")),
     };
-    let name = request.params["name"].as_str().unwrap_or_default();
+    let Some(name) = request.params["name"].as_str() else {
+        return Err(Fault::new(rpc::INVALID_PARAMS, "`name` must be a tool's name"));
+    };
     let tool = tools::named(name).ok_or_else(|| {
         Fault::new(
             rpc::INVALID_PARAMS,
@@ -174,9 +200,16 @@ async fn call_tool(
 /// Some clients read only an event frame and others only plain JSON; `Accept` tells them apart.
 fn framed(exchange: &Exchange, message: Value) -> HttpResponse {
     let json = answer::on_one_line(serde_json::to_string(&message).unwrap_or_default());
-    if exchange.header("accept").is_some_and(|accept| accept.contains("text/event-stream")) {
-        let frame = format!("event: message\ndata: {json}\n\n");
-        return HttpResponse::Ok().content_type("text/event-stream").body(frame);
+    let names_stream = |Accept(types)| {
+        types.iter().any(|media| {
+            media.item.essence_str() == "text/event-stream" && media.quality > Quality::ZERO
+        })
+    };
+    if exchange.request.get_header::<Accept>().is_some_and(names_stream) {
+        return HttpResponse::Ok()
+            .content_type("text/event-stream")
+            .insert_header(("x-accel-buffering", "no"))
+            .body(format!("event: message\ndata: {json}\n\n"));
     }
     answer::json_text(StatusCode::OK, json)
 }

@@ -13,6 +13,7 @@ const WITH_BATCHES: &str = "2025-03-26";
 pub const SUPPORTED: [&str; 4] = [STATELESS, NEWEST_WITH_HANDSHAKE, "2025-06-18", WITH_BATCHES];
 
 const VERSION_HEADER: &str = "mcp-protocol-version";
+const NAME_HEADER: &str = "mcp-name";
 const VERSION_KEY: &str = "io.modelcontextprotocol/protocolVersion";
 const CAPABILITIES_KEY: &str = "io.modelcontextprotocol/clientCapabilities";
 const CACHE_MILLISECONDS: u32 = 300_000;
@@ -31,6 +32,11 @@ pub fn negotiate(wanted: &Value) -> &'static str {
     offered.unwrap_or(NEWEST_WITH_HANDSHAKE)
 }
 
+/// CommHub clients know the server by this name.
+pub fn server_info() -> Value {
+    json!({ "name": "commhub", "title": "anet", "version": env!("CARGO_PKG_VERSION") })
+}
+
 fn check_supported(version: &str) -> Result<(), Fault> {
     if SUPPORTED.contains(&version) {
         return Ok(());
@@ -39,16 +45,19 @@ fn check_supported(version: &str) -> Result<(), Fault> {
         .with_data(json!({ "supported": SUPPORTED, "requested": version })))
 }
 
+/// A gateway may route on these headers, so every copy of one must say what the body says.
 fn check_header(exchange: &Exchange, name: &str, in_body: &str) -> Result<(), Fault> {
-    // A value that a header cannot carry as it is comes as `=?base64?…?=`.
-    let decoded = |value: &str| match value
-        .strip_prefix("=?base64?")
-        .and_then(|rest| rest.strip_suffix("?="))
-    {
-        Some(encoded) => BASE64_STANDARD.decode(encoded).ok(),
-        None => Some(value.into()),
+    let agrees = |value: &[u8]| {
+        // Only a name may come as `=?base64?…?=`.
+        match value.strip_prefix(b"=?base64?").and_then(|rest| rest.strip_suffix(b"?=")) {
+            Some(encoded) if name == NAME_HEADER => {
+                BASE64_STANDARD.decode(encoded).is_ok_and(|value| value == in_body.as_bytes())
+            }
+            _ => value == in_body.as_bytes(),
+        }
     };
-    if exchange.header(name).and_then(decoded).is_some_and(|value| value == in_body.as_bytes()) {
+    let headers = exchange.request.headers();
+    if headers.contains_key(name) && headers.get_all(name).all(|value| agrees(value.as_bytes())) {
         return Ok(());
     }
     Err(Fault::bad_request(
@@ -63,7 +72,7 @@ impl Revision {
         if header != Some(STATELESS) && meta.get(VERSION_KEY).is_none() {
             // `initialize` negotiates in its body, whatever the header says.
             if request.method != "initialize" {
-                check_supported(header.unwrap_or(WITH_BATCHES))?;
+                Self::check_version_header(exchange)?;
             }
             return Ok(Self::Handshake);
         }
@@ -80,11 +89,15 @@ impl Revision {
         if request.method == "tools/call" {
             check_header(
                 exchange,
-                "mcp-name",
+                NAME_HEADER,
                 request.params["name"].as_str().unwrap_or_default(),
             )?;
         }
         Ok(Self::Stateless)
+    }
+
+    pub fn check_version_header(exchange: &Exchange) -> Result<(), Fault> {
+        check_supported(exchange.header(VERSION_HEADER).unwrap_or(WITH_BATCHES))
     }
 
     pub fn check_allows_batches(exchange: &Exchange) -> Result<(), Fault> {
@@ -116,6 +129,7 @@ impl Revision {
     pub fn complete(self, mut result: Value) -> Value {
         if self == Self::Stateless {
             result["resultType"] = "complete".into();
+            result["_meta"] = json!({ "io.modelcontextprotocol/serverInfo": server_info() });
         }
         result
     }

@@ -48,8 +48,8 @@ impl Request {
             return invalid(Value::Null, "a message must be an object");
         };
         let id = match message.remove("id") {
-            Some(id @ (Value::String(_) | Value::Number(_))) => id,
-            Some(_) => return invalid(Value::Null, "`id` must be a string or a number"),
+            Some(id) if id.is_string() || id.is_i64() || id.is_u64() => id,
+            Some(_) => return invalid(Value::Null, "`id` must be a string or an integer"),
             None => Value::Null,
         };
         if message.get("jsonrpc").is_none_or(|version| version != "2.0") {

@@ -68,8 +68,10 @@ impl Tool {
         let signature = &self.endpoint.signature;
         let mut properties = signature.properties.clone();
         if let Some(network) = properties.get_mut("network_id") {
-            network["description"] =
-                "Leave out: a network token always uses its own network.".into();
+            network["description"] = "Leave out, unless your token spans several networks.".into();
+        }
+        if let Some(task) = properties.get_mut("task_id") {
+            task["description"] = "From send_task, or the `id` of a task in your inbox.".into();
         }
         let title = self.name[..1].to_uppercase() + &self.name[1..].replace('_', " ");
         json!({
