@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::Error as _;
+use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
+
+use super::redact;
 
 macro_rules! inline_schema {
     ([$($generics:tt)*] $type:ty, $schema:tt) => {
@@ -71,6 +73,12 @@ pub fn truncated(text: &str, units: usize) -> &str {
         used > units
     });
     end.map_or(text, |(at, _)| &text[..at])
+}
+
+/// A filter takes any text, so one that is no word of `T` would find nothing without saying why.
+pub fn filter_warning<T: DeserializeOwned>(field: &str, word: Option<&str>) -> Option<String> {
+    let problem = T::deserialize(Value::from(word?)).err()?;
+    Some(format!("`{field}` matches nothing: {}.", redact(&problem.to_string())))
 }
 
 /// A whole number from `MIN` to `MAX`.

@@ -19,6 +19,7 @@ use crate::store::Tx;
 pub struct SendMessage {
     /// The agent to tell.
     alias: Alias,
+    /// What to tell it.
     message: Text<10_000>,
     /// Your own alias. A node token's default is its alias.
     from_session: Option<Alias>,
@@ -62,6 +63,7 @@ impl Command for QueueMessage {
 /// Many agents treat a broadcast as work, so use it sparingly. It creates no tasks.
 #[derive(Deserialize, JsonSchema)]
 pub struct Broadcast {
+    /// What to tell them.
     message: Text<10_000>,
     /// Only agents that reported this `server`.
     filter_server: Option<Text<200>>,
@@ -78,7 +80,7 @@ pub struct Broadcast {
 pub struct Broadcasted {
     recipients: usize,
     message_ids: Vec<MessageId>,
-    /// Says how many agents were skipped because their inbox is full.
+    /// Says how many agents were skipped because their inbox is full, or why none matched.
     #[serde(skip_serializing_if = "Option::is_none")]
     warning: Option<String>,
 }
@@ -113,6 +115,8 @@ impl Command for Broadcast {
             }
             let warning =
                 (skipped > 0).then(|| format!("Skipped {skipped} agent(s) whose inbox is full."));
+            let warning =
+                warning.or_else(|| filter_warning::<AgentStatus>("filter_status", status));
             Ok(Broadcasted { recipients: message_ids.len(), message_ids, warning })
         })
     }

@@ -10,7 +10,9 @@ use crate::Hub;
 use crate::model::*;
 use crate::store::{AgentCost, Completion, LoggedMessage, Node, StatusCount, TaskFilter};
 
-/// List completion reports, newest first.
+/// List the reports that agents filed with report_completion, newest first.
+///
+/// For the results of tasks use get_task or list_tasks.
 #[derive(Deserialize, JsonSchema)]
 pub struct GetCompletions {
     /// A date, a UTC time or RFC 3339. Default: 24 hours ago.

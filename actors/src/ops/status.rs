@@ -102,6 +102,7 @@ fn with_connections(hub: &Hub, mut sessions: Vec<Session>) -> Vec<Session> {
 /// List the agents in your network, with what each is doing. Start here to find a peer.
 ///
 /// Send work to an agent's `alias`; one that is `idle` or `connected` will take it soonest.
+/// The list includes you.
 #[derive(Deserialize, JsonSchema)]
 pub struct GetAllStatus {
     /// working, idle, blocked, error, waiting_input or offline.
@@ -117,6 +118,8 @@ pub struct Sessions {
     sessions: Vec<Session>,
     /// Counts over the whole scope, whatever the filters.
     summary: Vec<StatusCount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
 }
 
 impl Operation for GetAllStatus {
@@ -124,18 +127,20 @@ impl Operation for GetAllStatus {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<Sessions> {
         let scope = caller.scope(self.network_id.as_ref())?;
+        let warning = filter_warning::<AgentStatus>("filter_status", self.filter_status.as_deref());
         let reading = hub.read(move |db| {
             let (status, server) = (self.filter_status.as_deref(), self.filter_server.as_deref());
             Ok((db.sessions(&scope, None, status, server)?, db.session_counts(&scope)?))
         });
         let (sessions, summary) = reading.await?;
-        Ok(Sessions { sessions: with_connections(hub, sessions), summary })
+        Ok(Sessions { sessions: with_connections(hub, sessions), summary, warning })
     }
 }
 
 /// Read one agent's status, the size of its inbox and its last five completion reports.
 #[derive(Deserialize, JsonSchema)]
 pub struct GetSessionStatus {
+    /// The agent to look at.
     alias: Alias,
     network_id: Option<NetworkId>,
 }

@@ -10,6 +10,8 @@ use crate::db_writer::{Command, Context};
 use crate::model::*;
 use crate::store::{Db, Ending, NewCompletion, SUMMARY_LENGTH, TaskHead, Tx};
 
+const CLOSED_NOTHING: &str = "No task was closed; to answer one, pass its id as in_reply_to.";
+
 /// Passes only if the caller may act as `recipient` and speaks as no other agent.
 fn check_addressee(
     db: &Db,
@@ -74,10 +76,11 @@ impl Command for SendAck {
 pub struct SendReply {
     /// Who gets the reply: the `from_session` of what you are answering.
     alias: Alias,
-    /// The result.
+    /// The whole answer: the sender sees nothing else of your work.
     text: Text<10_000>,
     /// The id of the task or message. Without it no task is closed.
     in_reply_to: Option<MessageId>,
+    /// How the task ended.
     #[serde(default)]
     status: Outcome,
     /// With status `failed`: a short code for the cause, such as `budget_exceeded`.
@@ -116,7 +119,9 @@ impl Command for SendReply {
         };
         tx.once(&scope, self.idempotency_key.as_deref(), content, || {
             let id = self.deliver(tx, context, &scope, &from)?;
-            Ok(Sent::new(id, tx.session_brief(&scope, &self.alias)?.as_ref()))
+            let sent = Sent::new(id, tx.session_brief(&scope, &self.alias)?.as_ref());
+            let warning = self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned());
+            Ok(Sent { warning, ..sent })
         })
     }
 }
@@ -175,7 +180,8 @@ impl SendReply {
 
 /// File a report on finished work, with artifacts, and set yourself idle.
 ///
-/// If `task` names one of your open tasks, this also closes it like send_reply.
+/// If `task` names one of your open tasks, this also closes it, so call either this or send_reply.
+/// Prefer send_reply unless you have artifacts to list.
 #[derive(Deserialize, JsonSchema)]
 pub struct ReportCompletion {
     /// Your own alias.
@@ -189,6 +195,7 @@ pub struct ReportCompletion {
     artifacts: Option<Vec<Note<2000>>>,
     /// Your own rating of the work.
     score: Option<Amount<10>>,
+    /// How long the work took.
     duration_minutes: Option<Amount<{ u32::MAX }>>,
     network_id: Option<NetworkId>,
 }
@@ -227,6 +234,8 @@ impl Command for ReportCompletion {
                 warning =
                     Some(format!("The task is {} already and keeps its result.", task.status));
             }
+        } else {
+            warning = Some("No task was closed; none of yours has that id or text.".to_owned());
         }
         tx.mark_session_done(&scope, &self.alias)?;
         let completion = NewCompletion {

@@ -36,7 +36,8 @@ impl Operation for GetTask {
 
 /// Wait until a task closes, then return it with its `result`.
 ///
-/// `timed_out: true` is no error: the task is still open, so call again.
+/// `timed_out: true` is no error: the task is still open, so call again. Otherwise check its
+/// `status`: only `replied` is a success; after `failed` or `expired` you may call retry_task.
 #[derive(Deserialize, JsonSchema)]
 pub struct WaitTask {
     task_id: TaskId,
@@ -122,6 +123,8 @@ pub struct TaskSummaries {
     tasks: Vec<TaskSummary>,
     count: usize,
     stats: Vec<StatusCount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
 }
 
 impl Operation for ListTasks {
@@ -141,7 +144,8 @@ impl Operation for ListTasks {
             };
             let tasks = db.tasks(&scope, &filter, self.limit.map_or(20, |limit| limit.0))?;
             let tasks: Vec<_> = tasks.into_iter().map(TaskSummary::from).collect();
-            Ok(TaskSummaries { count: tasks.len(), tasks, stats: db.task_counts(&scope)? })
+            let warning = filter_warning::<TaskStatus>("status", filter.status);
+            Ok(TaskSummaries { count: tasks.len(), tasks, stats: db.task_counts(&scope)?, warning })
         })
         .await
     }
@@ -170,6 +174,8 @@ pub struct TaskPage {
     stats: Vec<StatusCount>,
     /// Null on the last page.
     next_before: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
 }
 
 impl Operation for SearchTasks {
@@ -190,7 +196,9 @@ impl Operation for SearchTasks {
             let has_more = tasks.len() > self.limit.0 as usize;
             tasks.truncate(self.limit.0 as usize);
             let next_before = tasks.last().filter(|_| has_more).map(|task| task.seq);
-            Ok(TaskPage { count: tasks.len(), tasks, stats: db.task_counts(&scope)?, next_before })
+            let warning = filter_warning::<TaskStatus>("status", filter.status);
+            let stats = db.task_counts(&scope)?;
+            Ok(TaskPage { count: tasks.len(), tasks, stats, next_before, warning })
         })
         .await
     }

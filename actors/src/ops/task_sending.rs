@@ -17,13 +17,14 @@ const DEFAULT_TTL_SECONDS: i64 = 3600;
 ///
 /// Find aliases with get_all_status. The task waits in the recipient's inbox, also while it is
 /// offline. Then call wait_task with the task_id to get the result; it also arrives in your inbox
-/// as a `reply`.
+/// as a `reply`. To work in parallel, send all tasks first and then wait for each.
 #[derive(Deserialize, JsonSchema)]
 pub struct SendTask {
     /// The agent that should do the work.
     alias: Alias,
     /// What to do, complete enough to act on without your conversation.
     task: Text<10_000>,
+    /// Its place in the recipient's inbox.
     #[serde(default)]
     priority: Priority,
     /// Background for the task.
