@@ -89,29 +89,37 @@ fn simplify(schema: &mut Schema) {
     }
 }
 
-/// Parses arguments; an error names the field at fault.
-pub fn parse<T: DeserializeOwned>(arguments: Arguments) -> Result<T> {
+/// Parses arguments; an error names the field at fault. Finding it costs nothing when they are right.
+pub fn parse<T: DeserializeOwned + JsonSchema>(arguments: Arguments) -> Result<T> {
     let arguments = Value::Object(arguments);
     T::deserialize(&arguments).map_err(|error| {
-        blame(&arguments, &error.to_string(), &|rest| {
-            T::deserialize(rest).err().map(|e| e.to_string())
-        })
+        let required = Signature::of::<T>().required;
+        if let Some(missing) = required.iter().find(|name| arguments.get(name).is_none()) {
+            return Error::invalid(missing, "is required");
+        }
+        let problem = error.to_string();
+        let field = failing_field::<T>(&arguments).or_else(|| {
+            flattened_field(arguments, |rest| {
+                T::deserialize(rest).is_err_and(|error| error.to_string() == problem)
+            })
+        });
+        Error::invalid(field.as_deref().unwrap_or("arguments"), truncated(&problem, 300))
     })
 }
 
-/// The field at fault is the one without which the error changes. Unlike tracking the parser's
-/// path, this also works for flattened structs and costs nothing when arguments are right.
-fn blame(arguments: &Value, problem: &str, error_of: &dyn Fn(&Value) -> Option<String>) -> Error {
-    if let Some(field) = problem.strip_prefix("missing field `") {
-        return Error::invalid(field.trim_end_matches('`'), "is required");
-    }
-    let mut rest = arguments.clone();
-    let names: Vec<&String> = arguments.as_object().into_iter().flat_map(Map::keys).collect();
-    let culprit = names.into_iter().find(|name| {
-        rest.as_object_mut().map(|rest| rest.shift_remove(*name));
-        error_of(&rest).as_deref() != Some(problem)
-    });
-    Error::invalid(culprit.map_or("arguments", |name| name), truncated(problem, 300))
+fn failing_field<T: DeserializeOwned>(arguments: &Value) -> Option<String> {
+    let error = serde_path_to_error::deserialize::<_, T>(arguments).err()?;
+    error.path().iter().next().map(ToString::to_string)
+}
+
+/// The parser's path ends at a flattened struct; there, the field at fault is the one without
+/// which the error changes.
+fn flattened_field(mut rest: Value, fails_alike: impl Fn(&Value) -> bool) -> Option<String> {
+    let names: Vec<String> = rest.as_object()?.keys().cloned().collect();
+    names.into_iter().find(|name| {
+        rest.as_object_mut().map(|rest| rest.shift_remove(name));
+        !fails_alike(&rest)
+    })
 }
 
 type Call = for<'a> fn(&'a Hub, &'a Caller, Arguments) -> LocalBoxFuture<'a, Result<String>>;

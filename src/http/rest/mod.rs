@@ -6,6 +6,7 @@ pub mod openapi;
 use actix_web::http::StatusCode;
 use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Code, Error, Result};
+use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -32,8 +33,18 @@ pub async fn serve(
         add_body(exchange, payload, &mut arguments).await?;
     }
     arguments.extend(exchange.path_arguments()?);
-    let answer = endpoint.call(exchange.hub(), &caller, &exchange.route.name, arguments).await?;
-    Ok(answer::json_text(StatusCode::OK, answer))
+    let answer = endpoint.call(exchange.hub(), &caller, &exchange.route.name, arguments).await;
+    Ok(answer::json_text(StatusCode::OK, answer.map_err(in_rest_terms)?))
+}
+
+/// An error names the field as this door spells it.
+fn in_rest_terms(error: Error) -> Error {
+    match error.extra.iter().find(|(key, _)| *key == "details") {
+        Some((_, details)) if details["field"] == FROM.1 => {
+            Error::invalid(FROM.0, details["problem"].as_str().unwrap_or_default())
+        }
+        _ => error,
+    }
 }
 
 async fn add_body(
@@ -63,7 +74,7 @@ async fn add_body(
 }
 
 /// The path and query of a route that has a handler of its own.
-pub fn url_arguments<T: DeserializeOwned>(exchange: &Exchange) -> Result<T> {
+pub fn url_arguments<T: DeserializeOwned + JsonSchema>(exchange: &Exchange) -> Result<T> {
     let mut arguments = exchange.query_arguments();
     arguments.extend(exchange.path_arguments()?);
     exchange.route.signature().normalise(&mut arguments);
