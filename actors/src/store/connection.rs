@@ -145,6 +145,8 @@ impl Readers {
             .with_flags(OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)
             .with_init(move |connection| {
                 configure(connection, text_key.as_ref())?;
+                // Every commit empties a reader's cache, so a large one only costs memory.
+                connection.pragma_update(None, "cache_size", -512)?;
                 // A first read opens the log's file while descriptors are sure to be free.
                 connection.query_row("SELECT count(*) FROM meta", [], |_| Ok(()))
             });
