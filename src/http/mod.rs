@@ -15,6 +15,7 @@ mod rest;
 mod route;
 mod routes;
 mod server;
+mod unread_body;
 
 pub use server::{Capacity, Listener};
 

@@ -93,6 +93,7 @@ impl Listener {
             App::new()
                 .wrap(cors::policy(&state.config.cors_origins))
                 .wrap(middleware::from_fn(cors::empty_options))
+                .wrap(middleware::from_fn(super::unread_body::close_connection))
                 .configure(|services| add_routes(services, &state))
         };
         let server = HttpServer::new(app)
