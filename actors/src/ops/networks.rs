@@ -17,7 +17,10 @@ pub(super) fn networks_of(db: &Db, caller: &Caller, all_readable: bool) -> Resul
         network.member_role =
             caller.account().and_then(|account| account.role_in(&network.network_id));
     }
-    networks.sort_by_key(|network| network.member_role != Some(Role::Owner));
+    // Clients start in the first of the list.
+    let home = caller.account().map(|account| db.home_network(&account.user_id)).transpose()?;
+    let is_home = |network: &Network| home.iter().flatten().any(|id| *id == network.network_id);
+    networks.sort_by_key(|network| (network.member_role != Some(Role::Owner), !is_home(network)));
     Ok(networks)
 }
 

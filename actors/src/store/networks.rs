@@ -32,19 +32,23 @@ impl Db<'_> {
         self.select("networks", Filter::within(scope), "ORDER BY created_at, network_id")
     }
 
-    /// The network of a user that a login starts in: the oldest they own, else the oldest joined.
+    /// The network that a user's login starts in: the oldest they own, else the oldest joined.
+    /// Anyone can hand a network to anyone, so those that the user made come first.
     pub fn home_network(&self, user: &UserId) -> Result<Option<NetworkId>> {
         self.value(
             "SELECT network_id FROM network_members JOIN networks USING (network_id)
-             WHERE user_id = ? ORDER BY role != 'owner', created_at, network_id LIMIT 1",
+             WHERE user_id = ?
+             ORDER BY role != 'owner', invited_by IS NOT NULL, created_at, network_id LIMIT 1",
             [user],
         )
     }
 
     /// The global token's principal, whose default is the first admin's `default` network.
+    /// One that was handed to them never counts, since its giver could read what lands in it.
     pub fn global_principal(&self) -> Result<Principal> {
         let default_network = self.value(
-            "SELECT network_id FROM networks WHERE owner_id =
+            "SELECT network_id FROM networks JOIN network_members USING (network_id)
+             WHERE user_id = owner_id AND invited_by IS NULL AND owner_id =
                  (SELECT user_id FROM users WHERE role = 'admin' ORDER BY rowid LIMIT 1)
              ORDER BY network_name != 'default', created_at LIMIT 1",
             [],
