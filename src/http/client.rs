@@ -69,7 +69,11 @@ fn local_port(url: &str) -> Option<u16> {
 
 /// The port in the `Host` header, if that names this machine.
 pub fn host_port(request: &HttpRequest) -> Option<u16> {
-    let host = request.headers().get(header::HOST)?.to_str().ok()?;
+    let host = match request.headers().get(header::HOST) {
+        Some(host) => host.to_str().ok()?,
+        // HTTP/2 has no such header.
+        None => request.uri().authority()?.as_str(),
+    };
     let scheme = if request.app_config().secure() { "https" } else { "http" };
     local_port(&format!("{scheme}://{host}"))
 }

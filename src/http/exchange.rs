@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
-use anet_actors::model::{Caller, Code, Door, Error, Kind, NetworkId, Result};
+use anet_actors::model::{Caller, Code, Door, Error, Kind, NetworkId, Result, has_issued_form};
 use anet_actors::{Counter, Hub};
 use serde_json::Value;
 
@@ -123,7 +123,7 @@ impl Exchange {
     }
 
     pub async fn count(&self, counter: Counter, caller: &Caller, requests: u32) -> Result<()> {
-        if self.client.is_exempt() {
+        if self.client.is_exempt() || requests == 0 {
             return Ok(());
         }
         self.hub().admit(counter, caller, requests).await
@@ -135,13 +135,17 @@ impl Exchange {
             return Ok(anonymous);
         }
         let token = self.token();
-        let error =
-            match self.hub().authenticate(token.as_deref(), anonymous.ip, anonymous.door).await {
-                Err(error) if error.code.kind() == Kind::Unauthenticated => error,
-                outcome => return outcome,
-            };
-        let is_attempt = token.is_some() || access != Access::Optional;
-        if is_attempt && self.route.counter != Some(Counter::Api) {
+        let outcome = self.hub().authenticate(token.as_deref(), anonymous.ip, anonymous.door).await;
+        let is_uncounted = self.route.counter != Some(Counter::Api) && !self.client.is_exempt();
+        if is_uncounted && token.as_deref().is_some_and(|token| !has_issued_form(token)) {
+            // A person chose the global token. Past the limit a right guess must look like a wrong one.
+            self.hub().admit(Counter::TokenGuess, &anonymous, outcome.is_err().into()).await?;
+        }
+        let error = match outcome {
+            Err(error) if error.code.kind() == Kind::Unauthenticated => error,
+            outcome => return outcome,
+        };
+        if is_uncounted && (token.is_some() || access != Access::Optional) {
             self.count(Counter::FailedAuth, &anonymous, 1).await?;
         }
         match access {

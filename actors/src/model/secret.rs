@@ -84,6 +84,12 @@ macro_rules! secret_input {
 
 secret_input!(PlainSecret, Password);
 
+/// Whether `text` has the form of a token that the hub issues, which is too long to guess.
+pub fn has_issued_form(text: &str) -> bool {
+    let digits = ["utok_", "ntok_", "atok_"].iter().find_map(|prefix| text.strip_prefix(prefix));
+    digits.is_some_and(|hex| hex.len() == 32 && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
 /// Masks tokens and invite codes, for text that may hold one pasted into the wrong field.
 pub fn redact(text: &str) -> Cow<'_, str> {
     #[expect(clippy::unwrap_used, reason = "the pattern is a constant")]

@@ -59,9 +59,9 @@ async fn prove(
         let user = db.user_named(&name)?;
         let active = user.as_ref().filter(|user| !user.disabled);
         let hash = active.map(|user| db.password_hash(&user.user_id)).transpose()?.flatten();
-        Ok((user, hash, name))
+        Ok((user, hash))
     });
-    let (user, hash, name) = reading.await?;
+    let (user, hash) = reading.await?;
     let verdict = turn.check(password, hash.clone()).await?;
     let was_right = !matches!(verdict, Verdict::Wrong);
     hub.limiter.do_send(PasswordChecked { account, address, was_right });
@@ -76,11 +76,8 @@ async fn prove(
             .by(Some(&user.user_id), &user.username)
             .target("user", &user.user_id)
             .detail(if hash.is_some() { "wrong password" } else { "user is disabled" }),
-        // Text that cannot be a username may be a password in the wrong field.
-        (None, _, _) if Username::parse(&name).is_err() => {
-            entry("login_failed").detail("unknown user")
-        }
-        (None, _, _) => entry("login_failed").by(None, &name).detail("unknown user"),
+        // The name stays off the record: it may be a password in the wrong field.
+        (None, _, _) => entry("login_failed").detail("unknown user"),
     };
     hub.record_refusal(failure).await;
     Ok(None)

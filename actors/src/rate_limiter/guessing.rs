@@ -69,8 +69,10 @@ impl Guessing {
         }
     }
 
-    pub fn forgive(&mut self, account: &str) {
-        self.accounts.remove(account);
+    /// The owner's earlier typos must not put them in the guessers' queue later.
+    pub fn forgive(&mut self, account: String, from: Address) {
+        self.accounts.remove(&account);
+        self.guessers.remove(&(account, from));
     }
 
     pub fn sweep(&mut self, now: Instant) {
@@ -99,5 +101,16 @@ mod tests {
 
         guessing.sweep(now + MEMORY);
         assert_eq!(guessing.take_turn("ann", address(1), now + MEMORY), Ok(Duration::ZERO));
+    }
+
+    #[test]
+    fn an_address_that_got_in_after_typos_is_no_guesser() {
+        let address = |last| Address::from(Some([192, 0, 2, last].into()));
+        let (mut guessing, now) = (Guessing::default(), Instant::now());
+        (0..3).for_each(|_| guessing.note_failure("ann".into(), address(2), now));
+        guessing.forgive("ann".into(), address(2));
+        (0..FREE_FAILURES).for_each(|_| guessing.note_failure("ann".into(), address(1), now));
+        while guessing.take_turn("ann", address(1), now).is_ok() {}
+        assert_eq!(guessing.take_turn("ann", address(2), now), Ok(FIRST_DELAY));
     }
 }

@@ -26,6 +26,8 @@ pub enum Counter {
     Login,
     Api,
     FailedAuth,
+    /// Failed authentications that may be guesses at the global token.
+    TokenGuess,
     /// `/mcp` and `/events`, where a whole fleet may share one address.
     PerToken,
 }
@@ -101,7 +103,7 @@ impl Handler<Proceed> for RateLimiter {
             Counter::Register => self.limits.register,
             Counter::Login => self.limits.login,
             Counter::Api => self.limits.api,
-            Counter::FailedAuth => self.limits.failed_auth,
+            Counter::FailedAuth | Counter::TokenGuess => self.limits.failed_auth,
             Counter::PerToken => self.limits.per_token,
         };
         self.windows.admit(ask.key, ask.requests, limit, Instant::now()).map_err(|wait| {
@@ -149,7 +151,7 @@ impl Handler<PasswordChecked> for RateLimiter {
 
     fn handle(&mut self, checked: PasswordChecked, _: &mut Self::Context) {
         if checked.was_right {
-            self.guessing.forgive(&checked.account);
+            self.guessing.forgive(checked.account, checked.address);
         } else {
             self.guessing.note_failure(checked.account, checked.address, Instant::now());
         }

@@ -22,6 +22,7 @@ impl<K: Eq + Hash> Windows<K> {
     }
 
     /// On refusal, gives the time until the window ends. A limit of 0 admits everything.
+    /// Asking for 0 requests checks that there is room for one, without using it.
     pub fn admit(
         &mut self,
         key: K,
@@ -37,7 +38,7 @@ impl<K: Eq + Hash> Windows<K> {
         if window.ends <= now {
             *window = Window { ends: now + WINDOW, used: 0 };
         }
-        if window.used.saturating_add(requests) > limit {
+        if window.used.saturating_add(requests.max(1)) > limit {
             return Err(window.ends - now);
         }
         window.used += requests;
