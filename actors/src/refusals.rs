@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 
 use crate::db_writer::{Command, Context};
 use crate::model::{Caller, Result};
+use crate::rate_limiter::Address;
 use crate::store::{AuditEntry, Tx};
 
 /// A short burst shows soon; a flood that goes on gets one row a minute.
@@ -15,37 +16,51 @@ const LATER_FOLDS: Duration = Duration::from_secs(60);
 const MAX_KINDS: usize = 10_000;
 
 struct Fold {
+    first: AuditEntry,
     repeats: i64,
     due: Instant,
 }
 
+/// Refusals are alike if they differ only in the address within one IPv6 subscriber's range.
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness(AuditEntry, Address);
+
+impl Likeness {
+    fn of(entry: &AuditEntry) -> Self {
+        let mut rest = entry.clone();
+        let address = rest.ip.take().into();
+        Self(rest, address)
+    }
+}
+
 #[derive(Default)]
-pub(crate) struct Refusals(Mutex<HashMap<AuditEntry, Fold>>);
+pub(crate) struct Refusals(Mutex<HashMap<Likeness, Fold>>);
 
 impl Refusals {
     /// Gives the entry back if it is the first of its kind, to be written at once.
     pub fn note(&self, mut entry: AuditEntry, now: Instant) -> Option<RecordRefusals> {
         let mut folds = self.0.lock();
-        if folds.len() >= MAX_KINDS && !folds.contains_key(&entry) {
+        if folds.len() >= MAX_KINDS && !folds.contains_key(&Likeness::of(&entry)) {
             entry = AuditEntry::new(&Caller::hub(), entry.action).detail("from many sources");
         }
-        if let Some(fold) = folds.get_mut(&entry) {
+        let likeness = Likeness::of(&entry);
+        if let Some(fold) = folds.get_mut(&likeness) {
             fold.repeats += 1;
             return None;
         }
-        folds.insert(entry.clone(), Fold { repeats: 0, due: now + FIRST_FOLD });
+        folds.insert(likeness, Fold { first: entry.clone(), repeats: 0, due: now + FIRST_FOLD });
         Some(RecordRefusals(vec![(entry, 1)]))
     }
 
     pub fn take_due(&self, now: Instant) -> RecordRefusals {
         let mut rows = Vec::new();
-        self.0.lock().retain(|entry, fold| {
+        self.0.lock().retain(|_, fold| {
             if now < fold.due {
                 return true;
             }
-            let repeats =
-                std::mem::replace(fold, Fold { repeats: 0, due: now + LATER_FOLDS }).repeats;
-            rows.extend((repeats > 0).then(|| (entry.clone(), repeats)));
+            fold.due = now + LATER_FOLDS;
+            let repeats = std::mem::take(&mut fold.repeats);
+            rows.extend((repeats > 0).then(|| (fold.first.clone(), repeats)));
             repeats > 0
         });
         RecordRefusals(rows)

@@ -12,16 +12,6 @@ use crate::store::{AuditCursor, AuditFilter, AuditRow, ChainBreak, ChainStep, Db
 /// Long work reads in steps of this many rows, so that it holds no snapshot or connection for long.
 const STEP: i64 = 500;
 
-impl AuditFilter {
-    /// A bound token reads only its own network, whichever one the client names.
-    fn for_caller(mut self, caller: &Caller) -> Self {
-        if caller.account().is_some_and(|account| account.bound_network.is_some()) {
-            self.network_id = None;
-        }
-        self
-    }
-}
-
 /// Search the audit log, newest first.
 ///
 /// A system admin reads every row, a network's owner or admin that network's, and everyone their own.
@@ -49,7 +39,7 @@ impl Operation for SearchAudit {
     type Output = AuditPage;
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<AuditPage> {
-        let (scope, filter) = (caller.audit_scope()?, self.filter.for_caller(caller));
+        let (scope, filter) = (caller.audit_scope()?, self.filter);
         let cursor = match (self.before_id, self.after_id) {
             (before, None) => AuditCursor::Before(before.map(|id| id.0)),
             (None, Some(after)) => AuditCursor::After(after.0),
@@ -72,7 +62,7 @@ impl Hub {
         caller: &Caller,
         filter: AuditFilter,
     ) -> impl Stream<Item = Result<Vec<AuditRow>>> + use<> {
-        let start = (self.clone(), caller.clone(), filter.for_caller(caller), 0);
+        let start = (self.clone(), caller.clone(), filter, 0);
         stream::try_unfold(start, async |(hub, caller, filter, after): (Hub, _, AuditFilter, _)| {
             let (scope, wanted) = (hub.renewed(&caller).await?.audit_scope()?, filter.clone());
             let cursor = AuditCursor::After(after);

@@ -1,5 +1,7 @@
 //! Writing and searching the audit log.
 
+use std::net::IpAddr;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +37,7 @@ pub struct AuditEntry {
     username: Option<String>,
     target: Option<(&'static str, String)>,
     network_id: Option<NetworkId>,
-    ip: Option<std::net::IpAddr>,
+    pub ip: Option<IpAddr>,
     detail: Option<String>,
 }
 
@@ -84,6 +86,23 @@ pub struct AuditFilter {
     pub until: Option<Until>,
 }
 
+impl AuditFilter {
+    /// Adds every condition but those on time.
+    pub(super) fn narrow<'a>(&'a self, filter: Filter<'a>, scope: &AuditScope) -> Filter<'a> {
+        let as_stored = |ip: &str| {
+            ip.parse::<IpAddr>().map_or_else(|_| ip.to_owned(), |ip| ip.to_canonical().to_string())
+        };
+        // A bound token reads only its own network, whichever one the client names.
+        let network = self.network_id.as_ref().filter(|_| scope.bound_network().is_none());
+        filter
+            .and_some("action = ?", self.action.as_ref())
+            .and_some("user_id = ?", self.user_id.as_ref())
+            .and_some("username = ?", self.username.as_ref())
+            .and_some("network_id = ?", network)
+            .and_some("ip = ?", self.ip.as_deref().map(as_stored))
+    }
+}
+
 /// Where a page of the log starts, and which way it runs.
 #[derive(Clone, Copy)]
 pub enum AuditCursor {
@@ -91,6 +110,30 @@ pub enum AuditCursor {
     Before(Option<i64>),
     /// Oldest first, from after this id.
     After(i64),
+}
+
+impl AuditCursor {
+    fn order(self) -> &'static str {
+        match self {
+            Self::Before(_) => "created_at DESC, id DESC",
+            Self::After(_) => "created_at, id",
+        }
+    }
+}
+
+/// The parts of the log that a reader may see. Each is one range of one index, and stays on that
+/// index, so that no search costs more than the reader's own rows or has to sort.
+fn readable_parts(scope: &AuditScope) -> Vec<(&'static str, Filter<'_>)> {
+    let Some(networks) = scope.whole_networks().networks() else {
+        return vec![("audit_log", Filter::of("1"))];
+    };
+    let own = Filter::of("1")
+        .and("user_id = ?", scope.own())
+        .and_some("network_id = ?", scope.bound_network());
+    let of_network = |network| {
+        ("audit_log INDEXED BY audit_by_network", Filter::of("1").and("network_id = ?", network))
+    };
+    networks.iter().map(of_network).chain([("audit_log INDEXED BY audit_by_user", own)]).collect()
 }
 
 impl Db<'_> {
@@ -103,60 +146,46 @@ impl Db<'_> {
         cursor: AuditCursor,
         limit: i64,
     ) -> Result<Vec<AuditRow>> {
-        let readable = match scope.whole_networks().networks() {
-            None => vec![Filter::of("1")],
-            Some(_) => vec![
-                Filter::within(scope.whole_networks()),
-                Filter::of("1")
-                    .and("user_id = ?", scope.own())
-                    .and_some("network_id = ?", scope.bound_network()),
-            ],
+        let mut rows: Vec<AuditRow> = Vec::new();
+        for (table, part) in readable_parts(scope) {
+            let filter = self.audit_range(wanted.narrow(part, scope), wanted, cursor)?;
+            rows.extend(self.page(table, filter, cursor.order(), limit)?);
+            rows.sort_by_key(|row| (row.created_at, row.id));
+            rows.dedup_by_key(|row| row.id);
+            if matches!(cursor, AuditCursor::Before(_)) {
+                rows.reverse();
+            }
+            rows.truncate(limit as usize);
+        }
+        Ok(rows)
+    }
+
+    fn audit_range<'a>(
+        &self,
+        mut filter: Filter<'a>,
+        wanted: &AuditFilter,
+        cursor: AuditCursor,
+    ) -> Result<Filter<'a>> {
+        let (id, id_bound, row_bound) = match cursor {
+            AuditCursor::Before(id) => (id, "+id < ?", "(created_at, id) < (?, ?)"),
+            AuditCursor::After(id) => (Some(id), "+id > ?", "(created_at, id) > (?, ?)"),
         };
-        let (id, ascending) = match cursor {
-            AuditCursor::Before(id) => (id, false),
-            AuditCursor::After(id) => (Some(id), true),
-        };
+        let (mut since, mut until) = (wanted.since, wanted.until.map(|until| until.0));
         let time: Option<Timestamp> =
             self.value("SELECT created_at FROM audit_log WHERE id = ?", [id])?;
-        let (order, id_bound, row_bound) = if ascending {
-            ("created_at, id", "+id > ?", "(created_at, id) > (?, ?)")
-        } else {
-            ("created_at DESC, id DESC", "+id < ?", "(created_at, id) < (?, ?)")
-        };
-
-        let mut rows: Vec<AuditRow> = Vec::new();
-        for filter in readable {
-            let mut filter = filter
-                .and_some("action = ?", wanted.action.as_ref())
-                .and_some("user_id = ?", wanted.user_id.as_ref())
-                .and_some("username = ?", wanted.username.as_ref())
-                .and_some("network_id = ?", wanted.network_id.as_ref())
-                .and_some("ip = ?", wanted.ip.as_ref());
+        filter = match time {
             // The cursor replaces the time bound on its side, so that the index seeks to it.
-            let (mut since, mut until) = (wanted.since, wanted.until.map(|until| until.0));
-            filter = match time {
-                Some(time) => {
-                    if ascending {
-                        since = since.filter(|&since| since > time);
-                    } else {
-                        until = until.filter(|&until| until < time);
-                    }
-                    filter.params.push(Box::new(time));
-                    filter.and(row_bound, id)
+            Some(time) => {
+                match cursor {
+                    AuditCursor::Before(_) => until = until.filter(|&until| until < time),
+                    AuditCursor::After(_) => since = since.filter(|&since| since > time),
                 }
-                None => filter.and_some(id_bound, id),
-            };
-            let filter =
-                filter.and_some("created_at >= ?", since).and_some("created_at <= ?", until);
-            rows.extend(self.page("audit_log", filter, order, limit)?);
-        }
-        rows.sort_by_key(|row| (row.created_at, row.id));
-        rows.dedup_by_key(|row| row.id);
-        if !ascending {
-            rows.reverse();
-        }
-        rows.truncate(limit as usize);
-        Ok(rows)
+                filter.params.push(Box::new(time));
+                filter.and(row_bound, id)
+            }
+            None => filter.and_some(id_bound, id),
+        };
+        Ok(filter.and_some("created_at >= ?", since).and_some("created_at <= ?", until))
     }
 }
 
@@ -186,3 +215,7 @@ impl Tx<'_> {
         })
     }
 }
+
+#[cfg(test)]
+#[path = "audit_plans.rs"]
+mod plans;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{AuditRow, Db, Tx};
-use crate::model::{Event, Result, Timestamp};
+use crate::model::{Code, Event, Result, Timestamp};
 
 const START: &str = "audit_start";
 const HEAD: &str = "audit_head";
@@ -88,8 +88,17 @@ impl Db<'_> {
         }
         // Retention may have passed the place reached by the step before.
         let mut last = sound.filter(|sound| sound.id > start.id).unwrap_or(start);
-        let rows: Vec<AuditRow> =
-            self.rows("FROM audit_log WHERE id > ? ORDER BY id LIMIT ?", (last.id, limit))?;
+        let page = self.rows("FROM audit_log WHERE id > ? ORDER BY id LIMIT ?", (last.id, limit));
+        let rows: Vec<AuditRow> = match page {
+            // An edit can leave bytes that are not text. Smaller steps find the row.
+            Err(error) if error.code == Code::Internal && limit > 1 => {
+                return self.check_chain(Some(last), limit / 2);
+            }
+            Err(error) if error.code == Code::Internal => {
+                return broken(last.id + 1, "this row cannot be read");
+            }
+            page => page?,
+        };
         let is_last_page = (rows.len() as i64) < limit;
         for row in rows {
             if row.id != last.id + 1 {

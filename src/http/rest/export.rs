@@ -1,12 +1,16 @@
 //! The audit log as a download, streamed a page at a time.
 
+use std::sync::LazyLock;
+
 use actix_web::http::header::ContentDisposition;
 use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Error, Result};
 use anet_actors::store::{AuditFilter, AuditRow};
 use futures_util::{StreamExt, TryStreamExt, stream};
+use regex::Regex;
 use schemars::JsonSchema;
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
 use crate::http::answer;
 use crate::http::exchange::Exchange;
@@ -70,29 +74,26 @@ fn csv_lines(rows: Vec<AuditRow>) -> Result<Vec<u8>> {
     let mut writer = csv::WriterBuilder::new()
         .has_headers(false)
         .terminator(csv::Terminator::CRLF)
-        // Quoted, a semicolon or tab in a cell cannot start a new cell where that is the separator.
         .quote_style(csv::QuoteStyle::NonNumeric)
         .from_writer(Vec::new());
-    for mut row in rows {
-        for cell in [
-            &mut row.username,
-            &mut row.target_type,
-            &mut row.target_id,
-            &mut row.ip,
-            &mut row.detail,
-        ] {
-            cell.iter_mut().for_each(defuse);
-        }
-        defuse(&mut row.action);
-        writer.serialize(row).map_err(Error::internal)?;
+    for row in rows {
+        let row = serde_json::to_value(row).map_err(Error::internal)?;
+        let cells = row.as_object().into_iter().flat_map(Map::values).map(|cell| match cell {
+            Value::String(text) => defused(text),
+            Value::Null => String::new(),
+            number => number.to_string(),
+        });
+        writer.write_record(cells).map_err(Error::internal)?;
     }
     writer.into_inner().map_err(Error::internal)
 }
 
-/// A leading apostrophe makes a spreadsheet show as text what it would run as a formula.
-fn defuse(cell: &mut String) {
-    let starts_formula = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-    if cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(starts_formula) {
-        cell.insert(0, '\'');
-    }
+/// An apostrophe makes a spreadsheet show as text what it would run as a formula. Where cells are
+/// split at semicolons or tabs our quotes mean nothing, so a cell can also start after one of those.
+fn defused(text: &str) -> String {
+    #[expect(clippy::unwrap_used, reason = "the pattern is a constant")]
+    static FORMULA: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#"(^|[;\t\r\n])([" \p{Zs}]*[-=+@＝＋－＠])"#).unwrap());
+    let guard = if text.starts_with(['\t', '\r', '\n']) { "'" } else { "" };
+    format!("{guard}{}", FORMULA.replace_all(text, "$1'$2"))
 }
