@@ -1,1 +1,17 @@
 //! Who may do what, limits, the audit log and secrets.
+
+mod accounts;
+mod aliases;
+mod audit_chain;
+mod audit_log;
+mod browsers;
+mod encryption;
+mod helpers;
+mod isolation;
+mod limits;
+mod matrix;
+mod networks;
+mod rate_limits;
+mod secrets;
+mod streams;
+mod tokens;

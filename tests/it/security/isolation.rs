@@ -1,0 +1,225 @@
+//! Two networks with the same aliases and ids, random calls in both, and nothing crosses over.
+
+use rand::prelude::*;
+
+use super::helpers::*;
+use crate::support::*;
+
+const ALIASES: [&str; 3] = ["worker", "boss", "helper"];
+const STEPS: usize = 500;
+
+struct Side {
+    /// Stands in every text that this side writes.
+    marker: String,
+    user: User,
+    /// A node for each alias, then tokens that are tied to none.
+    clients: Vec<Client>,
+    streams: Vec<Events>,
+    /// The ids of this network's tasks and messages.
+    ids: Vec<String>,
+    /// Every answer and event that this side got.
+    heard: Vec<String>,
+}
+
+impl Side {
+    fn new(user: User, marker: &str) -> Self {
+        let mut clients = Vec::from(ALIASES.map(|alias| user.node(alias)));
+        let streams = clients.iter().zip(ALIASES).map(|(node, alias)| node.listen(alias)).collect();
+        clients.extend([user.agent.clone(), user.agent.clone(), user.login.clone()]);
+        let ids = vec![user.agent.send_task("worker", marker)];
+        Self { marker: marker.to_owned(), user, clients, streams, ids, heard: Vec::new() }
+    }
+
+    /// Values for every argument that any tool or route takes. Ids and the network are often the
+    /// other side's; whatever a client may choose is the same on both sides.
+    fn arguments(&self, other: &Self, me: &str, random: &mut StdRng) -> Value {
+        let mut side = || if random.random_bool(0.4) { other } else { self };
+        let (ids, network) = (&side().ids, &side().user.network);
+        let id = ids[ids.len().saturating_sub(5)..].choose(random).unwrap();
+        let mut pick = |options: &[&'static str]| *options.choose(random).unwrap();
+        let marked = format!("same start {}", self.marker);
+        let mut arguments = json!({
+            "alias": pick(&ALIASES), "new_alias": pick(&ALIASES), "from_session": me,
+            "resume_id": me, "node_id": me, "network_id": network, "timeout_seconds": 0,
+            "task_id": id, "message_id": id, "in_reply_to": id,
+            "artifacts": [marked], "cost_usd": 1,
+        });
+        let texts = ["task", "context", "message", "text", "result", "reason", "output"];
+        for name in texts.into_iter().chain(["server", "hostname", "model", "node_name"]) {
+            arguments[name] = json!(marked);
+        }
+        for (name, value) in [
+            ("parent_task_id", json!(id)),
+            ("task", json!(id)),
+            ("task", json!("same start")),
+            ("network_id", Value::Null),
+            ("idempotency_key", json!(format!("key {}", random.random_range(0..20)))),
+        ] {
+            if random.random_bool(0.15) {
+                arguments[name] = value;
+            }
+        }
+        arguments
+    }
+
+    fn step(&mut self, other: &Self, calls: &[String], random: &mut StdRng) -> Option<String> {
+        let (at, call) =
+            (random.random_range(0..self.clients.len()), calls.choose(random).unwrap());
+        let me = ALIASES[at % ALIASES.len()];
+        let (client, mut arguments) = (&self.clients[at], self.arguments(other, me, random));
+        if call.starts_with("report_") || call == "ack_inbox" {
+            arguments["alias"] = json!(me);
+        }
+        if call == "report_status" {
+            arguments["status"] = json!(["idle", "working"].choose(random));
+        }
+        let answer = match call.split_once(' ') {
+            None => client.tool(call, arguments),
+            Some((method, path)) => {
+                let path = path.replace("{task_id}", &text(&arguments["task_id"]));
+                let network = arguments["network_id"].as_str().unwrap_or(&other.user.network);
+                let path = path.replace("{network_id}", network);
+                let query = [
+                    ("network_id", arguments["network_id"].as_str()),
+                    ("timeout_seconds", Some("0")),
+                ];
+                let request = client.request(method.parse().unwrap(), &path).query(&query);
+                Answer::to(if method == "GET" { request } else { request.json(&arguments) })
+            }
+        };
+        assert!(answer.status < 500 && answer.json["code"] != "internal", "{call}: {answer:?}");
+        self.ids.extend(answer.json["message_id"].as_str().map(String::from));
+        self.heard.push(format!("{call}: {}", answer.body));
+        (answer.status == 200 && answer.json["ok"] != false).then(|| call.clone())
+    }
+
+    /// Reads each stream up to a last message, which shows that it has missed nothing.
+    fn drain_streams(&mut self) {
+        for (stream, alias) in self.streams.iter_mut().zip(ALIASES) {
+            self.user.agent.tool("send_message", json!({ "alias": alias, "message": "end" })).ok();
+            let events = std::iter::repeat_with(|| stream.event());
+            let events = events.take_while(|event| event["message"] != "end");
+            self.heard.extend(events.map(|event| format!("stream: {event}")));
+        }
+    }
+}
+
+/// Every tool, every route that sends or steers work, and every read that ends by itself.
+fn calls(hub: &TestHub) -> Vec<String> {
+    let tools = column(&hub.global().rpc("tools/list", json!({})).json["result"]["tools"], "name");
+    let mut calls: Vec<String> = tools.iter().map(text).collect();
+    for (path, methods) in hub.anonymous().get("/openapi.json").json["paths"].as_object().unwrap() {
+        let media = &methods["get"]["responses"]["200"]["content"];
+        let has_other_ids = path.replace("{task_id}", "").replace("{network_id}", "").contains('{');
+        if media.is_object() && media["text/event-stream"].is_null() && !has_other_ids {
+            calls.push(format!("GET {path}"));
+        }
+        if methods["post"].is_object()
+            && (path.starts_with("/api/task") || path == "/api/broadcast")
+        {
+            calls.push(format!("POST {path}"));
+        }
+    }
+    calls.retain(|call| call != "GET /openapi.json");
+    // Work needs to be made more often than each way of reading it is tried.
+    calls.extend(
+        ["send_task", "send_message", "send_reply", "report_status"]
+            .repeat(3)
+            .into_iter()
+            .map(String::from),
+    );
+    calls
+}
+
+#[test]
+fn random_calls_in_two_networks_never_show_or_change_the_other() {
+    let mut succeeded = std::collections::BTreeSet::new();
+    for seed in 1..=3 {
+        let (hub, mut random) = (TestHub::start(), StdRng::seed_from_u64(seed));
+        let (ann, bob) = (hub.register("ann"), hub.register("bob"));
+        let (mut a, mut b) = (Side::new(ann, "marker-of-ann"), Side::new(bob, "marker-of-bob"));
+        // A bound token stays in its network even when its user may see the other one.
+        if seed > 1 {
+            b.clients.pop();
+            a.user.add_member(&b.user, "admin");
+            hub.global().put(&format!("/api/users/{}", b.user.id), json!({ "role": "admin" })).ok();
+        }
+        let calls = calls(&hub);
+        for _ in 0..STEPS / 50 {
+            std::mem::swap(&mut a, &mut b);
+            let before = stored_rows(&hub, &b.user.network);
+            succeeded.extend((0..50).filter_map(|_| a.step(&b, &calls, &mut random)));
+            assert!(stored_rows(&hub, &b.user.network) == before, "seed {seed}: the other changed");
+        }
+        a.drain_streams();
+        b.drain_streams();
+        for (side, other) in [(&a, &b), (&b, &a)] {
+            for answer in &side.heard {
+                let leaks = answer.contains(&other.marker) || answer.contains(&other.user.network);
+                assert!(!leaks, "seed {seed}: {answer}");
+            }
+            let (events, answers): (Vec<_>, Vec<_>) =
+                side.heard.iter().partition(|heard| heard.starts_with("stream"));
+            assert!(answers.iter().any(|answer| answer.contains(&side.marker)));
+            assert!(events.iter().any(|event| event.contains(&side.marker)));
+            assert!(!events.iter().any(|event| other.ids.iter().any(|id| event.contains(id))));
+        }
+    }
+    assert!(succeeded.len() >= 35, "too few kinds of call ever succeeded: {succeeded:?}");
+}
+
+#[test]
+fn another_networks_id_looks_like_one_that_does_not_exist_and_both_workers_work() {
+    let hub = TestHub::start();
+    let (ann, bob) = (hub.register("ann"), hub.register("bob"));
+    let workers = [ann.node("worker"), bob.node("worker")];
+    let anns_task = ann.agent.send_task("worker", "for ann's worker");
+    let into_anns = format!("/events/worker?network_id={}", ann.network);
+    let mut bobs_stream = workers[1].try_stream(&into_anns).unwrap();
+    assert_eq!(bobs_stream.event()["network_id"], bob.network);
+
+    let answers = |task: &str, network: &str| {
+        let arguments = json!({
+            "alias": "worker", "new_alias": "a", "task": "x", "text": "x", "network_id": network,
+            "task_id": task, "message_id": task, "in_reply_to": task, "parent_task_id": task,
+        });
+        let tools = [
+            "get_task",
+            "wait_task",
+            "ack_inbox",
+            "send_ack",
+            "send_reply",
+            "send_task",
+            "cancel_task",
+            "retry_task",
+            "reassign_task",
+        ];
+        let mut answers = Vec::from(tools.map(|tool| workers[1].tool(tool, arguments.clone())));
+        answers.extend([
+            bob.login.get(&format!("/api/tasks/{task}")),
+            bob.login.post(&format!("/api/tasks/{task}/cancel"), json!({})),
+            bob.login.get(&format!("/api/tasks?network_id={network}")),
+            bob.login.get(&format!("/api/networks/{network}")),
+            bob.login.delete(&format!("/api/networks/{network}")),
+            bob.login.get(&format!("/api/networks/{network}/members")),
+            bob.login.get(&format!("/events/worker?network_id={network}")),
+        ]);
+        let without_id = |mut answer: Answer| {
+            assert!(answer.json["request_id"].take().is_string(), "not refused: {answer:?}");
+            (answer.status, answer.json)
+        };
+        answers.into_iter().map(without_id).collect::<Vec<_>>()
+    };
+    let missing = answers("00000000-0000-7000-8000-000000000000", "net_000000000000");
+    assert_eq!(answers(&anns_task, &ann.network), missing);
+
+    let bobs_task = bob.agent.send_task("worker", "for bob's worker");
+    assert_eq!(bobs_stream.event()["message_id"], bobs_task);
+    for (worker, task) in workers.iter().zip([anns_task, bobs_task]) {
+        assert_eq!(column(&worker.inbox("worker"), "id"), [task.as_str()]);
+        worker.reply("hub", &task, "done").ok();
+    }
+    let connected = |client: &Client| client.get("/health").ok()["sse_sessions"].take();
+    assert_eq!([&hub.anonymous(), &ann.login].map(connected), [json!({}), json!({})]);
+    assert_eq!(connected(&bob.login), json!({ "worker": 1 }));
+}
