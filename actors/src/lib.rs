@@ -8,6 +8,7 @@ mod effects;
 mod feed;
 mod hub;
 pub mod model;
+pub mod offline;
 pub mod ops;
 mod passwords;
 mod presence;

@@ -8,6 +8,7 @@ use anyhow::{Result, anyhow};
 use ipnet::IpNet;
 use serde::Deserialize;
 
+use super::BackupSchedule;
 use crate::files;
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -30,6 +31,7 @@ pub struct ConfigFile {
     pub limits: Limits,
     pub agents: Agents,
     pub retention: Retention,
+    pub backup: BackupSchedule,
 }
 
 impl Default for ConfigFile {
@@ -53,6 +55,7 @@ impl Default for ConfigFile {
             limits: Limits::default(),
             agents: Agents::default(),
             retention: Retention::default(),
+            backup: BackupSchedule::default(),
         }
     }
 }
@@ -107,9 +110,10 @@ impl ConfigFile {
             .map_err(|error| describe(error.inner(), format!("{}: ", error.path())))
     }
 
-    fn paths(&mut self) -> [&mut Option<PathBuf>; 6] {
+    fn paths(&mut self) -> [&mut Option<PathBuf>; 7] {
         [
             &mut self.db,
+            &mut self.backup.folder,
             &mut self.tls_cert,
             &mut self.tls_key,
             &mut self.audit_key_file,

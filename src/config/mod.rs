@@ -1,5 +1,6 @@
 //! The hub's configuration: a flag beats the environment, which beats the file.
 
+mod backup_schedule;
 mod cors_origins;
 mod file;
 
@@ -11,6 +12,7 @@ use anet_actors::store::{Key, StoreOptions, sibling};
 use anyhow::{Context, Result, bail, ensure};
 use ipnet::IpNet;
 
+pub use backup_schedule::BackupSchedule;
 pub use cors_origins::CorsOrigins;
 
 use crate::files;
@@ -74,6 +76,7 @@ pub struct Config {
     /// Files that secrets were read from.
     pub secret_files: Vec<PathBuf>,
     pub store: StoreOptions,
+    pub backup: BackupSchedule,
     pub settings: Settings,
 }
 
@@ -164,6 +167,7 @@ impl Config {
                 )?,
                 path,
             },
+            backup: file.backup,
             settings: Settings {
                 registration_closed: !file.registration_open,
                 rate_limits: file.rate_limits,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Error, Result};
-use anet_actors::store::StatusCount;
+use anet_actors::store::{StatusCount, last_backup};
 use prometheus_client::metrics::counter::{ConstCounter, Counter};
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
@@ -62,6 +62,7 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
     let (tasks, sessions) =
         exchange.noting_denial(&caller, None, hub.census(&caller).await).await?;
     let now = hub.gauges();
+    let backed_up = last_backup(&exchange.state.config.store.path).map_or(0, |at| at.0 / 1000);
 
     let mut registry = Registry::with_prefix("anet");
     registry.register("http_requests", "Requests answered", metrics.requests.clone());
@@ -83,6 +84,7 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
         ("writer_queue", "Commands waiting for the writer", now.queued_writes as u64),
         ("database_bytes", "Size of the database file", now.database_bytes),
         ("wal_bytes", "Size of the write-ahead log", now.wal_bytes),
+        ("last_backup_timestamp_seconds", "When the last good backup was made", backed_up as u64),
         ("uptime_seconds", "Time since the hub started", hub.uptime().as_secs()),
     ] {
         registry.register(name, help, ConstGauge::new(value as i64));

@@ -3,6 +3,8 @@
 //! A row's hash is an HMAC over the hash before it and all of its own columns. Two signed marks
 //! in `meta` say where the chain starts (retention moves that) and where it ends.
 
+mod rekey;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;

@@ -6,21 +6,26 @@ use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use rusqlite::{Connection, OpenFlags};
-
+use super::backup::copy_database;
 use super::{AuditEntry, Key, Readers, WriteConnection, cipher};
 use crate::model::{Caller, Error, Timestamp};
 
 /// "anet" in ASCII, kept in the file's header.
 const APPLICATION_ID: i32 = 0x616e_6574;
 /// The format version is the number of these that have been applied.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql")];
+pub(super) const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql")];
 
 /// Why a database cannot be opened, in words for the operator.
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
     #[error("cannot use {path}: {cause}")]
     Io { path: PathBuf, cause: io::Error },
+    #[error("there is no database at {0}")]
+    Absent(PathBuf),
+    #[error("{path} is damaged: {problem}")]
+    Damaged { path: PathBuf, problem: String },
+    #[error("{path} {problem}")]
+    Unsuitable { path: PathBuf, problem: &'static str },
     #[error("{0} is not an anet database; `anet hub import` moves a CommHub database in")]
     NotOurs(PathBuf),
     #[error("{path} has format {found}, but this anet knows up to {known}; upgrade anet")]
@@ -29,14 +34,20 @@ pub enum OpenError {
     InUse { path: PathBuf, holder: String },
     #[error("the audit key {0} is missing; put it back, or see `anet hub new-audit-key --help`")]
     AuditKeyMissing(PathBuf),
-    #[error("{0} is not this database's audit key")]
+    #[error("{0} is not this database's audit key; put the right one there")]
     AuditKeyWrong(PathBuf),
     #[error("the database is encrypted; set COMMHUB_ENCRYPTION_KEY or encryption_key_file")]
     EncryptionKeyMissing,
     #[error("the encryption key is not the one that this database was encrypted with")]
     EncryptionKeyWrong,
-    #[error("cannot open the database: {0}")]
-    Database(#[from] Error),
+    #[error("cannot use the database: {0}")]
+    Database(Error),
+}
+
+impl From<Error> for OpenError {
+    fn from(error: Error) -> Self {
+        Self::Database(error)
+    }
 }
 
 impl From<rusqlite::Error> for OpenError {
@@ -75,11 +86,17 @@ impl Store {
         let audit_key = load_audit_key(&options.audit_key_file, is_new)?;
         let text_key = options.encryption_key.as_ref();
         let writer = WriteConnection::open(&path, audit_key.clone(), text_key)?;
-        migrate(&writer)?;
+        migrate(&writer, MIGRATIONS)?;
         check_audit_key(&writer, &options.audit_key_file)?;
         apply_encryption(&writer, options)?;
         let readers = Readers::open(&path, audit_key, text_key.cloned())?;
         Ok(Self { writer, readers, lock })
+    }
+
+    /// As [`Self::open`], but a misspelt path does not become a new database.
+    pub fn open_existing(options: &StoreOptions) -> Result<Self, OpenError> {
+        require_database(&options.path)?;
+        Self::open(options)
     }
 }
 
@@ -107,13 +124,24 @@ pub(super) fn check_header(path: &Path) -> Result<usize, OpenError> {
     };
     let field = |at: usize| Some(i32::from_be_bytes(*header.get(at..)?.first_chunk()?));
     match (header.starts_with(b"SQLite format 3\0"), field(60), field(68)) {
-        (true, Some(version), Some(APPLICATION_ID)) => check_format(path, version),
+        (true, Some(version), Some(APPLICATION_ID)) => {
+            check_format(path, version, MIGRATIONS.len())
+        }
         _ => Err(OpenError::NotOurs(path.to_owned())),
     }
 }
 
-fn check_format(path: &Path, version: i32) -> Result<usize, OpenError> {
-    let (found, known) = (version.unsigned_abs() as usize, MIGRATIONS.len());
+/// Like [`check_header`], it must not run in a process that has the database open: closing any
+/// descriptor of a file drops all of the process's SQLite locks on it.
+pub(super) fn require_database(path: &Path) -> Result<(), OpenError> {
+    match check_header(path)? {
+        0 => Err(OpenError::Absent(path.to_owned())),
+        _ => Ok(()),
+    }
+}
+
+fn check_format(path: &Path, version: i32, known: usize) -> Result<usize, OpenError> {
+    let found = version.unsigned_abs() as usize;
     if found > known {
         return Err(OpenError::NewerFormat { path: path.to_owned(), found, known });
     }
@@ -129,7 +157,12 @@ impl DatabaseLock {
         let path = sibling(&database, ".lock");
         let file = private_file().open(&path).map_err(io_error(&database))?;
         match file.try_lock() {
-            Ok(()) => Ok(Self(file)),
+            Ok(()) => {
+                // The last holder's signature would name a process that has gone.
+                let lock = Self(file);
+                lock.sign(&format!("the anet process with id {}", std::process::id()));
+                Ok(lock)
+            }
             Err(TryLockError::Error(cause)) => Err(io_error(&path)(cause)),
             Err(TryLockError::WouldBlock) => {
                 let holder = fs::read_to_string(&path).ok().filter(|text| !text.is_empty());
@@ -148,7 +181,7 @@ impl DatabaseLock {
     }
 }
 
-fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
+pub(super) fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
     match fs::read_to_string(path) {
         Ok(text) => Key::parse(&text).ok_or_else(|| OpenError::AuditKeyWrong(path.to_owned())),
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(io_error(path)(cause)),
@@ -157,37 +190,53 @@ fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
     }
 }
 
-pub(super) fn create_audit_key(path: &Path) -> io::Result<Key> {
-    let (key, draft) = (Key::generate(), sibling(path, ".new"));
+fn create_audit_key(path: &Path) -> io::Result<Key> {
+    let key = Key::generate();
+    save_audit_key(path, &key).map(|()| key)
+}
+
+pub(super) fn save_audit_key(path: &Path, key: &Key) -> io::Result<()> {
+    let draft = sibling(path, ".new");
     let mut file = private_file().truncate(true).open(&draft)?;
     writeln!(file, "{}", key.expose())?;
     file.sync_all()?;
     fs::rename(&draft, path)?;
-    sync_folder_of(path)?;
-    Ok(key)
+    sync_folder_of(path)
 }
 
 pub(super) fn sync_folder_of(path: &Path) -> io::Result<()> {
     File::open(std::path::absolute(path)?.parent().unwrap_or(path))?.sync_all()
 }
 
-fn migrate(writer: &WriteConnection) -> Result<(), OpenError> {
-    let connection = &writer.connection;
-    let version = connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
-    let version = check_format(&writer.path, version).inspect_err(|_| {
-        // Closing would otherwise fold the newer format's log into the file.
-        let keep_log = rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
-        let _ = connection.set_db_config(keep_log, true);
-    })?;
+/// Brings the database to the newest format, after keeping a copy of the one that it had.
+pub(super) fn migrate(writer: &WriteConnection, migrations: &[&str]) -> Result<(), OpenError> {
+    let version = format_of(writer, migrations)?;
     if version == 0 {
-        connection.pragma_update(None, "application_id", APPLICATION_ID)?;
-    } else if version < MIGRATIONS.len() {
+        writer.connection.pragma_update(None, "application_id", APPLICATION_ID)?;
+    } else if version < migrations.len() {
         let backup = sibling(&writer.path, &format!(".format-{version}.bak"));
         copy_database(&writer.path, &backup)?;
         log::info!("upgrading the database; the old format is kept in {}", backup.display());
     }
+    apply_migrations(writer, migrations)
+}
+
+fn format_of(writer: &WriteConnection, migrations: &[&str]) -> Result<usize, OpenError> {
+    let version = writer.connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    check_format(&writer.path, version, migrations.len()).inspect_err(|_| {
+        // Closing would otherwise fold the newer format's log into the file.
+        let keep_log = rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
+        let _ = writer.connection.set_db_config(keep_log, true);
+    })
+}
+
+pub(super) fn apply_migrations(
+    writer: &WriteConnection,
+    migrations: &[&str],
+) -> Result<(), OpenError> {
+    let (connection, version) = (&writer.connection, format_of(writer, migrations)?);
     connection.pragma_update(None, "journal_mode", "WAL")?;
-    for (applied, migration) in (1..).zip(MIGRATIONS).skip(version) {
+    for (applied, migration) in (1..).zip(migrations).skip(version) {
         writer.transaction(Timestamp::now(), |_| {
             connection.execute_batch(migration)?;
             Ok(connection.pragma_update(None, "user_version", applied)?)
@@ -198,24 +247,7 @@ fn migrate(writer: &WriteConnection) -> Result<(), OpenError> {
     Ok(())
 }
 
-/// Writes one consistent snapshot of a live database to `target`, with mode 600.
-pub(super) fn copy_database(source: &Path, target: &Path) -> Result<(), OpenError> {
-    let draft = sibling(target, ".partial");
-    private_file().truncate(true).open(&draft).map_err(io_error(target))?;
-    let copy = || -> Result<(), OpenError> {
-        let connection = Connection::open_with_flags(source, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-        connection.execute("VACUUM INTO ?", [draft.to_string_lossy()])?;
-        let finish = || {
-            File::open(&draft)?.sync_all()?;
-            fs::rename(&draft, target)?;
-            sync_folder_of(target)
-        };
-        finish().map_err(io_error(target))
-    };
-    copy().inspect_err(|_| drop(fs::remove_file(&draft)))
-}
-
-fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(), OpenError> {
+pub(super) fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(), OpenError> {
     let ours = writer.audit_key.fingerprint();
     let (matches, _) =
         writer.transaction(Timestamp::now(), |tx| match tx.meta::<String>("audit_key")? {
@@ -225,21 +257,30 @@ fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(), OpenErro
     if matches { Ok(()) } else { Err(OpenError::AuditKeyWrong(file.to_owned())) }
 }
 
+/// What must happen to the stored text, as an audit action, if the configured keys allow it.
+pub(super) fn encryption_change(
+    writer: &WriteConnection,
+    options: &StoreOptions,
+) -> Result<Option<&'static str>, OpenError> {
+    let (wanted, previous) = (&options.encryption_key, &options.previous_encryption_key);
+    let (stored, _) =
+        writer.transaction(Timestamp::now(), |tx| tx.meta::<String>("encryption_key"))?;
+    let opens_database = |key: &Option<Key>| key.as_ref().map(Key::fingerprint) == stored;
+    match (&stored, wanted, previous) {
+        _ if opens_database(wanted) => Ok(None),
+        (None, _, _) => Ok(Some("enable_encryption")),
+        (_, None, None) => Err(OpenError::EncryptionKeyMissing),
+        _ if !opens_database(previous) => Err(OpenError::EncryptionKeyWrong),
+        (_, Some(_), _) => Ok(Some("rotate_encryption_key")),
+        (_, None, _) => Ok(Some("disable_encryption")),
+    }
+}
+
 /// Brings the stored text under the configured key, or into clear if there is none.
 fn apply_encryption(writer: &WriteConnection, options: &StoreOptions) -> Result<(), OpenError> {
     let (wanted, previous) = (&options.encryption_key, &options.previous_encryption_key);
     let now = Timestamp::now();
-    let (stored, _) = writer.transaction(now, |tx| tx.meta::<String>("encryption_key"))?;
-    let opens_database = |key: &Option<Key>| key.as_ref().map(Key::fingerprint) == stored;
-
-    if !opens_database(wanted) {
-        let action = match (&stored, wanted, previous) {
-            (None, _, _) => "enable_encryption",
-            (_, None, None) => return Err(OpenError::EncryptionKeyMissing),
-            _ if !opens_database(previous) => return Err(OpenError::EncryptionKeyWrong),
-            (_, Some(_), _) => "rotate_encryption_key",
-            (_, None, _) => "disable_encryption",
-        };
+    if let Some(action) = encryption_change(writer, options)? {
         log::info!("rewriting stored text: {action}");
         cipher::register(&writer.connection, wanted.as_ref(), previous.as_ref())?;
         writer.transaction(now, |tx| {
@@ -265,4 +306,54 @@ fn apply_encryption(writer: &WriteConnection, options: &StoreOptions) -> Result<
         writer.transaction(now, |tx| tx.delete_meta("needs_scrub"))?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rusqlite::Connection;
+
+    use super::*;
+
+    fn store_in(folder: &Path) -> Store {
+        let options = StoreOptions {
+            path: folder.join("anet.db"),
+            audit_key_file: folder.join("key"),
+            encryption_key: None,
+            previous_encryption_key: None,
+        };
+        Store::open(&options).unwrap()
+    }
+
+    /// The format, and how many tables are named `later`.
+    fn state(path: &Path) -> (usize, i64) {
+        let sql = "SELECT user_version, (SELECT count(*) FROM sqlite_schema WHERE name = 'later')
+                   FROM pragma_user_version";
+        let read = |row: &rusqlite::Row| Ok((row.get::<_, u32>(0)? as usize, row.get(1)?));
+        Connection::open(path).unwrap().query_row(sql, [], read).unwrap()
+    }
+
+    #[test]
+    fn a_migration_runs_only_after_the_old_format_is_backed_up() {
+        let folder = tempfile::tempdir().unwrap();
+        let (writer, old) = (store_in(folder.path()).writer, MIGRATIONS.len());
+        let migrations = [MIGRATIONS, &["CREATE TABLE later (a)"]].concat();
+        let backup = sibling(&writer.path, &format!(".format-{old}.bak"));
+
+        fs::create_dir(&backup).unwrap();
+        assert!(matches!(migrate(&writer, &migrations), Err(OpenError::Io { .. })));
+        assert_eq!(state(&writer.path), (old, 0));
+
+        fs::remove_dir(&backup).unwrap();
+        migrate(&writer, &migrations).unwrap();
+        assert_eq!((state(&backup), state(&writer.path)), ((old, 0), (old + 1, 1)));
+    }
+
+    #[test]
+    fn a_migration_that_fails_halfway_leaves_the_old_format() {
+        let folder = tempfile::tempdir().unwrap();
+        let writer = store_in(folder.path()).writer;
+        let migrations = [MIGRATIONS, &["CREATE TABLE later (a); DROP TABLE absent"]].concat();
+        assert!(migrate(&writer, &migrations).is_err());
+        assert_eq!(state(&writer.path), (MIGRATIONS.len(), 0));
+    }
 }

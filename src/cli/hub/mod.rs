@@ -1,18 +1,81 @@
 //! `anet hub`: commands that work on a hub's own files.
 
+mod backup;
+mod import;
+mod recovery;
+mod schedule;
 mod start;
 mod welcome;
 
-use crate::config::{Config, Flags};
+use std::os::unix::fs::MetadataExt;
+
+use anyhow::{Context, Result, bail};
+
+use crate::config::{Config, Flags, Location};
+use crate::files;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Run the hub in the foreground
     Start(Flags),
+    /// Copy the database to a file; the hub may be running
+    Backup(backup::Backup),
+    /// Replace the database of a stopped hub with a backup
+    ///
+    /// It needs the audit key that the hub had when the backup was made, and the encryption key if
+    /// there was one. The backup and the keys are checked first, and the old database is kept.
+    Restore(backup::Restore),
+    /// Move a CommHub database into a stopped or new hub, without changing the source
+    Import(import::Import),
+    /// Set a user's password while the hub is stopped; also enables a disabled admin
+    ///
+    /// The password is asked for on a terminal, and is otherwise the first line of standard input.
+    ResetPassword(recovery::ResetPassword),
+    /// Replace a lost audit key while the hub is stopped
+    ///
+    /// Without the old key the audit log cannot be checked, so its rows are signed anew as they
+    /// stand. From then on they prove only that they have not changed since this command ran.
+    /// Look for the old key first.
+    NewAuditKey(Location),
 }
 
-pub fn run(command: Command) -> anyhow::Result<()> {
+pub fn run(command: Command) -> Result<()> {
     match command {
         Command::Start(flags) => start::run(Config::load(flags)?),
+        Command::Backup(backup) => backup.run(),
+        Command::Restore(restore) => restore.run(),
+        Command::Import(import) => import.run(),
+        Command::ResetPassword(reset) => reset.run(),
+        Command::NewAuditKey(location) => recovery::new_audit_key(location),
+    }
+}
+
+/// The configuration, for a command that writes the hub's files.
+fn config_as_owner(location: Location) -> Result<Config> {
+    let config = Config::load(location.into())?;
+    let path = &config.store.path;
+    if let Ok(file) = path.metadata()
+        && file.uid() != rustix::process::geteuid().as_raw()
+    {
+        bail!(
+            "{} belongs to another user, who could not open the files that this would write; \
+             run it with sudo -u '#{}'",
+            path.display(),
+            file.uid()
+        );
+    }
+    Ok(config)
+}
+
+fn create_database_folder(config: &Config) -> Result<()> {
+    let folder = config.store.path.parent().context("the database path names no file")?;
+    files::create_private_folder(folder)
+}
+
+/// The work is done by now, so a reader that has gone is no failure.
+fn say(lines: &[String]) {
+    use std::io::Write;
+    for line in lines {
+        let _ = writeln!(std::io::stdout(), "{}", line.replace(char::is_control, "\u{fffd}"));
     }
 }

@@ -5,12 +5,11 @@ use std::io::Write;
 use anet_actors::model::redact;
 use anet_actors::store::Store;
 use anet_actors::{GlobalAccess, Hub};
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use tokio::signal::unix::{SignalKind, signal};
 
-use super::welcome;
+use super::{schedule, welcome};
 use crate::config::Config;
-use crate::files;
 use crate::http::{Capacity, Listener};
 
 /// Whatever can refuse the start comes before the first change to a file.
@@ -21,9 +20,7 @@ pub fn run(config: Config) -> Result<()> {
     actix_web::rt::System::new().block_on(async {
         // With a handler in place, a file-size limit fails the write instead of killing the hub.
         let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
-        files::create_private_folder(
-            config.store.path.parent().context("the database path names no file")?,
-        )?;
+        super::create_database_folder(&config)?;
         let store = Store::open(&config.store)?;
         store.lock.sign(&format!(
             "the hub with process id {} at {}",
@@ -40,6 +37,7 @@ async fn serve(hub: Hub, listener: Listener, config: Config, capacity: Capacity)
     let (mut terminate, mut interrupt) =
         (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let greeting = welcome::prepare(&hub, &config, &listener).await?;
+    schedule::start(&config)?;
     let server = listener.serve(hub.clone(), config, capacity)?;
     let handle = server.handle();
     let mut running = actix_web::rt::spawn(server);

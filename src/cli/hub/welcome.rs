@@ -53,7 +53,7 @@ pub async fn prepare(hub: &Hub, config: &Config, listener: &Listener) -> Result<
     }
 
     let old = database.with_file_name("commhub.db");
-    if old.exists() && old != *database {
+    if old.exists() && old != *database && !hub.has_imported(&old).await? {
         lines.push(format!(
             "\nA CommHub database lies beside this one and is not used: {}",
             old.display()

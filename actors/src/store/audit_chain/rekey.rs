@@ -1,0 +1,29 @@
+//! Putting an existing log under a new key, when the old one is lost.
+
+use super::{HEAD, Link, START};
+use crate::model::Result;
+use crate::store::{AuditRow, Tx};
+
+impl Tx<'_> {
+    /// Signs every row as it stands. Ids stay, so a gap among them still fails the check.
+    /// Returns the last row's link as it was.
+    pub(in crate::store) fn sign_chain_anew(&self) -> Result<Link> {
+        let before_first = self.count("SELECT coalesce(min(id), 1) - 1 FROM audit_log", [])?;
+        let mut last = Link { id: before_first, hash: String::new() };
+        let mut old_hash = String::new();
+        self.set_mark(START, &last)?;
+        loop {
+            let rows: Vec<AuditRow> =
+                self.rows("FROM audit_log WHERE id > ? ORDER BY id LIMIT 1000", [last.id])?;
+            if rows.is_empty() {
+                self.set_mark(HEAD, &last)?;
+                return Ok(Link { id: last.id, hash: old_hash });
+            }
+            for row in rows {
+                last = Link { id: row.id, hash: self.row_hash(&last.hash, &row) };
+                self.execute("UPDATE audit_log SET hash = ? WHERE id = ?", (&last.hash, row.id))?;
+                old_hash = row.hash;
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! `anet hub backup` and `anet hub restore`.
+
+use std::path::PathBuf;
+
+use anet_actors::store::{self, OpenError};
+use anyhow::{Context, Result, anyhow};
+
+use super::{config_as_owner, create_database_folder, recovery, say};
+use crate::config::{Config, Location};
+
+#[derive(clap::Args)]
+pub struct Backup {
+    /// The file to write
+    file: PathBuf,
+    /// Replace FILE if it is an earlier backup
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    location: Location,
+}
+
+impl Backup {
+    pub fn run(self) -> Result<()> {
+        let options = Config::load(self.location.into())?.store;
+        store::check_backup_paths(&options.path, &self.file, self.force)
+            .and_then(|()| store::back_up(&options.path, &self.file))
+            .context("no backup was made")?;
+        say(&[
+            format!("Backed up {} to {}.", options.path.display(), self.file.display()),
+            "It holds no key. To restore it you need, so keep in another place:".to_owned(),
+            format!("  the audit key, {}", options.audit_key_file.display()),
+            "  the encryption key, if the hub has one".to_owned(),
+        ]);
+        Ok(())
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Restore {
+    /// The backup; it is not changed
+    file: PathBuf,
+    /// If the backup's audit key is lost, do as `anet hub new-audit-key` does
+    #[arg(long)]
+    new_audit_key: bool,
+    #[command(flatten)]
+    location: Location,
+}
+
+impl Restore {
+    pub fn run(self) -> Result<()> {
+        let config = config_as_owner(self.location)?;
+        create_database_folder(&config)?;
+        let restored = store::restore(&config.store, &self.file, self.new_audit_key)
+            .map_err(|error| match error {
+                OpenError::AuditKeyMissing(key) | OpenError::AuditKeyWrong(key) => anyhow!(
+                    "the backup's audit key is not at {}; put it there, or if it is lost add \
+                     --new-audit-key",
+                    key.display()
+                ),
+                other => other.into(),
+            })
+            .context("nothing was restored")?;
+
+        let database = config.store.path.display();
+        let mut lines = vec![format!("Restored {} to {database}.", self.file.display())];
+        if let Some(replaced) = restored.replaced {
+            lines.push(format!("The database that was there is kept as {}", replaced.display()));
+        }
+        if let Some(rekeyed) = restored.rekeyed {
+            lines.extend(recovery::describe(&rekeyed, &config));
+        }
+        if let Some(damage) = restored.chain_break {
+            let (id, problem) = (damage.id, damage.problem);
+            lines.push(format!("Warning: the backup's audit chain breaks at row {id}: {problem}."));
+        }
+        lines.push(
+            "Tokens, passwords and members are as they were when the backup was made.".into(),
+        );
+        say(&lines);
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! Ways back in: `anet hub reset-password` and `anet hub new-audit-key`.
+
+use std::io::{BufRead, IsTerminal, Read};
+
+use anet_actors::model::Password;
+use anet_actors::store::{self, Rekeyed, Store};
+use anyhow::{Context, Result, ensure};
+
+use super::welcome::random_password;
+use super::{config_as_owner, say};
+use crate::config::{Config, Location};
+
+#[derive(clap::Args)]
+pub struct ResetPassword {
+    /// The username
+    user: String,
+    /// Make up a password and print it
+    #[arg(long)]
+    generate: bool,
+    #[command(flatten)]
+    location: Location,
+}
+
+impl ResetPassword {
+    pub fn run(self) -> Result<()> {
+        let store = Store::open_existing(&config_as_owner(self.location)?.store)?;
+        let before = store.user_named(&self.user)?;
+        let password = if self.generate { random_password() } else { read_password()? };
+        let user = store.reset_password(&before, &password)?;
+
+        let name = &user.username;
+        let mut lines = vec![format!("Set the password of `{name}` and ended their logins.")];
+        if self.generate {
+            lines.push(format!("Password (shown only this once): {}", password.expose()));
+        }
+        if user.disabled {
+            lines.push("The user stays disabled until a system admin enables them.".into());
+        } else if before.disabled {
+            lines.push("This admin was disabled and is enabled again, with their tokens.".into());
+        }
+        say(&lines);
+        Ok(())
+    }
+}
+
+fn read_password() -> Result<Password> {
+    if std::io::stdin().is_terminal() {
+        let password = rpassword::prompt_password("New password: ")?;
+        ensure!(password == rpassword::prompt_password("Once more: ")?, "the passwords differ");
+        return Ok(Password::new(password));
+    }
+    let line = std::io::stdin().lock().take(1 << 16).lines().next();
+    let line = line.context("standard input has no password; pipe one in, or add --generate")?;
+    let line = line.context("cannot read the password from standard input")?;
+    Ok(Password::new(line.trim_start_matches('\u{feff}').to_owned()))
+}
+
+pub fn new_audit_key(location: Location) -> Result<()> {
+    let config = config_as_owner(location)?;
+    say(&describe(&store::replace_audit_key(&config.store)?, &config));
+    Ok(())
+}
+
+pub fn describe(rekeyed: &Rekeyed, config: &Config) -> Vec<String> {
+    let key = config.store.audit_key_file.display();
+    let mut lines = vec![
+        format!("The new audit key is {key}; keep a copy in another place."),
+        format!(
+            "Audit rows up to {} could not be checked and were signed anew: they prove only that \
+             they have not changed since now.",
+            rekeyed.last_old_row
+        ),
+        "Chain heads that you noted no longer match, and idempotency keys are forgotten.".into(),
+        "Earlier backups need the lost key, so make a new backup.".into(),
+    ];
+    if let Some(replaced) = &rekeyed.replaced {
+        lines.push(format!(
+            "The file that was in the key's place is kept as {}",
+            replaced.display()
+        ));
+    }
+    lines
+}
