@@ -41,6 +41,8 @@ pub fn check_backup_paths(
     let own_files = ["", "-wal", "-shm", "-journal", ".lock", ".audit-key", RECORD_SUFFIX];
     let problem = if own_files.iter().any(|suffix| sibling(&database, suffix) == resolved) {
         "is one of the hub's own files"
+    } else if ["-wal", "-journal"].iter().any(|log| sibling(target, log).exists()) {
+        "has a log beside it, which would be replayed into the backup; name another file"
     } else if target.symlink_metadata().is_err() {
         return Ok(());
     } else if !target.is_file() || target.is_symlink() {

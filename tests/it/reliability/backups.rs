@@ -91,11 +91,13 @@ fn a_restore_waits_for_the_hub_to_stop_and_keeps_the_old_database_with_its_log()
 fn a_backup_never_overwrites_anything_but_a_backup_and_that_only_when_forced() {
     let hub = TestHub::start();
     fs::write(hub.home.path().join("notes"), "mine").unwrap();
+    fs::write(hub.home.path().join("copied.db-wal"), "stale").unwrap();
     for (target, refusal) in [
         (".commhub/anet.db", "the hub's own files"),
         (".commhub/../.commhub/anet.db-wal", "the hub's own files"),
         (".commhub/anet.db.audit-key", "the hub's own files"),
         ("notes", "is not a backup"),
+        ("copied.db", "has a log beside it"),
         (".commhub", "not a regular file"),
         ("absent/backup.db", "No such file"),
     ] {
@@ -119,7 +121,13 @@ fn a_damaged_backup_or_a_wrong_key_is_refused_before_anything_changes() {
     let (home, good) = (hub.home.path(), fs::read(hub.home.path().join("good.db")).unwrap());
     let mut overwritten = good.clone();
     overwritten[good.len() / 2..].fill(0xff);
-    let before = contents(&home.join(".commhub"));
+    // The lock file names whoever took it last.
+    let files = || {
+        let mut files = contents(&home.join(".commhub"));
+        files.remove("anet.db.lock");
+        files
+    };
+    let before = files();
 
     for (bytes, refusal) in [
         (&good[..good.len() / 2], "bad.db is damaged"),
@@ -136,7 +144,7 @@ fn a_damaged_backup_or_a_wrong_key_is_refused_before_anything_changes() {
         restore.env("COMMHUB_ENCRYPTION_KEY", "2".repeat(64)),
         "the encryption key is not the one",
     );
-    assert!(contents(&home.join(".commhub")) == before);
+    assert!(files() == before);
 
     fs::write(hub.database(), "ruined").unwrap();
     succeeds(restore.env("COMMHUB_ENCRYPTION_KEY", KEY));
