@@ -98,11 +98,13 @@ impl ConfigFile {
     fn parse(text: &str) -> Result<Self, String> {
         let describe = |error: &toml::de::Error, key: String| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            format!(
-                "line {}: {key}{}",
-                before.matches('\n').count() + 1,
-                error.message().replace('\n', " ")
-            )
+            let index = before.matches('\n').count();
+            // Pasted from a web page, these look just like the spaces that they replace.
+            let odd_space = |c: &char| !c.is_ascii() && (c.is_whitespace() || *c == '\u{200b}');
+            let hint = text.lines().nth(index).and_then(|line| line.chars().find(odd_space));
+            let hint = hint.map(|c| format!("; the line has the unusual space U+{:04X}", c as u32));
+            let (problem, hint) = (error.message().replace('\n', " "), hint.unwrap_or_default());
+            format!("line {}: {key}{problem}{hint}", index + 1)
         };
         let document =
             toml::Deserializer::parse(text).map_err(|error| describe(&error, String::new()))?;
@@ -140,6 +142,12 @@ mod tests {
     #[test]
     fn the_example_file_shows_the_defaults() {
         assert_eq!(ConfigFile::parse(EXAMPLE).unwrap(), ConfigFile::default());
+    }
+
+    #[test]
+    fn a_no_break_space_is_named_as_the_cause() {
+        let problem = ConfigFile::parse("\nport\u{a0}= 1").unwrap_err();
+        assert!(problem.starts_with("line 2: ") && problem.ends_with("U+00A0"), "{problem}");
     }
 
     #[test]
