@@ -103,7 +103,21 @@ impl<'a> Lifecycle<'a> {
         if matches!(step, Step::Cancel | Step::Abandon) {
             self.call_off(task, text)?;
         }
+        if step == Step::Answer(Outcome::Cancelled) {
+            self.cancel_below(&task.task_id)?;
+        }
         Ok(id)
+    }
+
+    /// Cancels the open tasks that were delegated from a cancelled one; returns how many.
+    pub fn cancel_below(&self, parent: &TaskId) -> Result<usize> {
+        let children = self.tx.open_descendants(self.scope, parent)?;
+        let why = format!("parent task {parent} was cancelled");
+        for child in &children {
+            let ending = Ending { result: Some(&why), ..Ending::default() };
+            self.close(child, Step::Cancel, ending, Some(&why))?;
+        }
+        Ok(children.len())
     }
 
     /// Tells a task's recipient to stop working on it.

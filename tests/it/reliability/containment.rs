@@ -132,6 +132,18 @@ fn cancelling_a_task_cancels_every_open_task_below_it_and_no_other() {
 }
 
 #[test]
+fn a_task_that_its_own_agent_answers_as_cancelled_takes_its_children_along() {
+    let (_hub, _, boss, worker) = team("");
+    for (answer, below) in [("failed", "delivered"), ("cancelled", "cancelled")] {
+        let root = boss.send_task("worker", "root");
+        let part = text(&child(&worker, &root).ok()["task_id"]);
+        let reply = json!({ "alias": "boss", "in_reply_to": root, "text": "no", "status": answer });
+        worker.tool("send_reply", reply).ok();
+        assert_eq!(boss.task(&part)["status"], below);
+    }
+}
+
+#[test]
 fn a_full_inbox_refuses_new_work_but_never_the_closing_of_a_task() {
     let (mut hub, _, boss, worker) = team("[limits]\ninbox_messages = 3");
     (0..3).for_each(|_| drop(send_message(&worker, "boss", "filler")));
