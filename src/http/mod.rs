@@ -3,6 +3,7 @@
 mod answer;
 mod body;
 mod client;
+mod console;
 mod cors;
 mod endpoint;
 mod events;

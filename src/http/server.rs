@@ -18,7 +18,7 @@ use socket2::{Domain, Socket, Type};
 
 use super::route::Route;
 use super::routes::{NOT_FOUND, ROUTES, WRONG_METHOD};
-use super::{State, cors, exchange};
+use super::{State, console, cors, exchange};
 use crate::config::Config;
 
 /// How the process's file descriptors are shared out, so that it never runs out of them.
@@ -141,7 +141,7 @@ fn tls_config(cert: &Path, key: &Path) -> Result<rustls::ServerConfig> {
 
 fn add_routes(services: &mut web::ServiceConfig, state: &Arc<State>) {
     // Routes of one path stand together in the table.
-    for routes in ROUTES.chunk_by(|a, b| a.path == b.path) {
+    for routes in ROUTES.chunk_by(|a, b| a.path == b.path).chain(console::ROUTES.chunks(1)) {
         // An alias is the rest of the path, slashes included.
         let mut resource = web::resource(routes[0].path.replace("{alias}", "{alias:.+}"));
         for route in routes {

@@ -207,3 +207,32 @@ fn too_many_changes_at_once_become_one_resync_and_then_the_feed_goes_on() {
         assert_eq!(events.event()["task"]["summary"], "next");
     }
 }
+
+#[test]
+fn a_reader_that_stalls_is_told_to_resync_instead_of_being_queued_for() {
+    let hub = TestHub::start();
+    let ann = hub.register("ann");
+    let mut stalled = watch(&ann.login, "types=presence");
+    let mut quick = watch(&ann.login, "types=task");
+
+    // Each report becomes 12 kB of JSON, so together they are far more than the sockets hold.
+    let bulk = "\u{1}".repeat(2000);
+    for round in 0..20 {
+        let report = |number| {
+            let alias = format!("agent-{round}-{number}");
+            let arguments =
+                json!({ "resume_id": alias, "alias": alias, "status": "idle", "channels": bulk });
+            let params = json!({ "name": "report_status", "arguments": arguments });
+            json!({ "jsonrpc": "2.0", "id": number, "method": "tools/call", "params": params })
+        };
+        assert_eq!(ann.agent.post("/mcp", (0..100).map(report).collect()).status, 200);
+        // Others are served meanwhile. Waiting for that also keeps each round too small to overflow.
+        let id = ann.agent.send_task("worker", "tick");
+        assert_eq!(quick.event()["task"]["task_id"], id);
+    }
+
+    let told = until(&mut stalled, |event| event["type"] != "presence");
+    assert_eq!(told.last().unwrap(), &json!({ "type": "resync", "reason": "overflow" }));
+    ann.agent.report("latecomer", "idle");
+    assert_eq!(stalled.event()["alias"], "latecomer");
+}

@@ -1,0 +1,119 @@
+// The overview's list of agents, with their presence and present work.
+
+import { get } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { time } from "../lib/format.js";
+import { holds } from "../lib/rights.js";
+import { href } from "../lib/route.js";
+import { paced, sync } from "../lib/sync.js";
+import { longList } from "../ui/long-list.js";
+import { card, emptyState, muted, statusBadge, twoLines } from "../ui/widgets.js";
+import { brief, taskLink } from "./task-table.js";
+
+/** @import { Change, Session, Task, TaskBrief, View } from "../types.js" */
+/** @import { Column } from "../ui/table.js" */
+/** @typedef {Session & { work?: TaskBrief }} Agent */
+
+/** Those that need a person come first. */
+const ORDER = ["error", "blocked", "waiting_input", "working", "idle", "offline"];
+const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+const TASK_ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+
+/** @param {Agent} agent */
+function presentWork({ work, task, status, progress }) {
+  const reported = status === "idle" || status === "offline" ? null : task;
+  if (!work && !reported) return null;
+  const linked =
+    work ??
+    (reported && TASK_ID.test(reported) && { task_id: reported, summary: `Task ${reported}` });
+  const bar =
+    status === "working" && progress
+      ? h("progress", { max: 100, value: progress, "aria-label": "Progress" })
+      : null;
+  return [h("div", "clip", linked ? taskLink(linked) : reported), bar];
+}
+
+/** @param {Agent} agent */
+function nameAndHost({ alias, agent, hostname }) {
+  const link = h("a", { href: href("tasks", { to_name: alias }), title: alias }, alias);
+  return twoLines(link, [agent, hostname].filter(Boolean).join(" · "));
+}
+
+/** @type {Column<Agent>[]} */
+const COLUMNS = [
+  { title: "Agent", kind: "name", cell: nameAndHost },
+  { title: "Status", cell: (agent) => statusBadge(agent.status) },
+  { title: "Current work", kind: "main", cell: presentWork },
+  {
+    title: "Seen",
+    kind: "end",
+    cell: (agent) =>
+      agent.connected ? h("span", "connected", "Connected") : muted(time(agent.updated_at)),
+  },
+];
+
+/**
+ * @param {View} view
+ * @param {(agents: Session[]) => void} onChange
+ */
+export function agentsCard(view, onChange) {
+  /** @type {Map<string, Agent>} */
+  let agents = new Map();
+  /** @type {Map<string, TaskBrief>} */
+  let running = new Map();
+  const list = longList(COLUMNS, {
+    noun: "agents",
+    pageSize: 8,
+    words: (agent) => [agent.alias, agent.status, agent.agent, agent.hostname],
+    whenEmpty: () =>
+      holds(view.network, "member")
+        ? emptyState(
+            "agent",
+            "No agents yet",
+            "An agent shows here as soon as it reports to this network.",
+            h("a", { class: "button primary", href: href("access/connect") }, "Connect an agent"),
+          )
+        : emptyState("agent", "No agents yet", "Ask a member of this network to connect one."),
+  });
+
+  const draw = paced(150, view.signal, () => {
+    const work = new Map([...running.values()].map((task) => [task.to_name, task]));
+    for (const [alias, agent] of agents) {
+      if (agent.work !== work.get(alias)) agents.set(alias, { ...agent, work: work.get(alias) });
+    }
+    const sorted = [...agents.values()].sort(
+      (a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status) || byName(a.alias, b.alias),
+    );
+    list.show(sorted);
+    onChange(sorted);
+  });
+
+  /** @param {Change} change */
+  function apply(change) {
+    if (change.type === "audit") return;
+    if (change.type === "task") {
+      if (change.task.status === "running") running.set(change.task.task_id, change.task);
+      else running.delete(change.task.task_id);
+    } else if (change.session) agents.set(change.alias, change.session);
+    else agents.delete(change.alias);
+    draw();
+  }
+
+  const { network_id } = view.network;
+  sync(view, {
+    /** @returns {Promise<[{ sessions: Session[] }, { tasks: Task[] }]>} */
+    fetch: () =>
+      Promise.all([
+        get("api/status", { network_id }),
+        get("api/tasks", { network_id, status: "running", limit: 200 }),
+      ]),
+    show([{ sessions }, { tasks }]) {
+      agents = new Map(sessions.map((session) => [session.alias, session]));
+      running = new Map(tasks.toReversed().map((task) => [task.task_id, brief(task)]));
+      draw();
+    },
+    apply,
+    interval: 10_000,
+  });
+  return card("Agents", list.search, list.body);
+}

@@ -1,0 +1,55 @@
+// Naming, creating and joining networks.
+
+import { send } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { dialog, field, form, input, submitButton } from "../ui/forms.js";
+import { button } from "../ui/widgets.js";
+
+/** @import { Identity } from "../types.js" */
+
+/**
+ * Every user starts with a network named `default`, so namesakes also show the start of their id.
+ * @param {Identity} me
+ */
+export function networkNames({ networks }) {
+  /** @type {Map<string, number>} */
+  const uses = new Map();
+  for (const { network_name: name } of networks) uses.set(name, (uses.get(name) ?? 0) + 1);
+  return new Map(
+    networks.map(({ network_id: id, network_name: name, member_role: role }) => {
+      const isClear = role === "owner" || uses.get(name) === 1;
+      return [id, isClear ? name : `${name} (${id.slice(0, 10)})`];
+    }),
+  );
+}
+
+/** @param {(id: string) => Promise<void>} added */
+export function addNetworkDialog(added) {
+  dialog("Add a network", (close) => {
+    /** @param {string} url */
+    const postTo = (url) => async (/** @type {object} */ values) => {
+      await added((await send("POST", url, values)).network_id);
+      close();
+    };
+    const name = field(
+      "Name",
+      input("name", { required: true, maxlength: 200 }),
+      "Agents and tasks never cross a network's border.",
+    );
+    const code = field(
+      "Invite code",
+      input("invite_code", { required: true, placeholder: "inv_…" }),
+    );
+    return h(
+      "div",
+      "form",
+      form(name, submitButton("Create network"), postTo("api/networks")),
+      h("p", "divider muted small", "or join one"),
+      form(
+        code,
+        [button("Close", close), submitButton("Join network", "")],
+        postTo("api/networks/join"),
+      ),
+    );
+  });
+}

@@ -1,0 +1,146 @@
+import { get } from "../lib/api.js";
+import { fill, h, keepingFocus } from "../lib/dom.js";
+import { counted, money, number, recentSpan } from "../lib/format.js";
+import { canSend } from "../lib/rights.js";
+import { href } from "../lib/route.js";
+import { sync } from "../lib/sync.js";
+import { barChart, total } from "../ui/bar-chart.js";
+import { flowChart } from "../ui/flow-chart.js";
+import { card, choiceLinks, emptyState, loading, muted, pageHead } from "../ui/widgets.js";
+import { agentsCard } from "./agents.js";
+import { isOpen, sendButton } from "./task-actions.js";
+
+/** @import { Charts, View } from "../types.js" */
+
+const LAST_DAY = { name: "24h", words: "last 24 hours", minutes: 30, buckets: 48 };
+const RANGES = [
+  { name: "1h", words: "last hour", minutes: 1, buckets: 60 },
+  LAST_DAY,
+  { name: "7d", words: "last 7 days", minutes: 240, buckets: 42 },
+  { name: "30d", words: "last 30 days", minutes: 1440, buckets: 30 },
+];
+const PAIRS_SHOWN = 12;
+
+/** @param {string} title */
+function tile(title) {
+  const [figure, note] = [h("p", "figure", "–"), h("p", "muted small", "\u00a0")];
+  return {
+    element: h(
+      "div",
+      { class: "card tile", role: "group", "aria-label": title },
+      h("p", "muted", title),
+      figure,
+      note,
+    ),
+    show: (/** @type {string} */ value, /** @type {string} */ words) => [
+      fill(figure, value),
+      fill(note, words),
+    ],
+  };
+}
+
+/** @param {View} view */
+export function overviewPage(view) {
+  const range = RANGES.find(({ name }) => name === view.query.range) ?? LAST_DAY;
+  const [online, sent, failures, spend] = [
+    tile("Agents online"),
+    tile("Tasks sent"),
+    tile("Failure rate"),
+    tile("Spend"),
+  ];
+  const outcomes = barChart(
+    "Tasks closed over time, by outcome",
+    [
+      { key: "replied", title: "Replied", tone: "accent" },
+      { key: "cancelled", title: "Cancelled", tone: "plain" },
+      { key: "expired", title: "Expired", tone: "warn" },
+      { key: "failed", title: "Failed", tone: "bad" },
+    ],
+    { whenEmpty: `No task closed in the ${range.words}.` },
+  );
+  const costs = barChart(
+    "Spend over time",
+    [{ key: "cost_usd", title: "Reported by agents", tone: "good" }],
+    {
+      whenEmpty: `No spend in the ${range.words}.`,
+      format: money,
+      leastStep: 0.01,
+    },
+  );
+  const [flows, pairs] = [h("div", {}, loading()), muted("")];
+
+  /** @param {Charts} charts */
+  function show({ buckets, stats, flows: busiest, flow_count }) {
+    const [closed, failed] = [
+      total(buckets, "replied", "cancelled", "expired", "failed"),
+      total(buckets, "expired", "failed"),
+    ];
+    const [cost, open] = [
+      total(buckets, "cost_usd"),
+      stats.reduce((sum, it) => sum + (isOpen(it) ? it.count : 0), 0),
+    ];
+    sent.show(number(total(buckets, "sent")), `${number(open)} open now`);
+    const rate = (failed / closed).toLocaleString(undefined, {
+      style: "percent",
+      maximumFractionDigits: 1,
+    });
+    failures.show(closed ? rate : "–", `${number(failed)} failed or expired`);
+    spend.show(money(cost), cost ? `${money(cost / closed)} per task` : `in the ${range.words}`);
+    outcomes.show(buckets);
+    costs.show(buckets);
+    fill(pairs, flow_count > PAIRS_SHOWN && `Top ${PAIRS_SHOWN} of ${counted(flow_count, "pair")}`);
+    const none = emptyState(
+      "send",
+      `No tasks in the ${range.words}`,
+      "Senders and recipients show here once tasks flow.",
+    );
+    keepingFocus(flows, () =>
+      fill(flows, flow_count ? flowChart(busiest.slice(0, PAIRS_SHOWN)) : none),
+    );
+  }
+
+  sync(view, {
+    fetch: () =>
+      get("api/charts", {
+        network_id: view.network.network_id,
+        ...recentSpan(range.minutes, range.buckets),
+      }),
+    show,
+    isOutdatedBy: (change) => change.type === "task",
+    interval: 15_000,
+  });
+  const agents = agentsCard(view, (all) => {
+    const present = all.filter((agent) => agent.connected || agent.status !== "offline");
+    const working = present.filter((agent) => agent.status === "working");
+    online.show(
+      number(present.length),
+      `${number(working.length)} working · ${number(all.length - present.length)} offline`,
+    );
+  });
+  const ranges = RANGES.map(({ name }) => ({
+    text: name,
+    href: href("overview", { range: name }),
+    isCurrent: name === range.name,
+  }));
+
+  return [
+    pageHead(
+      "Overview",
+      `${view.network.network_name}, ${range.words}`,
+      choiceLinks("Time range", "segments", ranges),
+      canSend(view) && sendButton(view),
+    ),
+    h(
+      "div",
+      "tiles",
+      [online, sent, failures, spend].map(({ element }) => element),
+    ),
+    h(
+      "div",
+      "split",
+      card("Throughput and failures", null, outcomes.element),
+      card("Spend over time", null, costs.element),
+    ),
+    h("div", "split", agents, card("Who sends to whom", pairs, flows)),
+  ];
+}

@@ -1,0 +1,150 @@
+// The frame around every page: navigation, the network switcher, the stream's state and the account.
+
+import { fill, h } from "../lib/dom.js";
+import { label } from "../lib/format.js";
+import { currentRoute, href } from "../lib/route.js";
+import { toggleTheme } from "../lib/theme.js";
+import { select } from "../ui/forms.js";
+import { icon } from "../ui/icons.js";
+import { button, emptyState, iconButton, pageHead } from "../ui/widgets.js";
+import { accessPage } from "./access.js";
+import { auditPage } from "./audit.js";
+import { addNetworkDialog, networkNames } from "./networks.js";
+import { overviewPage } from "./overview.js";
+import { brand } from "./sign-in.js";
+import { taskPage } from "./task.js";
+import { tasksPage } from "./tasks.js";
+
+/** @import { Child, Identity, Network, View } from "../types.js" */
+/** @import { Feed, FeedState } from "../lib/feed.js" */
+
+/** @type {{ name: "overview" | "tasks" | "audit" | "access", draw(view: View): Child[] }[]} Each gives its head first. */
+const PAGES = [
+  { name: "overview", draw: overviewPage },
+  {
+    name: "tasks",
+    draw: (view) => (view.path[0] ? taskPage(view, view.path[0]) : tasksPage(view)),
+  },
+  { name: "audit", draw: auditPage },
+  { name: "access", draw: accessPage },
+];
+
+const missingPage = () => [
+  pageHead("Page not found", "The console has no page at this address."),
+  h("p", {}, h("a", { href: href("overview") }, "Go to the overview")),
+];
+
+/**
+ * @param {Identity} me
+ * @param {Network | undefined} network
+ * @param {{ switchNetwork(id: string): void, networkAdded(id: string): Promise<void>, signOut(): unknown }} actions
+ */
+export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
+  const addNetwork = () => addNetworkDialog(networkAdded);
+  const switcher = select("network", [...networkNames(me)], network?.network_id);
+  switcher.ariaLabel = "Network";
+  switcher.addEventListener("change", () => {
+    // A task, a filter or a page of results means nothing in another network.
+    if (currentRoute().page === "tasks") history.replaceState(null, "", href("tasks"));
+    switchNetwork(switcher.value);
+    document.querySelector("select")?.focus();
+  });
+  const links = PAGES.map(({ name }) => h("a", { href: href(name) }, icon(name), label(name)));
+  const feedState = h("p", { class: "feed", role: "status" });
+  const standing =
+    me.user.role === "admin" ? "System admin" : label(network?.member_role ?? "user");
+  const sidebar = h(
+    "header",
+    "sidebar",
+    h("div", "masthead", brand(), feedState),
+    h("div", "switcher", switcher, iconButton("plus", "Add a network", addNetwork)),
+    h("nav", { "aria-label": "Pages" }, links),
+    h(
+      "div",
+      "account",
+      h(
+        "div",
+        "who grow",
+        h("div", "clip strong", me.user.username),
+        h("div", "muted small", standing),
+      ),
+      iconButton("theme", "Switch between light and dark", toggleTheme),
+      iconButton("leave", "Sign out", signOut),
+    ),
+  );
+  const offline = h(
+    "p",
+    { class: "notice warn offline", hidden: true },
+    icon("alert"),
+    "The connection to the hub is lost, so this page may be out of date. Trying again…",
+  );
+  const content = h("div", "page");
+  const focusHeading = () => content.querySelector("h1")?.focus({ preventScroll: true });
+  if (!network) {
+    const add = button("Add a network", addNetwork, { kind: "primary" });
+    fill(
+      content,
+      pageHead("Welcome", ""),
+      emptyState(
+        "overview",
+        "You are in no network",
+        "Create one, or join one with an invite code.",
+        add,
+      ),
+    );
+  }
+
+  return {
+    element: h(
+      "div",
+      "shell",
+      button("Skip to content", focusHeading, { kind: "skip" }),
+      sidebar,
+      h("main", {}, offline, content),
+    ),
+
+    /** @param {FeedState} state */
+    showFeedState(state) {
+      if (feedState.dataset.state === state) return;
+      fill(feedState, label(state)).dataset.state = state;
+      offline.hidden = state !== "reconnecting";
+    },
+
+    /**
+     * @param {ReturnType<typeof currentRoute>} route
+     * @param {Feed} feed
+     * @param {AbortSignal} signal
+     */
+    showPage({ page, path, query }, feed, signal) {
+      if (!network) return;
+      const [isFirst, focused] = [
+        !content.hasChildNodes(),
+        document.activeElement?.getAttribute("name"),
+      ];
+      const alerts = h("div", "alerts");
+      const draw = PAGES.find(({ name }) => name === page)?.draw ?? missingPage;
+      const [head, ...body] = draw({
+        me,
+        network,
+        path,
+        query,
+        feed,
+        signal,
+        alerts,
+        switchNetwork,
+      });
+      fill(content, head, alerts, body);
+      links.forEach((link, at) => (link.ariaCurrent = PAGES[at]?.name === page ? "page" : null));
+      document.title = `${content.querySelector("h1")?.textContent} · ${network.network_name} · anet`;
+      content
+        .querySelector(".tabs [aria-current]")
+        ?.scrollIntoView({ block: "nearest", inline: "center" });
+      if (isFirst) return;
+      scrollTo(0, 0);
+      // Applying a filter draws the page anew, and the keyboard should stay in that filter.
+      const sameField = [...content.querySelectorAll("input")].find((it) => it.name === focused);
+      if (sameField) sameField.focus();
+      else focusHeading();
+    },
+  };
+}

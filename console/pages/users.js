@@ -1,0 +1,155 @@
+// All of the hub's users, and one of them with their tokens. For system admins.
+
+import { get, path, send } from "../lib/api.js";
+import { fill, h, keepingFocus } from "../lib/dom.js";
+import { time } from "../lib/format.js";
+import { href } from "../lib/route.js";
+import { sync } from "../lib/sync.js";
+import { confirmDialog, field, formDialog, input, newPassword, select } from "../ui/forms.js";
+import { longList } from "../ui/long-list.js";
+import { badge, button, card, facts, loading, muted, toast, twoLines } from "../ui/widgets.js";
+import { tokenList } from "./tokens.js";
+
+/** @import { User, View } from "../types.js" */
+/** @import { Column } from "../ui/table.js" */
+
+/** @param {User} user */
+const role = (user) => (user.role === "admin" ? badge("System admin", "busy") : badge("User"));
+/** @param {User} user */
+const standing = (user) => (user.disabled ? badge("Disabled", "bad") : badge("Active", "good"));
+
+/** @type {Column<User>[]} */
+const COLUMNS = [
+  {
+    title: "User",
+    kind: "main",
+    cell: (it) =>
+      twoLines(
+        h("a", { href: href(`access/users/${it.user_id}`) }, it.username),
+        it.email ?? it.user_id,
+      ),
+  },
+  { title: "Role", cell: role },
+  { title: "Status", cell: standing },
+  { title: "Created", kind: "labelled end", cell: (it) => muted(time(it.created_at)) },
+];
+
+/**
+ * @param {View} view
+ * @param {(users: User[]) => void} show
+ */
+const syncUsers = (view, show) =>
+  sync(view, {
+    fetch: () => get("api/users"),
+    show: ({ users }) => show(users),
+    isOutdatedBy: (change) => change.type === "audit" && /register|user/.test(change.row.action),
+  });
+
+/** @param {View} view */
+function allUsers(view) {
+  const list = longList(COLUMNS, {
+    noun: "users",
+    pageSize: 25,
+    words: (it) => [it.username, it.email, it.user_id],
+    whenEmpty: () => null,
+  });
+  const reload = syncUsers(view, list.show);
+  const create = () =>
+    formDialog({
+      title: "Create a user",
+      fields: [
+        field("Username", input("username", { required: true })),
+        field("Password", newPassword("password")),
+        field(
+          "Role",
+          select("role", [
+            ["user", "User"],
+            ["admin", "System admin"],
+          ]),
+        ),
+      ],
+      action: "Create",
+      submit: (values) => send("POST", "api/users", values).then(reload),
+    });
+  return card(
+    "Users",
+    [list.search, button("Create a user", create, { kind: "primary", symbol: "plus" })],
+    list.body,
+  );
+}
+
+/**
+ * @param {User} user
+ * @param {() => unknown} changed
+ */
+function userButtons({ user_id, username, role, disabled }, changed) {
+  const url = path`api/users/${user_id}`;
+  /**
+   * @param {string} action
+   * @param {string} consequence
+   * @param {object} update
+   */
+  const change = (action, consequence, update) =>
+    button(action, () =>
+      confirmDialog(action, `${username} ${consequence}`, () =>
+        send("PUT", url, update).then(changed),
+      ),
+    );
+  const reset = () =>
+    formDialog({
+      title: "Reset password",
+      fields: field(
+        "New password",
+        newPassword("new_password"),
+        `${username} is signed out everywhere.`,
+      ),
+      action: "Reset",
+      submit: (values) =>
+        send("POST", `${url}/password`, values).then(() => toast("Password reset.")),
+    });
+  return [
+    button("Reset password", reset),
+    role === "admin"
+      ? change("Remove admin role", "keeps only their own networks.", { role: "user" })
+      : change("Make system admin", "can then read every network and manage every user.", {
+          role: "admin",
+        }),
+    disabled
+      ? change("Enable user", "can sign in again, and their tokens work again.", {
+          disabled: false,
+        })
+      : change("Disable user", "cannot sign in, and their tokens and agents stop working.", {
+          disabled: true,
+        }),
+  ];
+}
+
+/**
+ * @param {View} view
+ * @param {string} id
+ */
+function oneUser(view, id) {
+  const profile = h("div", {}, loading());
+  const reload = syncUsers(view, (users) => {
+    const user = users.find((it) => it.user_id === id);
+    if (!user) return void fill(profile);
+    const list = facts([
+      ["Role", role(user)],
+      ["Status", standing(user)],
+      ["Email", user.email],
+      ["Created", time(user.created_at)],
+      ["Activity", h("a", { href: href("audit", { user_id: id }) }, "Open in the audit log")],
+    ]);
+    keepingFocus(profile, () =>
+      fill(
+        profile,
+        card(user.username, id !== view.me.user.user_id && userButtons(user, reload), list),
+      ),
+    );
+  });
+  const tokens = tokenList(view, path`api/users/${id}/tokens`);
+  return [profile, card("Their tokens", tokens.search, tokens.body)];
+}
+
+/** @param {View} view */
+export const usersSection = (view) => (view.path[1] ? oneUser(view, view.path[1]) : allUsers(view));

@@ -1,0 +1,187 @@
+// The parts of the hub's answers that the console uses. /openapi.json has them in full.
+
+export type Role = "viewer" | "member" | "admin" | "owner";
+
+export interface User {
+  user_id: string;
+  username: string;
+  display_name: string | null;
+  email: string | null;
+  role: "user" | "admin";
+  disabled: boolean;
+  created_at: string;
+}
+
+export interface Network {
+  network_id: string;
+  network_name: string;
+  member_role?: Role;
+}
+
+export interface Identity {
+  user: User;
+  networks: Network[];
+  token: { token_id: string };
+}
+
+export interface Session {
+  resume_id: string;
+  alias: string;
+  status: string;
+  connected: boolean;
+  task: string | null;
+  progress: number | null;
+  agent: string | null;
+  hostname: string | null;
+  updated_at: string;
+}
+
+interface TaskFacts {
+  task_id: string;
+  network_id: string;
+  status: string;
+  priority: string;
+  from_name: string;
+  from_user: string | null;
+  to_name: string;
+  failure: string | null;
+  cost_usd: number | null;
+  parent_task_id: string | null;
+  attempts: number;
+  created_at: string;
+  completed_at: string | null;
+}
+
+export interface TaskBrief extends TaskFacts {
+  summary: string;
+}
+
+export interface Task extends TaskFacts {
+  content: string;
+  context: string | null;
+  result: string | null;
+  from_username: string | null;
+  max_attempts: number;
+  expires_at: string | null;
+}
+
+export interface TaskEvent {
+  to_status: string;
+  actor: string;
+  detail: string | null;
+  created_at: string;
+}
+
+export interface TaskDetail {
+  task: Task;
+  events: TaskEvent[];
+  children: Task[];
+}
+
+export interface StatusCount {
+  status: string;
+  count: number;
+}
+
+export interface TaskPage {
+  tasks: Task[];
+  stats: StatusCount[];
+  next_before: number | null;
+}
+
+export interface Flow {
+  from_name: string;
+  to_name: string;
+  count: number;
+  failed: number;
+}
+
+export type Bucket<Key extends string> = { start: string } & Record<Key, number>;
+
+export interface Charts {
+  buckets: Bucket<"sent" | "replied" | "failed" | "cancelled" | "expired" | "cost_usd">[];
+  flows: Flow[];
+  flow_count: number;
+  stats: StatusCount[];
+}
+
+export interface AuditRow {
+  id: number;
+  created_at: string;
+  action: string;
+  user_id: string | null;
+  username: string | null;
+  target_type: string | null;
+  target_id: string | null;
+  network_id: string | null;
+  ip: string | null;
+  detail: string | null;
+  count: number;
+  hash: string;
+}
+
+export interface Verification {
+  valid: boolean;
+  rows: number;
+  head: { id: number; hash: string } | null;
+  first_bad_id: number | null;
+  problem: string | null;
+}
+
+export interface Member {
+  user_id: string;
+  username: string;
+  display_name: string | null;
+  role: Role;
+  joined_at: string;
+}
+
+export interface Invite {
+  invite_id: string;
+  role: Role;
+  max_uses: number;
+  used_count: number;
+  expires_at: string | null;
+  created_at: string;
+}
+
+export interface Token {
+  token_id: string;
+  name: string;
+  scope: "user" | "network" | "full" | "readonly";
+  network_id: string | null;
+  expires_at: string | null;
+  last_used_at: string | null;
+  created_at: string;
+}
+
+/** A change from GET /api/events. */
+export type Change =
+  | { type: "task"; task: TaskBrief }
+  | { type: "presence"; alias: string; session: Session | null }
+  | { type: "audit"; row: AuditRow };
+
+export type FeedEvent =
+  | Change
+  | { type: "connected" }
+  | { type: "resync"; reason: "overflow" | "rights" }
+  | { type: "closed"; code: string };
+
+export type Child = Node | string | null | undefined | false | Child[];
+
+export type Query = Record<string, string | number | boolean | null | undefined>;
+
+/** What a page is drawn from. */
+export interface View {
+  me: Identity;
+  network: Network;
+  /** The parts of the address after the page's name. */
+  path: string[];
+  query: Record<string, string>;
+  feed: import("./lib/feed.js").Feed;
+  /** Aborts when the page is left. */
+  signal: AbortSignal;
+  /** Where the page's loading errors show. */
+  alerts: HTMLElement;
+  switchNetwork(id: string): void;
+}

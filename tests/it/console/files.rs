@@ -1,0 +1,46 @@
+//! The console's own files.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::*;
+
+#[test]
+fn the_page_needs_no_token_and_has_a_strict_content_security_policy() {
+    let hub = TestHub::start();
+    let page = hub.anonymous().get("/");
+    assert_eq!((page.status, page.header("content-type")), (200, "text/html; charset=utf-8"));
+    let policy = page.header("content-security-policy");
+    assert!(policy.starts_with("default-src 'none';") && policy.contains("frame-ancestors 'none'"));
+    assert!(!policy.contains("unsafe-") && !policy.contains(['*', ':']), "{policy}");
+
+    let again = |tag| hub.anonymous().with_header("if-none-match", tag).get("/");
+    assert_eq!(again("\"an older build\"").body, page.body);
+    let cached = again(page.header("etag"));
+    assert_eq!((cached.status, cached.body.as_str()), (304, ""));
+}
+
+#[test]
+fn every_module_and_style_sheet_is_in_the_binary_and_outside_the_rate_limit() {
+    let hub = TestHub::with_config("[rate_limits]\napi = 1");
+    let (browser, root) = (hub.anonymous().remote(2), Path::new(env!("CARGO_MANIFEST_DIR")));
+    for folder in ["lib", "pages", "styles", "ui"] {
+        let media_type = if folder == "styles" { "text/css" } else { "text/javascript" };
+        for file in fs::read_dir(root.join("console").join(folder)).unwrap() {
+            let file = file.unwrap().path();
+            let served = browser.get(&format!("/{}", file.strip_prefix(root).unwrap().display()));
+            assert_eq!(served.status, 200, "add {file:?} to src/http/console.rs");
+            assert_eq!(served.body, fs::read_to_string(&file).unwrap());
+            assert!(served.header("content-type").starts_with(media_type));
+        }
+    }
+}
+
+#[test]
+fn any_other_path_is_still_a_json_404() {
+    let hub = TestHub::start();
+    for path in ["/tasks", "/console/", "/console/package.json", "/console/..%2FCargo.toml"] {
+        hub.anonymous().get(path).refused(404, "route_not_found");
+    }
+    hub.anonymous().post("/", json!({})).refused(405, "method_not_allowed");
+}
