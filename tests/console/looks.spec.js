@@ -1,0 +1,77 @@
+// Every page and dialog, wide and narrow, light and dark. Each leaves a screenshot to look at.
+
+import { AxeBuilder } from "@axe-core/playwright";
+import { answerDialog, button, expect, loaded, open, test, visit } from "./support/fixtures.js";
+import { seedTeam } from "./support/seed.js";
+
+const SIZES = { wide: { width: 1360, height: 860 }, narrow: { width: 375, height: 740 } };
+
+async function inspect(page, name) {
+  await loaded(page);
+  for (const colorScheme of ["light", "dark"]) {
+    await page.emulateMedia({ colorScheme });
+    const { violations } = await new AxeBuilder({ page })
+      .setLegacyMode()
+      .options({ preload: false, resultTypes: ["violations"] })
+      .analyze();
+    const found = violations.map(
+      ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,
+    );
+    expect.soft(found, `${name}, ${colorScheme}`).toEqual([]);
+    await page.screenshot({
+      path: test.info().outputPath(`${name}-${colorScheme}.png`),
+      caret: "initial",
+    });
+  }
+  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+  expect.soft(overflow, `${name} scrolls sideways`).toBeLessThanOrEqual(0);
+}
+
+for (const [size, viewport] of Object.entries(SIZES)) {
+  test.describe(size, () => {
+    test.use({ viewport });
+
+    test("every page fits the screen and passes axe-core in both themes", async ({
+      page,
+      hub,
+      admin,
+    }) => {
+      const addresses = await seedTeam(hub, admin);
+      await open(page, admin);
+      for (const address of addresses) {
+        await visit(page, address);
+        // A window as tall as the page, so that the screenshot shows fixed bars where they belong.
+        const height = await page.evaluate(() => Math.min(document.body.scrollHeight, 1900));
+        await page.setViewportSize({ ...viewport, height });
+        await inspect(
+          page,
+          address.replace(/\/(u_\w+|[\da-f-]{36})$/, "-one").replace("access/", ""),
+        );
+        await page.setViewportSize(viewport);
+      }
+    });
+
+    test("so do the sign-in page, empty states and dialogs", async ({ page, ann }) => {
+      await page.goto("/");
+      await expect(button(page, "Sign in")).toBeVisible();
+      await inspect(page, "sign-in");
+      await open(page, ann);
+      await inspect(page, "empty-overview");
+      await visit(page, "tasks");
+      await button(page, "Send a task").click();
+      await inspect(page, "send");
+      await page.keyboard.press("Escape");
+      await visit(page, "access/tokens");
+      await button(page, "Create a token").click();
+      await answerDialog(page, "Create", { Name: "ci" });
+      await expect(page.getByRole("dialog", { name: "Token created" })).toBeVisible();
+      await inspect(page, "secret");
+      await button(page, "Done").click();
+      await visit(page, "access/connect");
+      await page.getByLabel("Agent name").fill("reviewer");
+      await button(page, "Create its token").click();
+      await expect(page.getByText("claude mcp add")).toBeVisible();
+      await inspect(page, "set-up");
+    });
+  });
+}
