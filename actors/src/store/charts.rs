@@ -159,12 +159,5 @@ fn readable_audit<'a>(scope: &'a AuditScope, wanted: &'a AuditFilter) -> Filter<
         filter.sql = format!("({} OR ({}))", filter.sql, own.sql);
         filter.params.extend(own.params);
     }
-    // A bound token reads only its own network, whichever one the client names.
-    let network = wanted.network_id.as_ref().filter(|_| scope.bound_network().is_none());
-    filter
-        .and_some("action = ?", wanted.action.as_ref())
-        .and_some("user_id = ?", wanted.user_id.as_ref())
-        .and_some("username = ?", wanted.username.as_ref())
-        .and_some("network_id = ?", network)
-        .and_some("ip = ?", wanted.ip.as_ref())
+    wanted.narrow(filter, scope)
 }

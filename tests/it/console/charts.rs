@@ -87,6 +87,7 @@ fn audit_activity_counts_what_a_search_finds_with_refusals_set_apart() {
         "action=register".to_owned(),
         "username=BOB".to_owned(),
         "ip=127.0.0.9".to_owned(),
+        "ip=::FFFF:127.0.0.1".to_owned(),
         "until=2020-01-01".to_owned(),
         format!("user_id={}", ann.id),
         format!("network_id={}", bob.network),
