@@ -16,15 +16,15 @@ const hubUrl = () => new URL(".", location.href).href.replace(/\/$/, "");
 /** @param {string} token */
 function setUps(token) {
   const [url, bearer] = [`${hubUrl()}/mcp`, `Bearer ${token}`];
-  const cursor = { mcpServers: { anet: { url, headers: { Authorization: bearer } } } };
+  const cursor = { mcpServers: { commhub: { url, headers: { Authorization: bearer } } } };
   return [
     copyable(
       "Claude Code: run this",
-      `claude mcp add --transport http anet ${shellWord(url)} --header "Authorization: ${bearer}"`,
+      `claude mcp add --transport http commhub ${shellWord(url)} --header "Authorization: ${bearer}"`,
     ),
     copyable(
       "Codex: add to ~/.codex/config.toml",
-      `[mcp_servers.anet]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }`,
+      `[mcp_servers.commhub]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }`,
     ),
     copyable("Cursor: add to ~/.cursor/mcp.json", JSON.stringify(cursor, null, 2)),
     copyable("Any other MCP client: the token", token),
@@ -51,7 +51,7 @@ export function connectSection({ network: { network_id }, feed, signal }) {
     async (values) => {
       const { token } = await send("POST", "api/auth/node-token", { ...values, network_id });
       awaited = values.node_name?.normalize() ?? "";
-      const prompt = `You are "${awaited}" on anet. Report your status, then wait for tasks and answer them.`;
+      const prompt = `You are "${awaited}" on commhub. Report your status, then wait for tasks and answer them.`;
       fill(arrival, `Waiting for ${awaited} to report in…`).className = "notice busy";
       fill(result, shownOnce(), setUps(token), copyable("Then tell the agent", prompt), arrival);
     },

@@ -104,7 +104,7 @@ test("the set-up for an agent works as pasted, and the page notices it arrive", 
   await page.getByRole("button", { name: "Copy Cursor" }).click();
   await expect(page.getByText("Copied")).toBeVisible();
   const { url, headers } = JSON.parse(await page.evaluate(() => navigator.clipboard.readText()))
-    .mcpServers.anet;
+    .mcpServers.commhub;
 
   const params = {
     name: "report_status",
