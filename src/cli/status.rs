@@ -30,7 +30,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
         let status = fetch(hub, network_id.as_deref()).await?;
         return out.show(&status, describe(&status));
     }
-    let mut changes = Changes::open(hub, network_id.clone(), "task,presence", 2).await?;
+    let mut changes = Changes::open(hub, network_id.clone(), "task,presence", 3).await?;
     let screen = console::Term::stdout();
     loop {
         let looked = fetch(hub, network_id.as_deref()).await;
@@ -44,14 +44,17 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
 }
 
 async fn fetch(hub: &Hub, network_id: Option<&str>) -> Result<Value, HubError> {
-    let read = |route| hub.get(&["api", route]).with("network_id", network_id).send();
-    let (status, stats) = tokio::try_join!(read("status"), read("stats"))?;
+    let read = |route| hub.get(&["api", route]).with("network_id", network_id);
+    let running = read("tasks").query(&[("status", "running"), ("limit", "200")]);
+    let (status, stats, running) =
+        tokio::try_join!(read("status").send(), read("stats").send(), running.send())?;
     Ok(json!({
         "ok": true,
         "hub": hub.address.to_string(),
         "network_id": stats["network_id"],
         "sessions": status["sessions"],
         "tasks": stats["tasks"],
+        "running": running["tasks"],
         "cost": stats["cost"],
     }))
 }
@@ -85,11 +88,7 @@ fn describe(status: &Value) -> String {
         cells.push(dollars(spent.map_or(&Value::Null, |agent| &agent["cost_usd"])));
         cells.push(plain(&row["last_seen_at"]));
         cells.extend(all_networks.then(|| plain(&row["network_id"])));
-        cells.push(table::preview(if row["status"] == "working" {
-            &row["task"]
-        } else {
-            &Value::Null
-        }));
+        cells.push(table::preview(current_work(row, list(status, "running"))));
         cells
     });
     let mut headings = vec!["AGENT", "STATUS", "CONNECTED", "RUNTIME", "COST", "LAST SEEN (UTC)"];
@@ -98,4 +97,13 @@ fn describe(status: &Value) -> String {
     let none = "No agents yet. Add one with `anet node create NAME` or `anet connect NAME`.";
     let agents = table::with_headings(&headings, rows.collect(), none);
     format!("{}\n\n{agents}", table::details(summary))
+}
+
+/// An agent reports either a task's id or words of its own.
+fn current_work<'status>(session: &'status Value, running: &'status [Value]) -> &'status Value {
+    if session["status"] != "working" {
+        return &Value::Null;
+    }
+    let task = running.iter().find(|task| task["task_id"] == session["task"]);
+    task.map_or(&session["task"], |task| &task["content"])
 }

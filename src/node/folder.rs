@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -146,4 +146,18 @@ pub fn open_private(path: &Path) -> Result<File> {
         .mode(0o600)
         .open(path)
         .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Also removes the read-only folders that some tools make, such as Go's module cache.
+pub fn remove_tree(root: &Path) -> std::io::Result<()> {
+    let mut folders = vec![root.to_owned()];
+    while let Some(folder) = folders.pop() {
+        if folder.symlink_metadata()?.is_dir() {
+            fs::set_permissions(&folder, fs::Permissions::from_mode(0o700))?;
+            for entry in fs::read_dir(&folder)? {
+                folders.push(entry?.path());
+            }
+        }
+    }
+    fs::remove_dir_all(root)
 }

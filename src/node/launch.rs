@@ -1,19 +1,20 @@
 //! Turns a node's config into a contained process for each task.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
-use std::{env, fs};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
 use super::config::{Config, SandboxChoice};
-use super::folder::{self, Folder};
+use super::folder::{Folder, remove_tree};
 use super::process::{self, Interruption};
 use super::program::Program;
 use super::runtime::{Invocation, Job, Outcome, Runtime, TOKEN_VARIABLE};
 use super::sandbox::{self, Sandbox, View};
+use super::share;
 use crate::client::Address;
 use crate::client::rows::InboxMessage;
 use crate::files;
@@ -44,34 +45,6 @@ pub fn choose_sandbox(config: &Config) -> Result<Result<Sandbox, String>> {
         },
     };
     Ok(Err(format!("tasks run without a sandbox, with the rights of your account: {reason}")))
-}
-
-/// The folders that hold the saved login, the hub's database and the nodes' tokens.
-fn private_folders() -> Result<Vec<PathBuf>> {
-    let home = files::home()?;
-    let mut folders = vec![home.join(".anet"), home.join(".commhub"), folder::project_folder()?];
-    let database = env::var_os("COMMHUB_DB").and_then(|path| Path::new(&path).canonicalize().ok());
-    folders.extend(database.and_then(|file| Some(file.parent()?.to_owned())));
-    Ok(folders.into_iter().map(|folder| folder.canonicalize().unwrap_or(folder)).collect())
-}
-
-/// The real paths of what `config` shares, none of which may expose a private folder.
-pub fn shared_paths(config: &Config) -> Result<Vec<PathBuf>> {
-    let private = private_folders()?;
-    let check = |path: &PathBuf| {
-        let real = path.canonicalize().with_context(|| format!("--share {}", path.display()))?;
-        let own = real.join(".anet");
-        for folder in private.iter().chain(own.exists().then_some(&own)) {
-            ensure!(
-                !folder.starts_with(&real) && !real.starts_with(folder),
-                "--share {} would expose the secrets in {}; share a folder beside it",
-                path.display(),
-                folder.display()
-            );
-        }
-        Ok(real)
-    };
-    config.share.iter().map(check).collect()
 }
 
 /// A command that is given the node's token delegates through `anet send`, so it gets `anet`.
@@ -114,7 +87,7 @@ impl Launcher {
         token: String,
     ) -> Result<(Self, Vec<String>)> {
         config.check().with_context(|| format!("in {}", folder.config_path().display()))?;
-        shared_paths(&config)?;
+        share::check_deeply(&config)?;
         let mut warnings = config.warnings();
         let sandbox = choose_sandbox(&config)?.map_err(|warning| warnings.push(warning)).ok();
         check_program(&config, sandbox.is_some())?;
@@ -133,7 +106,10 @@ impl Launcher {
         task: &InboxMessage,
         interrupt: impl Future<Output = Interruption>,
     ) -> Outcome {
-        self.try_run(task, interrupt).await.unwrap_or_else(|error| {
+        let ran = self.try_run(task, interrupt).await;
+        // This also takes whatever a killed node left there.
+        let _ = remove_tree(&self.folder.scratch());
+        ran.unwrap_or_else(|error| {
             Outcome::failed("runtime_error", format!("cannot start the task: {error:#}"))
         })
     }
@@ -143,8 +119,6 @@ impl Launcher {
         task: &InboxMessage,
         interrupt: impl Future<Output = Interruption>,
     ) -> Result<Outcome> {
-        // Whatever a killed node left behind goes now.
-        let _ = fs::remove_dir_all(self.folder.scratch());
         files::create_private_folder(&self.folder.scratch())?;
         files::create_private_folder(&self.folder.work())?;
         let home = tempfile::tempdir_in(self.folder.scratch())?;
@@ -156,7 +130,7 @@ impl Launcher {
             hub: &self.hub,
             token: &self.token,
             program: &program,
-            shared: shared_paths(&self.config)?,
+            shared: share::paths(&self.config)?,
             work: self.folder.work().canonicalize()?,
             home: home.path().canonicalize()?,
             sandboxed: self.is_sandboxed(),
@@ -236,6 +210,6 @@ fn view<'task>(
         programs: [job.program].into_iter().chain(anet).collect(),
         readable: job.shared.iter().cloned().chain(certificates).collect(),
         writable: own.into_iter().chain(invocation.login.clone()).collect(),
-        hidden: private_folders()?,
+        hidden: share::private_folders()?,
     })
 }

@@ -11,6 +11,7 @@ mod program;
 pub mod runtime;
 pub mod sandbox;
 pub mod secrets;
+pub mod share;
 mod worker;
 
 pub use worker::serve;

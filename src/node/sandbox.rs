@@ -41,6 +41,9 @@ const SYSTEM_PATHS: [&str; 27] = [
     "/etc/codex",
 ];
 
+/// The parts of /usr where a hub's config or database may be kept.
+const LOCAL_DATA: [&str; 2] = ["/usr/local/etc", "/usr/local/var"];
+
 pub struct Sandbox {
     bwrap: PathBuf,
 }
@@ -96,10 +99,11 @@ fn mounts(view: &View) -> Vec<OsString> {
     for path in SYSTEM_PATHS.map(Path::new) {
         add("--ro-bind-try", &[path, path]);
     }
-    let hidden: Vec<PathBuf> = (view.hidden.iter().cloned().chain(files::home()))
-        .filter_map(|path| path.canonicalize().ok())
-        .filter(|path| is_system(path))
-        .collect();
+    let hidden: Vec<PathBuf> =
+        (view.hidden.iter().cloned().chain(LOCAL_DATA.map(PathBuf::from)).chain(files::home()))
+            .filter_map(|path| path.canonicalize().ok())
+            .filter(|path| is_system(path))
+            .collect();
     for path in &hidden {
         add("--tmpfs", &[path]);
     }

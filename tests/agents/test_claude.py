@@ -214,8 +214,9 @@ def test_the_login_of_claude_works_without_an_api_key(machine, model, containmen
         "expiresAt": int(time.time() + 86400) * 1000,
         "scopes": ["user:inference"],
     }
-    machine.write(".claude/.credentials.json", json.dumps({"claudeAiOauth": login}))
     machine.start_node("subscriber", containment)
+    assert "Sign in with `claude`" in machine.ask("subscriber", code=TASK_FAILED)["result"]
+    machine.write(".claude/.credentials.json", json.dumps({"claudeAiOauth": login}))
     machine.ask("subscriber")
     assert model.headers[0]["Authorization"] == "Bearer subscription-token"
 

@@ -11,7 +11,7 @@ use crate::node::config::{Config, SandboxChoice, Tools};
 use crate::node::folder::Folder;
 use crate::node::runtime::Runtime;
 use crate::node::sandbox::Sandbox;
-use crate::node::{launch, secrets};
+use crate::node::{launch, secrets, share};
 use crate::saved_login::SavedLogin;
 
 pub fn check(report: &mut Report) -> Result<()> {
@@ -90,7 +90,7 @@ fn check_sandbox(report: &mut Report, config: &Config, file: &str) {
     if let Err(error) = launch::check_program(config, sandboxed) {
         report.fail("node_program", error.root_cause().to_string(), error.to_string());
     }
-    if let Err(error) = launch::shared_paths(config) {
+    if let Err(error) = share::check_deeply(config) {
         report.fail("node_config", format!("{error:#}"), format!("edit \"share\" in {file}"));
     }
 }

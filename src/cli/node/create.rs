@@ -13,7 +13,7 @@ use crate::cli::{connect, duration, table};
 use crate::node::config::{Config, Limits, SandboxChoice};
 use crate::node::folder::{self, Folder, parse_name};
 use crate::node::runtime::{Runtime, claude};
-use crate::node::{launch, sandbox, secrets};
+use crate::node::{launch, sandbox, secrets, share};
 use crate::{files, terminal};
 
 #[derive(clap::Args)]
@@ -153,7 +153,7 @@ fn configure(args: &Args) -> Result<Config> {
         "secrets are never stored, and --command or --prompt holds one; pass it with --env NAME"
     );
     config.check()?;
-    config.share = launch::shared_paths(&config)?;
+    config.share = share::check_deeply(&config)?;
     Ok(config)
 }
 

@@ -12,7 +12,7 @@ use crate::cli::prompt;
 use crate::cli::session::{self, Session};
 use crate::client::rows::field;
 use crate::node::config::Config;
-use crate::node::folder::Folder;
+use crate::node::folder::{Folder, remove_tree};
 
 /// Longer than a node takes to end its task and tell the hub.
 const STOP_WAIT: Duration = Duration::from_secs(15);
@@ -73,7 +73,7 @@ pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Resu
             );
         }
     };
-    fs::remove_dir_all(&folder.path)
+    remove_tree(&folder.path)
         .with_context(|| format!("cannot remove {}", folder.path.display()))?;
     let token = if revoked { " and revoked its token" } else { "" };
     out.show(&json!({"ok": true, "revoked": revoked}), format!("Deleted node {name}{token}."))

@@ -134,6 +134,11 @@ pub(super) fn outcome(config: &Config, finished: &Finished) -> Outcome {
         }
         "error_max_turns" => Outcome::failed("max_turns_exceeded", text),
         "success" if !is_error => Outcome::answered(&text),
+        _ if text.contains("/login") => {
+            let advice = "Sign in with `claude` on the node's machine, \
+                          or start the node with ANTHROPIC_API_KEY set.";
+            Outcome::failed("runtime_error", format!("{text}\n{advice}"))
+        }
         _ => Outcome::failed("runtime_error", text),
     };
     Outcome { cost_usd: total_cost_usd, ..outcome }

@@ -54,6 +54,7 @@ fn cancel_reassign_and_stop_each_kill_everything_that_the_task_started() {
         assert_eq!(shell.task(&id)["status"], status);
     }
     let (id, pids) = start_stubborn_task(&shell);
+    assert!(has_row(&shell.ok("status"), &["worker", "working", "trap"]));
     let queued = shell.send("worker", "echo later");
     shell.ok("node stop worker");
     all_end(&pids);

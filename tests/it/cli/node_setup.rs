@@ -57,7 +57,12 @@ fn what_cannot_be_enforced_or_kept_safe_is_refused_before_a_token_is_made() {
     let hub = TestHub::start();
     let shell = Shell::admin(&hub);
     let tokens = column(&shell.json("token ls")["tokens"], "token_id");
+    fs::create_dir_all(shell.home.path().join("code/app/.anet/nodes/other")).unwrap();
+    let share_hub = format!("n --share {}", hub.database().parent().unwrap().display());
     for (flags, cause) in [
+        (share_hub.as_str(), "would expose"),
+        ("n --share ../code", "code/app/.anet"),
+        ("n --share ../code/app/.anet/nodes/other", "would expose"),
         ("n --runtime codex --max-budget 0.1", "cannot enforce --max-budget"),
         ("n --runtime codex-sdk --tools Read", "cannot enforce a --tools list"),
         ("n --runtime codex --max-turns 3", "cannot enforce --max-turns"),
@@ -162,6 +167,8 @@ fn a_task_gets_a_cleared_environment_and_its_own_folder() {
 
     shell.script_node("script", "");
     assert!(shell.ok("send script pwd --wait").ends_with("/.anet/nodes/script/work\n"));
+    shell.pipe("mkdir -p ~/cache/module && chmod 500 ~/cache", "send script --wait").ok();
+    assert!(!shell.node_file("script", "scratch").exists());
 }
 
 #[test]
