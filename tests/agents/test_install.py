@@ -1,4 +1,4 @@
-"""Each way of installing gives an `anet` that runs the documented first run, outside the checkout.
+"""Each way of installing gives an `anet` that runs the README's walk-through, outside the checkout.
 
 What is installed is the last commit.
 """
@@ -8,6 +8,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,8 @@ CLONE = BUILD / "clone"
 # The hub runs beside the walk-through, as in a second terminal.
 SCRIPT = """
 anet hub start >hub.log 2>&1 &
-trap "kill $!" EXIT
+hub=$!
+trap 'kill $hub; ls .anet/nodes | xargs -r -n 1 anet node stop' EXIT
 for _ in $(seq 600); do grep -q 'listening on' hub.log && break; sleep 0.1; done
 """
 
@@ -67,15 +69,23 @@ def install_from_package(prefix):
         shutil.rmtree(folder)
 
 
+def follow(page, heading, prefix):
+    """Runs the first shell block below `heading`, in a new home folder and network."""
+    section = (ROOT / page).read_text().partition(heading + "\n")[2]
+    commands = re.search(r"```sh\n(.*?)```", section, re.S)[1]
+    home = tempfile.mkdtemp(dir=prefix)
+    env = {"HOME": home, "PATH": f"{prefix}/bin:/usr/sbin:/usr/bin:/sbin:/bin"}
+    return run(HERE / "offline", "bash", "-ec", SCRIPT + commands, cwd=home, env=env)
+
+
 @pytest.mark.parametrize("install", [install_from_git, install_from_package])
 def test_an_installed_anet_runs_the_walk_through(install, tmp_path):
     fresh_clone()
     install(tmp_path)
     shutil.rmtree(CLONE)
 
-    walk_through = re.search(r"```sh\n(.*?)```", (ROOT / "docs/nodes.md").read_text(), re.S)[1]
-    home = tmp_path / "home"
-    home.mkdir()
-    env = {"HOME": str(home), "PATH": f"{tmp_path}/bin:/usr/sbin:/usr/bin:/sbin:/bin"}
-    printed = run(HERE / "offline", "bash", "-ec", SCRIPT + walk_through, cwd=home, env=env)
+    printed = follow("README.md", "## Walk-through", tmp_path)
     assert "HELLO" in printed.splitlines()
+    assert re.search(r"replied +relay +shout ", printed)
+    assert re.search(r"create_token +admin ", printed)
+    assert "HELLO" in follow("docs/nodes.md", "# Nodes", tmp_path).splitlines()
