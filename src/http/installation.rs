@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use actix_web::http::header;
 use actix_web::{HttpResponse, web};
-use anet_actors::model::{Caller, Error, Result};
-use anet_actors::store::sibling;
+use anet_actors::model::{Caller, Error, Result, Timestamp};
+use anet_actors::store::{last_backup, sibling};
 use schemars::JsonSchema;
 use serde_json::{Value, json};
 
@@ -21,8 +21,9 @@ pub struct Inspect {}
 pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
     exchange.noting_denial(&caller, None, caller.require_admin_reader()).await?;
     let (config, request) = (&exchange.state.config, &exchange.request);
-    let paths = private_paths(config);
-    let files = web::block(move || modes(paths)).await.map_err(Error::internal)?;
+    let (paths, database) = (private_paths(config), config.store.path.clone());
+    let look = web::block(move || (modes(paths), last_backup(&database)));
+    let (files, backed_up) = look.await.map_err(Error::internal)?;
     let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
     let is_trusted = |ip: IpAddr| config.trusted_proxies.iter().any(|proxy| proxy.contains(&ip));
     Ok(HttpResponse::Ok().json(json!({
@@ -34,6 +35,7 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
         "registration_open": !config.settings.registration_closed,
         "cors_allows_any": config.cors_origins.allows_any(),
         "files": files,
+        "backup_age_seconds": backed_up.map(|at| (Timestamp::now().0 - at.0).max(0) / 1000),
         "peer": peer,
         "peer_is_trusted": peer.is_some_and(is_trusted),
         "forwarded_for": request.headers().contains_key(header::X_FORWARDED_FOR),

@@ -19,6 +19,7 @@ struct Installation {
     registration_open: bool,
     cors_allows_any: bool,
     files: Vec<FileMode>,
+    backup_age_seconds: Option<u64>,
     /// Where the hub saw our own request come from.
     peer: IpAddr,
     peer_is_trusted: bool,
@@ -86,6 +87,7 @@ async fn inspect(report: &mut Report) -> Result<()> {
     }
     check_global_token(report, &facts, &session).await;
     report.file_modes(facts.files.into_iter().map(|file| (file.path, file.mode)));
+    check_backup(report, facts.backup_age_seconds);
     check_audit_chain(report, hub).await
 }
 
@@ -167,6 +169,17 @@ async fn check_global_token(report: &mut Report, facts: &Installation, session: 
         format!("{usage}; it may do anything and names nobody in the audit log"),
         "give people logins and agents `anet connect NAME`, then unset COMMHUB_AUTH_TOKEN or --token",
     );
+}
+
+fn check_backup(report: &mut Report, age_seconds: Option<u64>) {
+    let fix = "run `anet hub backup FILE`, and set `folder` under [backup] in hub.toml";
+    match age_seconds.map(|seconds| seconds / 3600) {
+        None => report.warn("backup", "it has never been backed up", fix),
+        Some(hours @ 48..) => {
+            report.warn("backup", format!("its last backup is {} days old", hours / 24), fix);
+        }
+        Some(hours) => report.ok("backup", format!("its last backup is {hours} h old")),
+    }
 }
 
 async fn check_audit_chain(report: &mut Report, hub: &Hub) -> Result<()> {

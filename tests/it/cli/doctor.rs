@@ -4,6 +4,7 @@ use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 use std::thread;
+use std::time::{Duration, SystemTime};
 
 use super::shell::*;
 use crate::support::*;
@@ -47,12 +48,18 @@ fn proxy(hub: &TestHub, header: &'static str) -> String {
 }
 
 #[test]
-fn a_careful_hub_has_no_findings() {
+fn a_careful_hub_has_no_findings_while_its_backup_is_fresh() {
     let hub = Setup::default().args(&["--cors", ""]).env("COMMHUB_AUTH_TOKEN", "").start();
     let shell = Shell::admin(&hub);
+    assert_eq!(Findings::of(&shell, 0).checks("warn"), ["backup"]);
+    shell.ok(&format!("hub backup copy.db --db {}", hub.database().display()));
     let findings = Findings::of(&shell, 0);
     assert_eq!(findings.checks("warn"), [""; 0]);
     assert!(findings.checks("ok").contains(&"audit_chain".to_owned()));
+
+    let record = fs::File::open(hub.database().with_extension("db.last-backup")).unwrap();
+    record.set_modified(SystemTime::now() - Duration::from_secs(73 * 3600)).unwrap();
+    assert!(shell.ok("doctor").contains("WARN  its last backup is 3 days old"));
 }
 
 #[test]
@@ -61,7 +68,7 @@ fn open_mode_any_origin_and_the_global_token_are_found() {
     let shell = Shell::new().with("COMMHUB_URL", &hub.url).with("COMMHUB_TOKEN", GLOBAL_TOKEN);
     let findings = Findings::of(&shell, 8);
     assert_eq!(findings.checks("fail"), ["open_mode"]);
-    assert_eq!(findings.checks("warn"), ["cors", "global_token"]);
+    assert_eq!(findings.checks("warn"), ["cors", "global_token", "backup"]);
     let text = shell.run("doctor").stdout;
     assert!(text.contains("you are using the global token"), "{text}");
     assert!(text.contains("fix: start it without --dev-open"), "{text}");
