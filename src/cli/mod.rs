@@ -93,7 +93,7 @@ pub fn run() -> ExitCode {
     let Cli { json, command } = Cli::parse();
     let out = Output { json };
     let outcome = match command {
-        Command::Hub(command) => hub::run(command),
+        Command::Hub(command) => hub::run(command, out),
         Command::Client(command) => run_client(*command, out),
     };
     exit::report(outcome, out)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anet_actors::store::{self, OpenError};
 use anyhow::{Context, Result, anyhow};
 
-use super::{config_as_owner, create_database_folder, recovery, say};
+use super::{config_as_owner, create_database_folder, recovery};
 use crate::config::{Config, Location};
 
 #[derive(clap::Args)]
@@ -20,18 +20,17 @@ pub struct Backup {
 }
 
 impl Backup {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Vec<String>> {
         let options = Config::load(self.location.into())?.store;
         store::check_backup_paths(&options.path, &self.file, self.force)
             .and_then(|()| store::back_up(&options.path, &self.file))
             .context("no backup was made")?;
-        say(&[
+        Ok(vec![
             format!("Backed up {} to {}.", options.path.display(), self.file.display()),
             "It holds no key. To restore it you need, so keep in another place:".to_owned(),
             format!("  the audit key, {}", options.audit_key_file.display()),
             "  the encryption key, if the hub has one".to_owned(),
-        ]);
-        Ok(())
+        ])
     }
 }
 
@@ -47,7 +46,7 @@ pub struct Restore {
 }
 
 impl Restore {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Vec<String>> {
         let config = config_as_owner(self.location)?;
         create_database_folder(&config)?;
         let restored = store::restore(&config.store, &self.file, self.new_audit_key)
@@ -76,7 +75,6 @@ impl Restore {
         lines.push(
             "Tokens, passwords and members are as they were when the backup was made.".into(),
         );
-        say(&lines);
-        Ok(())
+        Ok(lines)
     }
 }

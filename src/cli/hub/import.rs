@@ -9,7 +9,7 @@ use anet_actors::store::{ImportReport, Imported, OldDatabase, Store};
 use anyhow::{Context, Result};
 
 use super::welcome::random_password;
-use super::{config_as_owner, create_database_folder, say};
+use super::{config_as_owner, create_database_folder};
 use crate::config::Location;
 
 /// What is left behind may be a million rows, and the source still has them all.
@@ -25,7 +25,7 @@ pub struct Import {
 }
 
 impl Import {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Vec<String>> {
         let config = config_as_owner(self.location)?;
         let password = config.admin_password.clone().unwrap_or_else(random_password);
         let import = || {
@@ -37,8 +37,9 @@ impl Import {
         let report = match import().context("nothing was imported")? {
             Imported::Now(report) => report,
             Imported::Before(time) => {
-                say(&[format!("{file} was already imported at {time} UTC; nothing was added.")]);
-                return Ok(());
+                return Ok(vec![format!(
+                    "{file} was already imported at {time} UTC; nothing was added."
+                )]);
             }
         };
 
@@ -57,8 +58,7 @@ impl Import {
         lines.extend(section("Changed:", &report.changed, usize::MAX));
         lines.extend(section("Not carried over:", &report.left_behind, NAMES_LEFT_BEHIND));
         lines.extend(retention_warnings(&report, &config.settings.retention));
-        say(&lines);
-        Ok(())
+        Ok(lines)
     }
 }
 

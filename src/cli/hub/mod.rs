@@ -11,8 +11,9 @@ use std::os::unix::fs::MetadataExt;
 
 use anyhow::{Context, Result, bail};
 
+use super::output::Output;
 use crate::config::{Config, Flags, Location};
-use crate::files;
+use crate::{files, terminal};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -39,15 +40,17 @@ pub enum Command {
     NewAuditKey(Location),
 }
 
-pub fn run(command: Command) -> Result<()> {
-    match command {
-        Command::Start(flags) => start::run(Config::load(flags)?),
+pub fn run(command: Command, out: Output) -> Result<()> {
+    let lines = match command {
+        Command::Start(flags) => return start::run(Config::load(flags)?, out),
         Command::Backup(backup) => backup.run(),
         Command::Restore(restore) => restore.run(),
         Command::Import(import) => import.run(),
         Command::ResetPassword(reset) => reset.run(),
         Command::NewAuditKey(location) => recovery::new_audit_key(location),
-    }
+    }?;
+    let shown: Vec<_> = lines.iter().map(|line| terminal::one_line(line)).collect();
+    out.show(&serde_json::json!({ "ok": true, "lines": lines }), shown.join("\n"))
 }
 
 /// The configuration, for a command that writes the hub's files.
@@ -70,12 +73,4 @@ fn config_as_owner(location: Location) -> Result<Config> {
 fn create_database_folder(config: &Config) -> Result<()> {
     let folder = config.store.path.parent().context("the database path names no file")?;
     files::create_private_folder(folder)
-}
-
-/// The work is done by now, so a reader that has gone is no failure.
-fn say(lines: &[String]) {
-    use std::io::Write;
-    for line in lines {
-        let _ = writeln!(std::io::stdout(), "{}", line.replace(char::is_control, "\u{fffd}"));
-    }
 }

@@ -6,8 +6,8 @@ use anet_actors::model::Password;
 use anet_actors::store::{self, Rekeyed, Store};
 use anyhow::{Context, Result, ensure};
 
+use super::config_as_owner;
 use super::welcome::random_password;
-use super::{config_as_owner, say};
 use crate::config::{Config, Location};
 
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub struct ResetPassword {
 }
 
 impl ResetPassword {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Vec<String>> {
         let store = Store::open_existing(&config_as_owner(self.location)?.store)?;
         let before = store.user_named(&self.user)?;
         let password = if self.generate { random_password() } else { read_password()? };
@@ -38,8 +38,7 @@ impl ResetPassword {
         } else if before.disabled {
             lines.push("This admin was disabled and is enabled again, with their tokens.".into());
         }
-        say(&lines);
-        Ok(())
+        Ok(lines)
     }
 }
 
@@ -55,10 +54,9 @@ fn read_password() -> Result<Password> {
     Ok(Password::new(line.trim_start_matches('\u{feff}').to_owned()))
 }
 
-pub fn new_audit_key(location: Location) -> Result<()> {
+pub fn new_audit_key(location: Location) -> Result<Vec<String>> {
     let config = config_as_owner(location)?;
-    say(&describe(&store::replace_audit_key(&config.store)?, &config));
-    Ok(())
+    Ok(describe(&store::replace_audit_key(&config.store)?, &config))
 }
 
 pub fn describe(rekeyed: &Rekeyed, config: &Config) -> Vec<String> {

@@ -9,11 +9,12 @@ use anyhow::{Result, bail};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::{schedule, welcome};
+use crate::cli::output::Output;
 use crate::config::Config;
 use crate::http::{Capacity, Listener};
 
 /// Whatever can refuse the start comes before the first change to a file.
-pub fn run(config: Config) -> Result<()> {
+pub fn run(config: Config, out: Output) -> Result<()> {
     start_logging();
     let capacity = Capacity::of_this_process()?;
     let listener = Listener::bind(&config)?;
@@ -29,20 +30,28 @@ pub fn run(config: Config) -> Result<()> {
         ));
         let global = GlobalAccess { token: config.global_token, open: config.dev_open };
         let hub = Hub::start(store, config.settings.clone(), global, capacity.held_connections());
-        serve(hub, listener, config, capacity).await
+        serve(hub, listener, config, capacity, out).await
     })
 }
 
-async fn serve(hub: Hub, listener: Listener, config: Config, capacity: Capacity) -> Result<()> {
+async fn serve(
+    hub: Hub,
+    listener: Listener,
+    config: Config,
+    capacity: Capacity,
+    out: Output,
+) -> Result<()> {
     let (mut terminate, mut interrupt) =
         (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let greeting = welcome::prepare(&hub, &config, &listener).await?;
+    let lines: Vec<_> = greeting.lines().collect();
+    let started = serde_json::json!({ "ok": true, "url": listener.local_url(), "lines": lines });
     schedule::start(&config)?;
     let server = listener.serve(hub.clone(), config, capacity)?;
     let handle = server.handle();
     let mut running = actix_web::rt::spawn(server);
     // Nobody may be reading any more, and that is no reason to stop.
-    let _ = std::io::stdout().write_all(greeting.as_bytes());
+    let _ = out.show_item(&started, &greeting);
 
     tokio::select! {
         _ = terminate.recv() => {}

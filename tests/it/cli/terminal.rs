@@ -128,3 +128,13 @@ fn a_terminal_hides_the_password_and_shows_progress() {
     let screen = at_a_terminal(&shell, "send slow --wait 'sleep 1; echo woke'", |_| {});
     assert!(screen.contains("Waiting for slow") && screen.contains("woke"), "{screen}");
 }
+
+#[test]
+fn the_hubs_own_commands_speak_json_too() {
+    let shell = Shell::new();
+    let hub = shell.spawn("hub start --port 0 --json");
+    hub.prints("}\n");
+    let started: Value = serde_json::from_str(&hub.stdout()).unwrap();
+    assert_eq!(started["url"], shell.json("whoami")["hub"]);
+    assert!(text(&shell.json("hub backup copy.db")["lines"][0]).starts_with("Backed up"));
+}
