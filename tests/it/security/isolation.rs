@@ -6,7 +6,8 @@ use super::helpers::*;
 use crate::support::*;
 
 const ALIASES: [&str; 3] = ["worker", "boss", "helper"];
-const STEPS: usize = 500;
+const TURNS: usize = 10;
+const CALLS_A_TURN: usize = 50;
 
 struct Side {
     /// Stands in every text that this side writes.
@@ -89,12 +90,21 @@ impl Side {
         };
         assert!(answer.status < 500 && answer.json["code"] != "internal", "{call}: {answer:?}");
         self.ids.extend(answer.json["message_id"].as_str().map(String::from));
-        self.heard.push(format!("{call}: {}", answer.body));
+        self.heard.push(format!("{call}: {} {}", answer.body, answer.json));
         (answer.status == 200 && answer.json["ok"] != false).then(|| call.clone())
     }
 
     /// Reads each stream up to a last message, which shows that it has missed nothing.
-    fn drain_streams(&mut self) {
+    fn drain_streams(&mut self, mut feed: Events) {
+        self.user.agent.send_task("nobody", "end");
+        for event in std::iter::repeat_with(|| feed.event()) {
+            if event["type"] == "resync" {
+                self.user.agent.send_task("nobody", "end");
+            } else if event["task"]["summary"] == "end" {
+                break;
+            }
+            self.heard.push(format!("stream of the console: {event}"));
+        }
         for (stream, alias) in self.streams.iter_mut().zip(ALIASES) {
             self.user.agent.tool("send_message", json!({ "alias": alias, "message": "end" })).ok();
             let events = std::iter::repeat_with(|| stream.event());
@@ -145,14 +155,19 @@ fn random_calls_in_two_networks_never_show_or_change_the_other() {
             hub.global().put(&format!("/api/users/{}", b.user.id), json!({ "role": "admin" })).ok();
         }
         let calls = calls(&hub);
-        for _ in 0..STEPS / 50 {
-            std::mem::swap(&mut a, &mut b);
-            let before = stored_rows(&hub, &b.user.network);
-            succeeded.extend((0..50).filter_map(|_| a.step(&b, &calls, &mut random)));
-            assert!(stored_rows(&hub, &b.user.network) == before, "seed {seed}: the other changed");
+        let [feed_a, feed_b] = [(&a, &b), (&b, &a)].map(|(side, other)| {
+            side.user.agent.try_stream(&format!("/api/events?network_id={}", other.user.network))
+        });
+        for turn in 0..TURNS {
+            let (side, other) = if turn % 2 == 0 { (&mut a, &b) } else { (&mut b, &a) };
+            let rows = || stored_rows(&hub, &other.user.network);
+            let before = rows();
+            succeeded
+                .extend((0..CALLS_A_TURN).filter_map(|_| side.step(other, &calls, &mut random)));
+            assert!(rows() == before, "seed {seed}: the other network changed");
         }
-        a.drain_streams();
-        b.drain_streams();
+        a.drain_streams(feed_a.unwrap());
+        b.drain_streams(feed_b.unwrap());
         for (side, other) in [(&a, &b), (&b, &a)] {
             for answer in &side.heard {
                 let leaks = answer.contains(&other.marker) || answer.contains(&other.user.network);
@@ -162,7 +177,14 @@ fn random_calls_in_two_networks_never_show_or_change_the_other() {
                 side.heard.iter().partition(|heard| heard.starts_with("stream"));
             assert!(answers.iter().any(|answer| answer.contains(&side.marker)));
             assert!(events.iter().any(|event| event.contains(&side.marker)));
-            assert!(!events.iter().any(|event| other.ids.iter().any(|id| event.contains(id))));
+            // As an id, since a side may itself have sent the other's ids as a task's text.
+            for id in other.ids.iter().map(|id| format!("_id\":\"{id}")) {
+                assert_eq!(
+                    side.heard.iter().find(|heard| heard.contains(&id)),
+                    None,
+                    "seed {seed}"
+                );
+            }
         }
     }
     assert!(succeeded.len() >= 35, "too few kinds of call ever succeeded: {succeeded:?}");
