@@ -16,8 +16,10 @@ pub const FIRST_ADMIN: &str = "admin";
 #[derive(Deserialize, JsonSchema)]
 pub struct Register {
     /// 2 to 50 letters, digits, underscores, hyphens or Chinese characters.
+    #[schemars(pattern(r"^[A-Za-z0-9_\u4e00-\u9fff-]{2,50}$"))]
     username: String,
     /// At least 6 characters.
+    #[schemars(length(min = 6, max = 1024))]
     password: Password,
     email: Option<Text<254>>,
     display_name: Option<Text<200>>,
