@@ -123,6 +123,16 @@ fn open_tasks_close_with_the_ids_that_their_messages_have() {
 }
 
 #[test]
+fn what_the_master_token_wrote_never_lands_in_a_network_that_lost_its_owner() {
+    let home = home_with_old();
+    write_old(&home.path().join(OLD), "DELETE FROM networks WHERE network_id = 'net_team'");
+    succeeds(&mut import(home.path()));
+    let hub = Setup::default().start_in(home);
+    assert_ne!(hub.global().task("mastered")["network_id"], "net_orphan");
+    hub.global().reply("boss", "mastered", "done").ok();
+}
+
+#[test]
 fn old_audit_rows_join_the_chain_with_their_times_and_without_secrets() {
     let (hub, _) = imported();
     hub.register("ann");

@@ -20,7 +20,7 @@ impl Import<'_> {
                 };
                 let owner = owner.as_ref().unwrap_or(admin);
                 let wanted = row.text("network_name").unwrap_or_else(|| id.to_string());
-                // Under that name an orphan could become the global token's network.
+                // The admin's `default` is the global token's network, which no orphan may be.
                 let name = free_name(&wanted, |name| {
                     Ok((orphans && name == "default")
                         || self.tx.owned_network_named(owner, name)?.is_some())
@@ -38,7 +38,8 @@ impl Import<'_> {
                          created_at, updated_at) VALUES (?, ?, ?, ?, ?, ?)",
                     (&id, name, owner, row.text("description"), created, updated),
                 )?;
-                self.add_member(&id, owner, Role::Owner, None, created)?;
+                // An inviter marks a network as handed over, so it becomes nobody's default.
+                self.add_member(&id, owner, Role::Owner, orphans.then(|| owner.clone()), created)?;
                 self.carry("networks");
                 networks.insert(id);
                 Ok(())
@@ -143,13 +144,12 @@ impl Import<'_> {
 
     /// The network that the global token works in, and so the place for what it wrote before.
     pub(super) fn home_network(&self, admin: &UserId) -> Result<NetworkId> {
-        match self.tx.owned_network_named(admin, "default")? {
-            Some(network) => Ok(network),
-            None => {
-                let network = self.tx.insert_network(admin, "default", None)?;
-                self.change("the first system admin has a new network named `default`", &network);
-                Ok(network)
-            }
+        if let Principal::Global { default_network: Some(home) } = self.tx.global_principal()? {
+            return Ok(home);
         }
+        let is_taken = |name: &str| Ok(self.tx.owned_network_named(admin, name)?.is_some());
+        let home = self.tx.insert_network(admin, &free_name("default", is_taken)?, None)?;
+        self.change("the first system admin has a new network, for the global token", &home);
+        Ok(home)
     }
 }
