@@ -68,7 +68,9 @@ async fn serve(
 
 /// `RUST_LOG` sets the level. No line can hold a token, or break into two.
 fn start_logging() {
-    let environment = env_logger::Env::default().default_filter_or("info,actix_server=warn");
+    // actix_http logs a stranger's malformed request as an error, which should mean our own fault.
+    let quiet = "info,actix_server=warn,actix_http=off";
+    let environment = env_logger::Env::default().default_filter_or(quiet);
     env_logger::Builder::from_env(environment)
         .format(|out, record| {
             let message = redact(&record.args().to_string()).replace(char::is_control, " ");

@@ -43,3 +43,16 @@ fn a_refusal_carries_the_request_id_under_which_it_is_logged() {
         assert_says(log.lines().find(|line| line.contains(id)).unwrap(), "task_not_found");
     }
 }
+
+#[test]
+fn a_malformed_request_is_not_logged_as_an_error_of_the_hub() {
+    use std::io::{Read, Write};
+    let mut hub = TestHub::start();
+    let mut socket = std::net::TcpStream::connect(hub.address()).unwrap();
+    socket.write_all(b"not http\r\n\r\n").unwrap();
+    let mut answer = String::new();
+    socket.read_to_string(&mut answer).unwrap();
+    assert_says(&answer, "400 Bad Request");
+    hub.stop();
+    assert!(!hub.log().contains("ERROR"), "{}", hub.log());
+}
