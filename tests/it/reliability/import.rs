@@ -150,6 +150,7 @@ fn old_audit_rows_join_the_chain_with_their_times_and_without_secrets() {
 fn the_report_names_what_was_changed_or_left_behind() {
     let (_hub, report) = imported();
     for line in [
+        "  tokens: 4\n",
         "System admins: admin\n",
         "users whose name was taken log in as (1): Bob → Bob-2",
         "members with an unknown role are viewers (1): Bob-2 in net_team",

@@ -115,6 +115,7 @@ impl Import<'_> {
         for claim in claims {
             if self.claim(&claim.network_id, &claim.alias, &claim.user_id)? != claim.user_id {
                 self.tx.revoke_token(&claim.token_id)?;
+                self.report.borrow_mut().carried.entry("tokens").and_modify(|count| *count -= 1);
                 let what = "node tokens for an alias that another user's node used later";
                 self.leave(what, format!("{} for {}", claim.token_id, claim.alias));
             }
