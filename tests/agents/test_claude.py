@@ -187,12 +187,8 @@ def test_task_text_reaches_the_model_as_text(machine, model, text):
 
 
 def test_the_model_delegates_under_the_name_of_its_node(machine, model):
-    def send(request):
-        parent = re.search(r'parent_task_id \\"([0-9a-f-]+)', json.dumps(request)).group(1)
-        return Call(f"{HUB}send_task", {"alias": "shout", "task": "hi", "parent_task_id": parent})
-
     model.script = [
-        send,
+        Call(f"{HUB}send_task", {"alias": "shout", "task": "hi"}),
         lambda request: Call(
             f"{HUB}wait_task", {"task_id": last_hub_answer(request)["message_id"]}
         ),
@@ -204,6 +200,18 @@ def test_the_model_delegates_under_the_name_of_its_node(machine, model):
     assert task["result"] == "shout said HI"
     [child] = machine.json("tasks", "show", task["task_id"])["children"]
     assert (child["from_name"], child["to_name"]) == ("boss", "shout")
+
+
+def test_a_model_that_delegates_for_ever_is_stopped_by_the_depth_limit(machine, model):
+    def pass_it_on(request):
+        again = Call(f"{HUB}send_task", {"alias": "looper", "task": "again"})
+        return Say("passed on") if tool_results(request) else again
+
+    model.script = [pass_it_on]
+    machine.start_node("looper")
+    machine.ask("looper")
+    eventually("the hub refuses", lambda: "task_too_deep" in model.received())
+    assert machine.json("tasks")["count"] == 9
 
 
 def test_the_login_of_claude_works_without_an_api_key(machine, model, containment):

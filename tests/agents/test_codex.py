@@ -67,8 +67,8 @@ def test_the_model_delegates_under_the_name_of_its_node(machine, model):
         Say("ok"),
     ]
     machine.start_node("coder", *CODEX, "--sandbox")
-    machine.ask("coder")
-    [task] = machine.json("tasks", "--to", "later")["tasks"]
+    parent = machine.ask("coder")["task_id"]
+    [task] = machine.json("tasks", "--parent", parent)["tasks"]
     assert task["from_name"] == "coder"
     [hub] = [tool for tool in model.requests[0]["tools"] if tool.get("name") == "mcp__commhub"]
     assert "send_reply" not in {tool["name"] for tool in hub["tools"]}

@@ -166,7 +166,7 @@ async fn call_tool(
     caller: &Caller,
     mut request: Request,
 ) -> Result<Value, Fault> {
-    let arguments = match request.params.get_mut("arguments").map(Value::take) {
+    let mut arguments = match request.params.get_mut("arguments").map(Value::take) {
         Some(Value::Object(arguments)) => arguments,
         None | Some(Value::Null) => Default::default(),
         Some(_) => return Err(Fault::new(rpc::INVALID_PARAMS, "`arguments` must be an object")),
@@ -180,6 +180,10 @@ async fn call_tool(
             format!("Unknown tool `{name}`; tools/list names the tools"),
         )
     })?;
+    // Whoever runs a model sets this, so that the limit on depth does not rest on the model.
+    if let Some(parent) = exchange.header("parent-task-id").filter(|_| tool.name == "send_task") {
+        arguments.insert("parent_task_id".to_owned(), parent.into());
+    }
     let content = |text: String| json!([{ "type": "text", "text": text }]);
     match tool.endpoint.call(exchange.hub(), caller, tool.name, arguments).await {
         Ok(answer) => Ok(json!({ "content": content(answer) })),

@@ -5,7 +5,8 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{
-    Finished, Invocation, Job, MCP_SERVER, Outcome, TOKEN_VARIABLE, TOOLS_OF_THE_NODE, host_folder,
+    Finished, Invocation, Job, MCP_SERVER, Outcome, PARENT_HEADER, TOKEN_VARIABLE,
+    TOOLS_OF_THE_NODE, host_folder,
 };
 use crate::files;
 use crate::node::config::{Config, Tools};
@@ -88,7 +89,10 @@ fn arguments(job: &Job) -> Vec<String> {
     let servers = json!({"mcpServers": {MCP_SERVER: {
         "type": "http",
         "url": job.hub.join(&["mcp"]).as_str(),
-        "headers": {"Authorization": format!("Bearer ${{{TOKEN_VARIABLE}}}")},
+        "headers": {
+            "Authorization": format!("Bearer ${{{TOKEN_VARIABLE}}}"),
+            PARENT_HEADER: job.task.id,
+        },
     }}});
     let mut denied = TOOLS_OF_THE_NODE.map(|tool| format!("mcp__{MCP_SERVER}__{tool}")).to_vec();
     let mut arguments = FIXED_ARGUMENTS.map(String::from).to_vec();

@@ -4,7 +4,8 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::{
-    Finished, Invocation, Job, MCP_SERVER, Outcome, TOKEN_VARIABLE, TOOLS_OF_THE_NODE, host_folder,
+    Finished, Invocation, Job, MCP_SERVER, Outcome, PARENT_HEADER, TOKEN_VARIABLE,
+    TOOLS_OF_THE_NODE, host_folder,
 };
 use crate::files;
 use crate::node::config::Tools;
@@ -82,6 +83,7 @@ fn settings(job: &Job) -> Value {
         "mcp_servers": {MCP_SERVER: {
             "url": job.hub.join(&["mcp"]).as_str(),
             "bearer_token_env_var": TOKEN_VARIABLE,
+            "http_headers": {PARENT_HEADER: job.task.id},
             "disabled_tools": TOOLS_OF_THE_NODE,
             "default_tools_approval_mode": "approve",
         }},

@@ -24,6 +24,9 @@ pub const TOKEN_VARIABLE: &str = "COMMHUB_TOKEN";
 /// The name under which a model knows the hub.
 pub const MCP_SERVER: &str = "commhub";
 
+/// Makes every task that the model sends a child of the one that it is working on.
+const PARENT_HEADER: &str = "Parent-Task-Id";
+
 /// The node takes and answers tasks itself; a model that did so too would lose some.
 const TOOLS_OF_THE_NODE: [&str; 7] = [
     "ack_inbox",
@@ -178,9 +181,9 @@ impl Job<'_> {
             "You are \"{alias}\", an agent in a network of agents, working unattended on task \
              {id}. Your final message is sent back as the answer; keep it under \
              {LONGEST_ANSWER} characters. To delegate, use the {MCP_SERVER} tools: \
-             get_all_status lists the agents, send_task with parent_task_id \"{id}\" gives one \
-             of them work, and wait_task returns its answer. You do one task at a time, so never \
-             wait for a task sent to yourself or to an agent that is waiting for you.",
+             get_all_status lists the agents, send_task gives one of them work, and wait_task \
+             returns its answer. You do one task at a time, so never wait for a task sent to \
+             yourself or to an agent that is waiting for you.",
             alias = self.config.alias(),
             id = self.task.id,
         );
