@@ -84,19 +84,11 @@ impl Command for CancelTask {
             let steered =
                 Steered::find(tx, context, &self.task_id, self.from_session, self.network_id)?;
             let lifecycle = steered.lifecycle(tx, context);
-            let close = |task: &TaskHead, result: &str, detail: Option<&str>| {
-                let ending = Ending { result: Some(result), ..Ending::default() };
-                lifecycle.close(task, Step::Cancel, ending, detail)
-            };
             let (reason, by_whom) =
                 (self.reason.as_deref(), format!("cancelled by {}", steered.from));
-            close(&steered.task, reason.unwrap_or(&by_whom), reason)?;
-            let children = tx.open_descendants(&steered.scope, &self.task_id)?;
-            let inherited = format!("parent task {} was cancelled", self.task_id);
-            for child in &children {
-                close(child, &inherited, Some(&inherited))?;
-            }
-            Ok(children.len())
+            let ending = Ending { result: Some(reason.unwrap_or(&by_whom)), ..Ending::default() };
+            lifecycle.close(&steered.task, Step::Cancel, ending, reason)?;
+            lifecycle.cancel_below(&self.task_id)
         };
         let cancelled_children = cancel().map_err(|error: Error| error.with("cancelled", false))?;
         Ok(Cancelled { task_id: self.task_id, cancelled: true, cancelled_children })
