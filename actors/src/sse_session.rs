@@ -69,7 +69,6 @@ impl Holder {
         let scope = caller.write_scope(Some(&self.agent.network))?;
         let alias = self.agent.alias.clone();
         let reading = self.hub.read(move |db| {
-            db.network_name(&scope)?;
             db.check_acts_as(&scope, &alias)?;
             query(db, &scope, &alias)
         });

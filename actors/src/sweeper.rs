@@ -143,20 +143,28 @@ async fn tidy(hub: &Hub) -> Result<()> {
 
 async fn apply_retention(hub: &Hub) -> Result<()> {
     use Purge::*;
-    for purge in [Tasks, Completions, Messages, IdempotencyKeys, Tokens, Audit] {
-        while hub.write(&Caller::hub(), purge).await? == STEP {}
+    for purge in [DeletedNetworks, Tasks, Completions, Messages, IdempotencyKeys, Tokens, Audit] {
+        purge.run(hub).await?;
     }
     Ok(())
 }
 
 #[derive(Clone, Copy)]
-enum Purge {
+pub(crate) enum Purge {
+    DeletedNetworks,
     Tasks,
     Completions,
     Messages,
     IdempotencyKeys,
     Tokens,
     Audit,
+}
+
+impl Purge {
+    pub async fn run(self, hub: &Hub) -> Result<()> {
+        while hub.write(&Caller::hub(), self).await? == STEP {}
+        Ok(())
+    }
 }
 
 impl Command for Purge {
@@ -168,6 +176,7 @@ impl Command for Purge {
             days.duration().map_or(Ok(0), |age| purge(tx.now - age))
         };
         let purged = match self {
+            Self::DeletedNetworks => tx.purge_deleted_networks(STEP),
             Self::Tasks => older_than(keep.closed_tasks_days, &|t| tx.purge_tasks(&scope, t, STEP)),
             Self::Completions => {
                 older_than(keep.closed_tasks_days, &|t| tx.purge_completions(&scope, t, STEP))

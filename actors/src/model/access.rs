@@ -83,6 +83,7 @@ pub struct Scope(Option<Vec<NetworkId>>);
 pub struct WriteScope {
     network: NetworkId,
     role: Role,
+    is_member: bool,
     /// `None` for the global token, which may act as anyone.
     user: Option<UserId>,
     node: Option<Alias>,
@@ -232,7 +233,8 @@ impl Caller {
         };
         let user = self.account().map(|account| account.user_id.clone());
         let node = self.account().and_then(|account| account.node.clone());
-        Ok(WriteScope { network, role, user, node, door: self.door })
+        let is_member = self.account().is_some_and(|account| account.role_in(&network).is_some());
+        Ok(WriteScope { network, role, is_member, user, node, door: self.door })
     }
 
     /// For managing `network`, in which the caller needs at least the role `least`.
@@ -247,7 +249,14 @@ impl Caller {
             }));
         }
         let user = Some(account.user_id.clone());
-        Ok(WriteScope { network: network.clone(), role, user, node: None, door: self.door })
+        Ok(WriteScope {
+            network: network.clone(),
+            role,
+            is_member: true,
+            user,
+            node: None,
+            door: self.door,
+        })
     }
 
     pub fn audit_scope(&self) -> Result<AuditScope> {
@@ -291,6 +300,10 @@ impl WriteScope {
 
     pub fn role(&self) -> Role {
         self.role
+    }
+
+    pub fn is_member(&self) -> bool {
+        self.is_member
     }
 
     pub fn user(&self) -> Option<&UserId> {

@@ -8,6 +8,7 @@ use crate::Hub;
 use crate::db_writer::{Command, Context};
 use crate::model::*;
 use crate::store::{Db, Network, StatusCount, Tx};
+use crate::sweeper::Purge;
 
 /// The caller's networks with their role in each: owned first, then oldest first.
 pub(super) fn networks_of(db: &Db, caller: &Caller, all_readable: bool) -> Result<Vec<Network>> {
@@ -201,11 +202,26 @@ pub struct DeleteNetwork {
     network_id: NetworkId,
 }
 
-impl Command for DeleteNetwork {
+impl Operation for DeleteNetwork {
+    type Output = Done;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Done> {
+        let done = hub.write(caller, RemoveNetwork(self.network_id)).await?;
+        // The network is gone either way, and the sweeper finishes what this leaves.
+        if let Err(error) = Purge::DeletedNetworks.run(hub).await {
+            log::warn!("a deleted network's rows will be removed later: {error}");
+        }
+        Ok(done)
+    }
+}
+
+struct RemoveNetwork(NetworkId);
+
+impl Command for RemoveNetwork {
     type Output = Done;
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
-        let scope = owner_scope(context.caller, &self.network_id)?;
+        let scope = owner_scope(context.caller, &self.0)?;
         let connected = context.live.streams.connected(&scope.reading()).len();
         if connected > 0 {
             let title = format!("network has {connected} active session(s) — stop them first");

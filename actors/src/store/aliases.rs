@@ -21,7 +21,11 @@ impl Db<'_> {
         self.value(sql, (scope.network(), alias))
     }
 
+    /// Also fails if the network does not exist, which only a membership rules out.
     pub fn check_acts_as(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {
+        if !scope.is_member() {
+            self.network_name(scope)?;
+        }
         let owner = if alias.is_reserved() { None } else { self.alias_owner(scope, alias)? };
         scope.check_acts_as(alias, owner.as_ref())
     }

@@ -106,7 +106,7 @@ impl Tx<'_> {
         self.set_member_role(scope, owner, Role::Owner)
     }
 
-    /// Foreign keys take the network's data and tokens with it.
+    /// Its members, tokens and sessions go with it, and the rest by [`Self::purge_deleted_networks`].
     pub fn delete_network(&self, scope: &WriteScope) -> Result<()> {
         for member in self.members(scope)? {
             self.emit(Event::RightsChanged(member.user_id));

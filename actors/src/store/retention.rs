@@ -64,6 +64,22 @@ impl Tx<'_> {
         self.delete_some("idempotency_keys", "idempotency_by_time", filter, limit)
     }
 
+    /// Needs no scope: no caller can reach these rows any more.
+    pub fn purge_deleted_networks(&self, limit: i64) -> Result<usize> {
+        let mut purged = 0;
+        for table in ["tasks", "inbox", "task_events", "completions", "idempotency_keys"] {
+            let sql = format!(
+                "DELETE FROM {table} WHERE rowid IN
+                     (SELECT rowid FROM {table} WHERE network_id IN deleted_networks LIMIT ?)"
+            );
+            purged += self.execute(&sql, [limit - purged as i64])?;
+        }
+        if (purged as i64) < limit {
+            self.execute("DELETE FROM deleted_networks WHERE true", [])?;
+        }
+        Ok(purged)
+    }
+
     /// Tokens that stopped working: lapsed logins, and others a lapse period after they expired.
     pub fn purge_tokens(&self, limit: i64) -> Result<usize> {
         self.revoke_where(

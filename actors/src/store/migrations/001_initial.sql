@@ -115,10 +115,14 @@ CREATE TABLE nodes (
     UNIQUE (network_id, node_id)
 ) STRICT;
 
+-- The tables from here to idempotency_keys can be huge. A cascade would hold up every other write,
+-- so a deleted network is noted instead, and its rows in them go in steps.
+CREATE TABLE deleted_networks (network_id TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
 CREATE TABLE inbox (
     seq INTEGER PRIMARY KEY AUTOINCREMENT, -- the stream's event id, so never reused
     id TEXT NOT NULL UNIQUE,
-    network_id TEXT NOT NULL REFERENCES networks ON DELETE CASCADE,
+    network_id TEXT NOT NULL,
     session_name TEXT NOT NULL,
     type TEXT NOT NULL,
     priority TEXT NOT NULL,
@@ -137,7 +141,7 @@ CREATE INDEX inbox_unacked ON inbox (network_id, session_name, priority) WHERE a
 CREATE TABLE tasks (
     seq INTEGER PRIMARY KEY,
     task_id TEXT NOT NULL UNIQUE,
-    network_id TEXT NOT NULL REFERENCES networks ON DELETE CASCADE,
+    network_id TEXT NOT NULL,
     from_name TEXT NOT NULL,
     from_user TEXT,
     from_node_id TEXT,
@@ -175,7 +179,7 @@ CREATE INDEX tasks_closed ON tasks (completed_at) WHERE completed_at IS NOT NULL
 
 CREATE TABLE task_events (
     id INTEGER PRIMARY KEY,
-    network_id TEXT NOT NULL REFERENCES networks ON DELETE CASCADE,
+    network_id TEXT NOT NULL,
     task_id TEXT NOT NULL,
     from_status TEXT,
     to_status TEXT NOT NULL,
@@ -189,7 +193,7 @@ CREATE INDEX events_by_task ON task_events (task_id);
 
 CREATE TABLE completions (
     id TEXT NOT NULL UNIQUE,
-    network_id TEXT NOT NULL REFERENCES networks ON DELETE CASCADE,
+    network_id TEXT NOT NULL,
     session_name TEXT NOT NULL,
     score REAL,
     duration_minutes REAL,
@@ -202,7 +206,7 @@ CREATE INDEX completions_by_time ON completions (network_id, completed_at);
 CREATE INDEX completions_by_alias ON completions (network_id, session_name, completed_at);
 
 CREATE TABLE idempotency_keys (
-    network_id TEXT NOT NULL REFERENCES networks ON DELETE CASCADE,
+    network_id TEXT NOT NULL,
     key_hash BLOB NOT NULL,
     fingerprint BLOB NOT NULL,
     answer TEXT NOT NULL,
@@ -265,4 +269,5 @@ END;
 
 CREATE TRIGGER network_removed AFTER DELETE ON networks BEGIN
     DELETE FROM task_counts WHERE network_id = old.network_id;
+    INSERT INTO deleted_networks VALUES (old.network_id);
 END;
