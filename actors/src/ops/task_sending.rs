@@ -90,9 +90,8 @@ impl Stranger {
         let Self(scope, alias) = stranger?;
         let mut warning = format!("No agent `{alias}` is known here; this waits in case it comes.");
         let close = hub.read(move |db| Ok(close_matches(&alias, db.known_aliases(&scope)?))).await;
-        match close.unwrap_or_default().join("`, `") {
-            none if none.is_empty() => warning.push_str(" get_all_status lists the agents."),
-            names => warning.push_str(&format!(" Did you mean `{names}`?")),
+        if let Some(names) = close.ok().filter(|names| !names.is_empty()) {
+            warning.push_str(&format!(" Did you mean `{}`?", names.join("`, `")));
         }
         Some(warning)
     }
