@@ -13,7 +13,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot, watch};
 use crate::effects::Live;
 use crate::model::{Caller, Code, Error, Kind, Principal, Result, Timestamp};
 use crate::settings::Settings;
-use crate::store::{Tx, WriteConnection};
+use crate::store::{Checkpoints, Tx, WriteConnection};
 
 /// One mutation. It runs in a savepoint, so an error undoes all of it, its record included.
 pub trait Command: Send + 'static {
@@ -57,6 +57,8 @@ impl Writer {
             live,
             stats: counters,
             waiting: Vec::new(),
+            checkpoints: Checkpoints::default(),
+            is_idle: true,
             storage_failing: false,
             _life: life,
         });
@@ -100,6 +102,9 @@ struct DbWriter {
     live: Arc<Live>,
     stats: Arc<WriterStats>,
     waiting: Vec<Box<dyn Job>>,
+    checkpoints: Checkpoints,
+    /// Whether nothing was committed since the last [`TidyWal`].
+    is_idle: bool,
     storage_failing: bool,
     _life: watch::Sender<()>,
 }
@@ -187,6 +192,10 @@ impl DbWriter {
             Err(error) => self.note_failure(error, context),
         }
         batch.into_iter().for_each(|job| job.answer(committed.as_ref().err()));
+        self.is_idle = false;
+        if let Err(error) = self.checkpoints.advance(&self.connection) {
+            log::debug!("a checkpoint failed: {error}");
+        }
     }
 
     fn note_failure(&mut self, error: &Error, context: &mut actix::Context<Self>) {
@@ -204,7 +213,8 @@ impl DbWriter {
         }
     }
 
-    fn truncate_wal(&self, patience: Duration) {
+    fn truncate_wal(&mut self, patience: Duration) {
+        let _redone_by_the_truncation = self.checkpoints.wait();
         if let Err(error) = self.connection.truncate_wal(patience) {
             log::debug!("cannot empty the write-ahead log: {error}");
         }
@@ -221,7 +231,7 @@ impl Handler<TidyWal> for DbWriter {
     type Result = ();
 
     fn handle(&mut self, _: TidyWal, _: &mut Self::Context) {
-        if self.connection.wal_is_overgrown() {
+        if self.connection.wal_needs_truncating(std::mem::replace(&mut self.is_idle, true)) {
             // Long enough for our own reads to finish, too short to stall writers noticeably.
             self.truncate_wal(Duration::from_millis(20));
         }

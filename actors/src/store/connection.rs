@@ -10,16 +10,18 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 use tokio::sync::Semaphore;
 
-use super::{Db, InboxSizes, Key, Tx, cipher, sibling};
+use super::{Db, InboxSizes, Key, Tx, cipher, wal};
 use crate::model::{Code, Error, Event, Result, Timestamp};
 
-const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+pub(super) const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 /// A commit writes whole pages, most of them for one small entry; half the usual size is faster.
-const PAGE_BYTES: i64 = 2048;
-/// The log is reused from its start once it holds this much.
-const WAL_CHECKPOINT_BYTES: i64 = 16 << 20;
-/// Only a long read, a huge transaction or a full disk takes the log past this size.
-const WAL_OVERGROWN_BYTES: u64 = 24 << 20;
+pub(super) const PAGE_BYTES: i64 = 2048;
+
+pub(super) fn make_durable(connection: &Connection) -> rusqlite::Result<()> {
+    connection.pragma_update(None, "synchronous", "FULL")?;
+    // On macOS a plain fsync stops at the drive's cache.
+    connection.pragma_update(None, "fullfsync", true)
+}
 
 fn configure(connection: &Connection, text_key: Option<&Key>) -> rusqlite::Result<()> {
     connection.busy_timeout(BUSY_TIMEOUT)?;
@@ -43,12 +45,10 @@ impl WriteConnection {
         let connection = Connection::open_with_flags(path, flags)?;
         configure(&connection, text_key)?;
         connection.pragma_update(None, "page_size", PAGE_BYTES)?;
-        connection.pragma_update(None, "synchronous", "FULL")?;
-        connection.pragma_update(None, "fullfsync", true)?;
+        make_durable(&connection)?;
         connection.pragma_update(None, "foreign_keys", true)?;
         connection.pragma_update(None, "cache_size", -32 * 1024)?;
-        connection.pragma_update(None, "wal_autocheckpoint", WAL_CHECKPOINT_BYTES / PAGE_BYTES)?;
-        connection.pragma_update(None, "journal_size_limit", WAL_OVERGROWN_BYTES as i64)?;
+        wal::set_limits(&connection)?;
         Ok(Self {
             connection,
             audit_key,
@@ -79,24 +79,6 @@ impl WriteConnection {
     pub fn path(&self) -> &Path {
         &self.path
     }
-
-    pub fn wal_is_overgrown(&self) -> bool {
-        wal_bytes(&self.path) >= WAL_OVERGROWN_BYTES
-    }
-
-    /// Empties the log into the database, unless a reader needs it for longer than `patience`.
-    pub fn truncate_wal(&self, patience: Duration) -> Result<bool> {
-        self.connection.busy_timeout(patience)?;
-        let blocked = self
-            .connection
-            .query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0));
-        self.connection.busy_timeout(BUSY_TIMEOUT)?;
-        Ok(!blocked?)
-    }
-}
-
-pub fn wal_bytes(database: &Path) -> u64 {
-    sibling(database, "-wal").metadata().map_or(0, |wal| wal.len())
 }
 
 impl Tx<'_> {

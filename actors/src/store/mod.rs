@@ -25,6 +25,7 @@ mod task_events;
 mod tasks;
 mod tokens;
 mod users;
+mod wal;
 
 use std::cell::RefCell;
 
@@ -52,6 +53,7 @@ pub use task_events::*;
 pub use tasks::*;
 pub use tokens::*;
 pub use users::*;
+pub use wal::*;
 
 use crate::model::{Code, Error, Event, Result, Scope, Timestamp};
 use columns::Record;

@@ -106,7 +106,7 @@ fn the_log_shrinks_by_itself_after_a_read_was_held_through_50_000_writes() {
             scope.spawn(|| call_many(client, "report_status", (0..2500).map(report)));
         }
     });
-    let bound = f64::from(24 << 20);
+    let bound = f64::from(16 << 20);
     assert!(metric(&hub, "wal_bytes") > bound, "the read should have made it grow");
 
     reader.execute_batch("COMMIT").unwrap();

@@ -1,0 +1,96 @@
+//! Keeping the write-ahead log short without stalling the writer.
+//!
+//! A checkpoint copies the log's pages to their scattered places in the database, which takes tens
+//! of milliseconds. So a helper thread does the bulk, and the writer only what came meanwhile.
+
+use std::path::Path;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use rusqlite::{Connection, OpenFlags};
+
+use super::connection::{BUSY_TIMEOUT, PAGE_BYTES, make_durable};
+use super::{WriteConnection, sibling};
+use crate::model::Result;
+
+/// The longer the log, the more writes to one page share its one copy.
+const CHECKPOINT_PAGES: i64 = (48 << 20) / PAGE_BYTES;
+/// After a reader kept the log from starting over, the next try waits for this many more pages.
+const RETRY_PAGES: i64 = CHECKPOINT_PAGES / 16;
+/// Only a long read, a huge transaction or a full disk takes the log past this size.
+const OVERGROWN_BYTES: u64 = 64 << 20;
+const IDLE_BYTES: u64 = 16 << 20;
+
+pub fn wal_bytes(database: &Path) -> u64 {
+    sibling(database, "-wal").metadata().map_or(0, |wal| wal.len())
+}
+
+/// SQLite's own checkpoints remain as a backstop, and for commands that run without a hub.
+pub(super) fn set_limits(connection: &Connection) -> rusqlite::Result<()> {
+    connection.pragma_update(None, "wal_autocheckpoint", OVERGROWN_BYTES as i64 / PAGE_BYTES)?;
+    connection.pragma_update(None, "journal_size_limit", OVERGROWN_BYTES as i64)
+}
+
+fn checkpoint(connection: &Connection) -> rusqlite::Result<()> {
+    connection.query_row("PRAGMA wal_checkpoint(PASSIVE)", [], |_| Ok(()))
+}
+
+#[derive(Default)]
+pub struct Checkpoints {
+    helper: Option<JoinHandle<rusqlite::Result<()>>>,
+    /// The log's length in pages at the last checkpoint, until it starts over.
+    copied_at: i64,
+}
+
+impl Checkpoints {
+    /// Call between transactions.
+    pub fn advance(&mut self, writer: &WriteConnection) -> Result<()> {
+        let mut length = writer.connection.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?;
+        let pages: i64 = length.query_row([], |row| row.get(1))?;
+        if pages < self.copied_at {
+            self.copied_at = 0;
+        }
+        match &self.helper {
+            Some(helper) if helper.is_finished() => {
+                self.copied_at = pages;
+                self.wait()?;
+                checkpoint(&writer.connection)?;
+            }
+            None if pages >= CHECKPOINT_PAGES.max(self.copied_at + RETRY_PAGES) => {
+                let path = writer.path.clone();
+                let copy = move || {
+                    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
+                    let connection = Connection::open_with_flags(path, flags)?;
+                    make_durable(&connection)?;
+                    checkpoint(&connection)
+                };
+                // Without a thread to spare, the backstop does the work.
+                self.helper = std::thread::Builder::new().spawn(copy).ok();
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Lets a checkpoint that is under way finish.
+    pub fn wait(&mut self) -> Result<()> {
+        Ok(self.helper.take().and_then(|helper| helper.join().ok()).unwrap_or(Ok(()))?)
+    }
+}
+
+impl WriteConnection {
+    /// A busy hub keeps the log's space, since writing into it is faster than growing it again.
+    pub fn wal_needs_truncating(&self, is_idle: bool) -> bool {
+        wal_bytes(&self.path) >= if is_idle { IDLE_BYTES } else { OVERGROWN_BYTES }
+    }
+
+    /// Empties the log into the database, unless a reader needs it for longer than `patience`.
+    pub fn truncate_wal(&self, patience: Duration) -> Result<bool> {
+        self.connection.busy_timeout(patience)?;
+        let blocked = self
+            .connection
+            .query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0));
+        self.connection.busy_timeout(BUSY_TIMEOUT)?;
+        Ok(!blocked?)
+    }
+}
