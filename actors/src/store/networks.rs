@@ -11,6 +11,7 @@ record! {
         network_id: NetworkId,
         network_name: String,
         owner_id: UserId,
+        owner_name: String = "(SELECT username FROM users WHERE users.user_id = owner_id)",
         description: Option<String>,
         /// Unused; CommHub clients expect it.
         settings: Option<String> = "NULL",
