@@ -18,6 +18,7 @@ pub struct Signature {
     pub description: String,
     pub properties: Map<String, Value>,
     pub required: Vec<String>,
+    refuses_unknown: bool,
 }
 
 impl Signature {
@@ -32,6 +33,7 @@ impl Signature {
             description: schema["description"].as_str().unwrap_or_default().to_owned(),
             properties: schema["properties"].as_object().cloned().unwrap_or_default(),
             required: serde_json::from_value(schema["required"].clone()).unwrap_or_default(),
+            refuses_unknown: schema["additionalProperties"] == false,
         }
     }
 
@@ -42,8 +44,10 @@ impl Signature {
         arguments.retain(|name, value| {
             let Some(schema) = self.properties.get(name) else {
                 // Clients send `network_id` to every route, also where it means nothing.
-                unknown.extend((name != "network_id").then(|| self.describe_unknown(name)));
-                return false;
+                if name != "network_id" && !self.refuses_unknown {
+                    unknown.push(self.describe_unknown(name));
+                }
+                return name != "network_id" && self.refuses_unknown;
             };
             let is_blank = value.is_null() || (value == "" && schema["minLength"] != 0);
             if let Value::String(text) = value

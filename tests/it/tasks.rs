@@ -261,3 +261,44 @@ fn an_inbox_keeps_its_true_size_through_a_refused_change_and_a_restart() {
     user.agent.ack("worker", &id);
     assert_eq!(size(), 0);
 }
+
+#[test]
+fn a_completion_by_text_closes_the_twin_that_was_worked_on() {
+    let (_hub, _, boss, worker) = pair();
+    let started = boss.send_task("worker", "run the tests");
+    working(&worker, &started);
+    let unseen = boss.send_task("worker", "run the tests");
+    let report = json!({ "alias": "worker", "task": "run the tests", "result": "green" });
+    assert_eq!(worker.tool("report_completion", report).ok()["task_id"], started);
+    assert_eq!(column(&worker.inbox("worker"), "id"), [unseen]);
+}
+
+#[test]
+fn a_retry_takes_back_the_notice_to_stop() {
+    let (_hub, _, boss, worker) = pair();
+    let id = boss.send_task("worker", "work");
+    boss.tool("cancel_task", json!({ "task_id": id })).ok();
+    assert_eq!(column(&worker.inbox("worker"), "type"), ["message"]);
+    boss.tool("retry_task", json!({ "task_id": id })).ok();
+    assert_eq!(column(&worker.inbox("worker"), "type"), ["task"]);
+}
+
+#[test]
+fn a_child_cannot_be_retried_while_its_parent_is_cancelled() {
+    let (_hub, _, boss, worker) = pair();
+    let parent = boss.send_task("worker", "work");
+    let part = json!({ "alias": "boss", "task": "part", "parent_task_id": parent });
+    let child = json!({ "task_id": worker.tool("send_task", part).ok()["task_id"] });
+    boss.tool("cancel_task", json!({ "task_id": parent })).ok();
+    worker.tool("retry_task", child.clone()).refused(200, "wrong_task_status");
+    boss.tool("retry_task", json!({ "task_id": parent })).ok();
+    worker.tool("retry_task", child).ok();
+}
+
+#[test]
+fn a_blank_alias_is_refused_and_a_sender_label_gets_a_warning() {
+    let (_hub, _, boss, _) = pair();
+    boss.tool("send_task", json!({ "alias": " ", "task": "work" })).refused(200, "invalid_input");
+    let sent = boss.tool("send_task", json!({ "alias": "hub", "task": "work" })).ok();
+    assert!(text(&sent["warning"]).contains("not an agent"), "{sent}");
+}

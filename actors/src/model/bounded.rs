@@ -41,7 +41,9 @@ impl<const MAX: usize, const MIN: usize> TryFrom<String> for Text<MAX, MIN> {
     fn try_from(text: String) -> Result<Self, String> {
         match text.encode_utf16().count() {
             length if length < MIN => Err("must not be empty".to_owned()),
-            length if length > MAX => Err(format!("has {length} characters; the most is {MAX}")),
+            length if length > MAX => {
+                Err(format!("has {length} characters (UTF-16 units); the most is {MAX}"))
+            }
             _ => Ok(Self(text)),
         }
     }

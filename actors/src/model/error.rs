@@ -88,9 +88,9 @@ codes! {
     AliasReserved: Invalid, "alias is reserved", "`hub` and `api` are sender labels; choose another alias.";
     AliasNotFound: NotFound, "alias not found", "Nobody owns that alias.";
 
-    TaskNotFound: NotFound, "task not found", "Check the id; list_tasks shows the network's tasks.";
+    TaskNotFound: NotFound, "task not found", "Check the id against the network's list of tasks.";
     MessageNotFound: NotFound, "message not found or not yours", "Use an id that get_inbox gave for this alias.";
-    WrongTaskStatus: Conflict, "task is in the wrong status", "get_task shows its present status.";
+    WrongTaskStatus: Conflict, "task is in the wrong status", "Read the task again for its present status.";
     TaskTooDeep: Conflict, "task chain too deep", "Do this work yourself instead of delegating it.";
     InboxFull: Conflict, "inbox_full", "Wait until the recipient has acked some of its messages.";
     IdempotencyConflict: Conflict, "idempotency key reused", "That key was used with other content; use a new key.";

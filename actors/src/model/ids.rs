@@ -68,6 +68,9 @@ fn parse_alias(text: String) -> Result<Arc<str>, String> {
     if text.contains(char::is_control) {
         return Err("must not contain control characters".to_owned());
     }
+    if text.trim().is_empty() {
+        return Err("must not be empty".to_owned());
+    }
     parse_id(if text.is_ascii() { text } else { text.nfc().collect() })
 }
 

@@ -44,6 +44,15 @@ impl TaskStatus {
         matches!(self, Self::Delivered | Self::Acked | Self::Running)
     }
 
+    pub fn check_takes_children(self) -> Result<()> {
+        if self == Self::Cancelled {
+            return Err(Code::WrongTaskStatus
+                .titled("parent task is cancelled")
+                .saying("Stop working on it; nothing can be sent or retried below it."));
+        }
+        Ok(())
+    }
+
     /// The status after `step`, or why the step is not possible.
     pub fn after(self, step: Step) -> Result<Self> {
         use TaskStatus::*;
@@ -64,7 +73,7 @@ impl TaskStatus {
         let advice = match step {
             Step::Retry => "Only a failed, expired or cancelled task can be retried.",
             _ if self.is_open() => "Nothing was changed.",
-            _ => "The task is closed and keeps its result; get_task shows it.",
+            _ => "The task is closed and keeps its result.",
         };
         Err(Code::WrongTaskStatus.titled(title).saying(advice))
     }

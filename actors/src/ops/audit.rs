@@ -76,6 +76,8 @@ impl Hub {
 ///
 /// Pass a head noted earlier to prove as well that the log still contains it.
 #[derive(Deserialize, JsonSchema)]
+// A misspelt head must not pass for a checked one.
+#[serde(deny_unknown_fields)]
 pub struct VerifyAudit {
     /// The `head.id` of an earlier answer.
     head_id: Option<Position>,
@@ -102,7 +104,8 @@ impl Operation for VerifyAudit {
         let noted = match (self.head_id, self.head_hash) {
             (Some(id), Some(hash)) => Some(Link { id: id.0, hash: hash.to_lowercase() }),
             (None, None) => None,
-            _ => return Err(Error::invalid("head_hash", "and head_id must be given together")),
+            (Some(_), None) => return Err(Error::invalid("head_hash", "is required with head_id")),
+            (None, Some(_)) => return Err(Error::invalid("head_id", "is required with head_hash")),
         };
         let mut sound = None;
         let ending = loop {

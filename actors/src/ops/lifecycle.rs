@@ -143,6 +143,7 @@ impl<'a> Lifecycle<'a> {
         let status = task.status.after(step)?;
         let (id, reading) = (&task.task_id, self.scope.reading());
         self.tx.retire_message(self.scope, &task.to_name, id)?;
+        self.tx.ack_stop_notices(self.scope, to, id)?;
         if matches!(task.status, TaskStatus::Acked | TaskStatus::Running) && *to != task.to_name {
             self.call_off(task, &format!("reassigned to {to}"))?;
         }

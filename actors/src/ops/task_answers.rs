@@ -256,8 +256,9 @@ impl ReportCompletion {
             return Ok(Some(task));
         }
         let matches = db.open_tasks_starting_with(scope, &self.alias, &self.task)?;
-        match matches.iter().rfind(|task| task.is_whole_text) {
-            Some(newest) => db.task_head(scope, &newest.task_id),
+        // Of twins it is the one furthest along, never one that the agent has yet to fetch.
+        match matches.iter().filter(|task| task.is_whole_text).max_by_key(|task| task.status) {
+            Some(worked_on) => db.task_head(scope, &worked_on.task_id),
             None => Ok(None),
         }
     }

@@ -119,6 +119,11 @@ impl Command for RetryTask {
         let steered =
             Steered::find(tx, context, &self.task_id, self.from_session, self.network_id)?;
         let task = &steered.task;
+        if let Some(id) = &task.parent_task_id
+            && let Some(parent) = tx.task_head(&steered.scope, id)?
+        {
+            parent.status.check_takes_children()?;
+        }
         steered.lifecycle(tx, context).deliver_again(task, Step::Retry, &task.to_name, "retry")?;
         Ok(Retried { task_id: self.task_id, retried_to: steered.task.to_name })
     }

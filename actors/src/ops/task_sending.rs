@@ -78,7 +78,6 @@ impl Stranger {
         session: Option<&SessionBrief>,
     ) -> Result<Option<Self>> {
         let is_known = session.is_some()
-            || to.is_reserved()
             || context.live.streams.is_connected(&scope.key(to))
             || db.alias_owner(scope, to)?.is_some();
         Ok((!is_known).then(|| Self(scope.clone(), to.clone())))
@@ -88,6 +87,11 @@ impl Stranger {
     /// succeeded by then, so a failure here costs only the suggestions.
     pub async fn warning(stranger: Option<Self>, hub: &Hub) -> Option<String> {
         let Self(scope, alias) = stranger?;
+        if alias.is_reserved() {
+            return Some(format!(
+                "`{alias}` is a sender label, not an agent; no inbox shows this."
+            ));
+        }
         let mut warning = format!("No agent `{alias}` is known here; this waits in case it comes.");
         let close = hub.read(move |db| Ok(close_matches(&alias, db.known_aliases(&scope)?))).await;
         if let Some(names) = close.ok().filter(|names| !names.is_empty()) {
@@ -163,10 +167,6 @@ fn parent(db: &Db, context: &Context, scope: &WriteScope, id: &TaskId) -> Result
             "Tasks may be delegated to a depth of {limit}; do this work yourself."
         )));
     }
-    if parent.status == TaskStatus::Cancelled {
-        return Err(Code::WrongTaskStatus
-            .titled("parent task is cancelled")
-            .saying("Stop working on it; it takes no new child tasks."));
-    }
+    parent.status.check_takes_children()?;
     Ok(parent)
 }

@@ -209,6 +209,21 @@ impl Tx<'_> {
         Ok(())
     }
 
+    /// Takes back unread notices that tell `recipient` to stop working on `task`.
+    pub fn ack_stop_notices(
+        &self,
+        scope: &WriteScope,
+        recipient: &Alias,
+        task: &TaskId,
+    ) -> Result<()> {
+        let notices: Vec<MessageId> = self.values(
+            "SELECT id FROM inbox INDEXED BY inbox_unacked WHERE network_id = ? AND session_name = ?
+               AND priority = 'normal' AND acked = 0 AND type = 'message' AND in_reply_to = ?",
+            (scope.network(), recipient, task),
+        )?;
+        notices.iter().try_for_each(|notice| self.ack_message(scope, recipient, notice))
+    }
+
     /// Keeps a task's old message under a new id, so that the next one can have the task's id.
     pub fn retire_message(&self, scope: &WriteScope, recipient: &Alias, id: &TaskId) -> Result<()> {
         self.ack_message(scope, recipient, id)?;

@@ -58,6 +58,7 @@ record! {
         from_name: Alias,
         from_user: Option<UserId>,
         to_name: Alias,
+        parent_task_id: Option<TaskId>,
         depth: i64,
         attempts: i64,
         max_attempts: i64,

@@ -161,3 +161,12 @@ fn the_key_lies_outside_the_database_and_the_hub_starts_with_no_other() {
     hub.start_again();
     assert_eq!(verify(&hub)["valid"], true);
 }
+
+#[test]
+fn a_misnamed_head_is_refused_and_not_passed_over() {
+    let hub = TestHub::start();
+    let refusal =
+        hub.global().get("/api/audit-log/verify?head=9999:abc").refused(400, "invalid_input");
+    assert_eq!(refusal["details"]["field"], "head");
+    assert_eq!(hub.global().get("/api/audit-log/verify").ok()["valid"], true);
+}
