@@ -1,4 +1,4 @@
-//! NATS JetStream on file storage, with an fsync before every acknowledgement.
+//! NATS JetStream on file storage. With `sync_interval: always` it makes the hub's promise.
 
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -8,18 +8,18 @@ use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufStream};
 use tokio::net::TcpStream;
 
 use crate::hub::ALIASES;
-use crate::load::{IN_FLIGHT, PAYLOAD, ROUND};
+use crate::load::{IN_FLIGHT, PAYLOAD, ROUND, all};
 use crate::process::{Server, free_port, scratch};
 
-/// One pipelined connection, which is how NATS clients work.
-struct Nats(BufStream<TcpStream>);
+/// A connection, and the subject on which it gets answers.
+struct Nats(BufStream<TcpStream>, String);
 
 impl Nats {
-    async fn connect(port: u16) -> Self {
+    async fn connect(port: u16, number: usize) -> Self {
         let socket = TcpStream::connect(("127.0.0.1", port)).await.unwrap();
         socket.set_nodelay(true).unwrap();
-        let mut nats = Self(BufStream::new(socket));
-        nats.write("CONNECT {\"verbose\":false}\r\nSUB answers 1\r\n").await;
+        let mut nats = Self(BufStream::new(socket), format!("answers.{number}"));
+        nats.write(&format!("CONNECT {{\"verbose\":false}}\r\nSUB {} 1\r\n", nats.1)).await;
         nats
     }
 
@@ -29,7 +29,7 @@ impl Nats {
     }
 
     async fn publish(&mut self, subject: &str, body: &str) {
-        self.write(&format!("PUB {subject} answers {}\r\n{body}\r\n", body.len())).await;
+        self.write(&format!("PUB {subject} {} {}\r\n{body}\r\n", self.1, body.len())).await;
     }
 
     async fn answer(&mut self) -> String {
@@ -53,10 +53,10 @@ impl Nats {
 }
 
 /// Acknowledged publishes a second, in one round on a fresh store.
-pub async fn round() -> f64 {
+pub async fn round(connections: usize, sync_interval: &str) -> f64 {
     let (folder, port) = (scratch(), free_port());
     let config = format!(
-        "listen: 127.0.0.1:{port}\njetstream {{ store_dir: store, sync_interval: always }}"
+        "listen: 127.0.0.1:{port}\njetstream {{ store_dir: store, sync_interval: {sync_interval} }}"
     );
     std::fs::write(folder.path().join("nats.conf"), config).unwrap();
     let mut command = Command::new("nats-server");
@@ -65,20 +65,27 @@ pub async fn round() -> f64 {
         port,
     );
 
-    let mut nats = Nats::connect(port).await;
+    let mut nats = Nats::connect(port, connections).await;
     let stream = json!({ "name": "tasks", "subjects": ["task.*"], "storage": "file" });
     nats.publish("$JS.API.STREAM.CREATE.tasks", &stream.to_string()).await;
     nats.answer().await;
 
-    let (started, mut sent, mut acknowledged) = (Instant::now(), 0, 0);
-    while acknowledged < sent || sent == 0 {
-        while sent - acknowledged < IN_FLIGHT && started.elapsed() < ROUND {
-            nats.publish(&format!("task.{}", sent * 617 % ALIASES), PAYLOAD).await;
-            sent += 1;
+    let publishers = all((0..connections).map(|number| Nats::connect(port, number))).await;
+    let started = Instant::now();
+    let counts = all(publishers.into_iter().enumerate().map(async |(number, mut nats)| {
+        let (mut sent, mut acknowledged) = (0, 0);
+        while acknowledged < sent || sent == 0 {
+            while sent - acknowledged < IN_FLIGHT / connections && started.elapsed() < ROUND {
+                let alias = (sent * connections + number) * 617 % ALIASES;
+                nats.publish(&format!("task.{alias}"), PAYLOAD).await;
+                sent += 1;
+            }
+            nats.answer().await;
+            acknowledged += 1;
         }
-        nats.answer().await;
-        acknowledged += 1;
-    }
+        sent
+    }));
+    let sent: usize = counts.await.iter().sum();
     let per_second = sent as f64 / started.elapsed().as_secs_f64();
 
     nats.publish("$JS.API.STREAM.INFO.tasks", "").await;

@@ -46,10 +46,12 @@ async fn round(hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> Vec<f64>
     let sending = async {
         let (started, mut sends) = (tokio::time::Instant::now(), Vec::new());
         for number in 0..TASKS {
-            sleep_until(started + GAP * number as u32).await;
+            // The clock starts when the send is due, so this program's own delays count too.
+            let due = started + GAP * number as u32;
+            sleep_until(due).await;
             let (idle, times, port, token) =
                 (idle.clone(), times.clone(), hub.port, hub.network_token.clone());
-            let (due, task) = (Instant::now(), task_for(number * 617 % agents.len()));
+            let (due, task) = (due.into_std(), task_for(number * 617 % agents.len()));
             // A slow answer delays no later send: that one opens another connection.
             sends.push(spawn(async move {
                 let spare = idle.borrow_mut().pop();
@@ -79,15 +81,11 @@ async fn round(hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> Vec<f64>
     sent.iter().map(|(id, sent)| milliseconds(heard[id] - *sent)).collect()
 }
 
-async fn measure(what: &str, hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> f64 {
-    let (mut middles, mut tails) = (Vec::new(), Vec::new());
-    for _ in 0..LATENCY_ROUNDS {
-        let samples = round(hub, agents, &disturb).await;
-        middles.push(median(&samples));
-        tails.push(percentile(&samples, 0.99));
-    }
-    show(&format!("p50, {what}"), "ms", &middles);
-    show(&format!("p99, {what}"), "ms", &tails)
+/// Prints the rounds' medians and 99th percentiles, and returns the median of the latter.
+fn summarise(what: &str, rounds: &[Vec<f64>]) -> f64 {
+    let at = |fraction| rounds.iter().map(|round| percentile(round, fraction)).collect::<Vec<_>>();
+    show(&format!("p50, {what}"), "ms", &at(0.5));
+    show(&format!("p99, {what}"), "ms", &at(0.99))
 }
 
 pub async fn run() {
@@ -111,10 +109,16 @@ pub async fn run() {
         assert!(download.discard_chunks().await > 200_000 * 100);
     };
 
-    let few = measure("100 streams", &hub, &agents[..100], calm).await;
-    let many = measure("10,000 streams", &hub, &agents, calm).await;
+    let [mut few, mut many, mut flooded, mut exporting] = [const { Vec::new() }; 4];
+    for _ in 0..LATENCY_ROUNDS {
+        few.push(round(&hub, &agents[..100], calm).await);
+        many.push(round(&hub, &agents, calm).await);
+        flooded.push(round(&hub, &agents, login_flood).await);
+        exporting.push(round(&hub, &agents, export).await);
+    }
+    let (few, many) = (summarise("100 streams", &few), summarise("10,000 streams", &many));
     judge("p99 at 10,000 streams against 100", many / few, Target::AtMost(2.0));
-    measure("10,000 streams and a login flood", &hub, &agents, login_flood).await;
-    measure("10,000 streams and audit exports", &hub, &agents, export).await;
+    summarise("10,000 streams and a login flood", &flooded);
+    summarise("10,000 streams and audit exports", &exporting);
     hub.check_stored("delivered", 4 * LATENCY_ROUNDS * TASKS);
 }

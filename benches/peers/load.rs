@@ -1,6 +1,7 @@
 //! Driving load, and summing up what was measured.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use futures_util::StreamExt;
@@ -86,11 +87,14 @@ pub enum Target {
     AtMost(f64),
 }
 
+pub static MISSED_A_TARGET: AtomicBool = AtomicBool::new(false);
+
 pub fn judge(what: &str, ratio: f64, target: Target) {
     let (is_met, bound) = match target {
         Target::AtLeast(bound) => (ratio >= bound, format!("at least {bound}")),
         Target::AtMost(bound) => (ratio <= bound, format!("at most {bound}")),
     };
+    MISSED_A_TARGET.fetch_or(!is_met, Ordering::Relaxed);
     println!(
         "{what:<52} {ratio:>9.2} x  target {bound}: {}",
         if is_met { "met" } else { "MISSED" }

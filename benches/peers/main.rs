@@ -35,6 +35,7 @@ fn main() {
         wanted = SCENARIOS.map(String::from).into();
     }
     process::raise_file_limit();
+    println!("{}", process::hardware());
     actix_web::rt::System::new().block_on(async {
         for scenario in wanted {
             println!("\n== {scenario}");
@@ -50,4 +51,5 @@ fn main() {
             }
         }
     });
+    std::process::exit(load::MISSED_A_TARGET.load(std::sync::atomic::Ordering::Relaxed).into());
 }

@@ -28,7 +28,7 @@ pub async fn fill_audit_log(hub: &mut Hub, rows: usize) {
     hub.start_again().await;
 }
 
-const READS: [&str; 16] = [
+const READS: [&str; 17] = [
     "/api/audit-log",
     "/api/audit-log?action=action_7",
     "/api/audit-log?user_id=u_7",
@@ -38,6 +38,7 @@ const READS: [&str; 16] = [
     "/api/audit-log?since=2020-01-02",
     "/api/audit-log?until=2020-01-01",
     "/api/audit-log?before_id=50000",
+    "/api/audit-log?after_id=50000",
     "get_inbox",
     "/api/tasks",
     "/api/tasks?status=delivered",

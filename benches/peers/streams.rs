@@ -1,5 +1,7 @@
 //! Holding 10,000 streams: what they cost, and how fast they come back.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -75,23 +77,27 @@ pub async fn memory() {
 pub async fn reconnect() {
     let mut hub = Hub::start().await;
     let agents = agents::enrol(&hub, FLEET).await;
+    let tasks = RefCell::new(HashMap::new());
     let send = async |connection: &mut Connection, number| {
-        drop(connection.call("send_task", &task_for(number)).await)
+        let sent =
+            connection.tool("send_task", serde_json::from_str(&task_for(number)).unwrap()).await;
+        tasks.borrow_mut().insert(number, sent["task_id"].clone());
     };
     closed_loop(hub.port, &hub.network_token, Until::Count(FLEET), send).await;
     let (mut rounds, mut streams) = (Vec::new(), agents::listen(&agents).await);
     for _ in 0..STREAM_ROUNDS {
+        let started = Instant::now();
         hub.restart().await;
         streams.clear();
-        let started = Instant::now();
         streams = all(agents.iter().map(async |agent| {
             let mut stream = agent.listen().await;
-            assert_eq!(stream.event().await["type"], "new_task");
+            let announced = stream.event().await;
+            assert_eq!(announced["message_id"], tasks.borrow()[&agent.number]);
             stream
         }))
         .await;
         rounds.push(started.elapsed().as_secs_f64());
     }
     hub.check_stored("delivered", FLEET);
-    show("10,000 agents back, each told of its task", "s", &rounds);
+    show("SIGTERM until 10,000 agents have heard their task", "s", &rounds);
 }

@@ -4,9 +4,10 @@ use std::process::Command;
 use std::time::Instant;
 
 use actix_web::{App, HttpResponse, HttpServer, web};
+use serde_json::json;
 
 use crate::http::Connection;
-use crate::hub::{Hub, task_for};
+use crate::hub::{Hub, alias, task_for};
 use crate::load::*;
 use crate::process::{Server, free_port};
 use crate::{agents, jetstream};
@@ -24,14 +25,21 @@ pub async fn send_round() -> f64 {
 }
 
 pub async fn send() {
-    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    let (mut ours, mut pipelined, mut spread) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         ours.push(send_round().await);
-        theirs.push(jetstream::round().await);
+        pipelined.push(jetstream::round(1, "always").await);
+        spread.push(jetstream::round(IN_FLIGHT, "always").await);
     }
-    let ratio =
-        show("send_task", "/s", &ours) / show("JetStream publish, fsync always", "/s", &theirs);
-    judge("send_task against JetStream", ratio, Target::AtLeast(1.5));
+    let ours = show("send_task", "/s", &ours);
+    let pipelined = show("JetStream, fsync always, 1 connection", "/s", &pipelined);
+    let spread = show("JetStream, fsync always, 64 connections", "/s", &spread);
+    judge(
+        "send_task against JetStream's better",
+        ours / pipelined.max(spread),
+        Target::AtLeast(1.5),
+    );
+    show("JetStream, fsync every 2 minutes", "/s", &[jetstream::round(1, "2m").await]);
 }
 
 /// This program again, as a server with one handler that does nothing.
@@ -62,20 +70,24 @@ pub async fn ping() {
     judge("ping against the bare handler", ratio, Target::AtLeast(0.5));
 }
 
-/// Send, push, inbox, ack and reply, with one task in flight for each of 64 agents.
+/// Send, push, inbox, ack, reply, and the reply's push and ack, between 64 pairs of agents.
 pub async fn round_trips() {
     let mut hub = Hub::start().await;
-    let agents = agents::enrol(&hub, IN_FLIGHT).await;
+    let agents = agents::enrol(&hub, 2 * IN_FLIGHT).await;
     let (mut rounds, mut total) = (Vec::new(), 0);
     for _ in 0..ROUNDS {
         let started = Instant::now();
-        let trips = all(agents.iter().map(async |agent| {
-            let (mut sender, mut calls) = (hub.connect().await, agent.connect().await);
-            let (mut stream, mut trips) = (agent.listen().await, 0);
+        let trips = all(agents.as_chunks().0.iter().map(async |[boss, worker]| {
+            let (mut boss_calls, mut boss_hears) = (boss.connect().await, boss.listen().await);
+            let (mut calls, mut hears) = (worker.connect().await, worker.listen().await);
+            let mut trips = 0;
             while started.elapsed() < ROUND {
-                sender.call("send_task", &task_for(agent.number)).await;
-                assert_eq!(stream.event().await["type"], "new_task");
-                trips += agent.work(&mut calls).await;
+                boss_calls.call("send_task", &task_for(worker.number)).await;
+                assert_eq!(hears.event().await["type"], "new_task");
+                trips += worker.work(&mut calls).await;
+                let reply = boss_hears.event().await;
+                let ack = json!({ "alias": alias(boss.number), "message_id": reply["message_id"] });
+                boss_calls.tool("ack_inbox", ack).await;
             }
             trips
         }));
