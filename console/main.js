@@ -26,12 +26,16 @@ function clearScreen() {
   return screen.signal;
 }
 
+function closeDialogs() {
+  document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
+}
+
 /** @param {string} [reason] */
 function showSignIn(reason) {
   clearScreen();
   setToken(null);
   me = undefined;
-  document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
+  closeDialogs();
   fill(root, signInPage(reason, start));
   root.querySelector("input")?.focus();
 }
@@ -101,6 +105,7 @@ function showConsole(identity) {
 
 applyTheme();
 document.body.append(root, toasts);
+addEventListener("hashchange", closeDialogs);
 login.addEventListener("expired", () => showSignIn("Your session has ended. Sign in again."));
 if (hasToken()) void start();
 else showSignIn();

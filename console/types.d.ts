@@ -15,6 +15,7 @@ export interface User {
 export interface Network {
   network_id: string;
   network_name: string;
+  owner_name: string;
   member_role?: Role;
 }
 

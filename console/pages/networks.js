@@ -8,7 +8,7 @@ import { button } from "../ui/widgets.js";
 /** @import { Identity } from "../types.js" */
 
 /**
- * Every user starts with a network named `default`, so namesakes also show the start of their id.
+ * Every user starts with a network named `default`, so namesakes also show their owner.
  * @param {Identity} me
  */
 export function networkNames({ networks }) {
@@ -16,9 +16,9 @@ export function networkNames({ networks }) {
   const uses = new Map();
   for (const { network_name: name } of networks) uses.set(name, (uses.get(name) ?? 0) + 1);
   return new Map(
-    networks.map(({ network_id: id, network_name: name, member_role: role }) => {
+    networks.map(({ network_id: id, network_name: name, owner_name: owner, member_role: role }) => {
       const isClear = role === "owner" || uses.get(name) === 1;
-      return [id, isClear ? name : `${name} (${id.slice(0, 10)})`];
+      return [id, isClear ? name : `${name} (${owner})`];
     }),
   );
 }

@@ -103,7 +103,7 @@ export function form(fields, buttons, submit) {
  * @param {boolean} isInUse
  */
 export function filterPanel(filters, isInUse) {
-  const isNarrow = matchMedia("(width < 64rem)").matches;
+  const isNarrow = matchMedia("(width < 60rem)").matches;
   return h(
     "details",
     { class: "filters", open: isInUse || !isNarrow },

@@ -75,3 +75,21 @@ for (const [size, viewport] of Object.entries(SIZES)) {
     });
   });
 }
+
+test("a dialog closes when the page changes", async ({ page, ann }) => {
+  await open(page, ann);
+  await visit(page, "tasks");
+  await button(page, "Send a task").click();
+  await expect(page.getByRole("dialog")).toBeVisible();
+  await page.goBack();
+  await expect(page.getByRole("dialog")).toHaveCount(0);
+});
+
+test("a small laptop gets tables, and a phone labelled cards", async ({ page, ann }) => {
+  await page.setViewportSize({ width: 1000, height: 700 });
+  await open(page, ann, "access/tokens");
+  await expect(page.getByRole("columnheader", { name: "Expires" })).toBeVisible();
+  await page.setViewportSize(SIZES.narrow);
+  const cell = page.locator("td[data-title=Expires]").first();
+  expect(await cell.evaluate((it) => getComputedStyle(it, "::before").content)).toBe('"Expires: "');
+});

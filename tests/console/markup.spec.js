@@ -52,7 +52,7 @@ test("the longest names and texts do not make a page scroll sideways", async ({
   await open(page, ann);
   for (const address of ["overview", "tasks", `tasks/${id}`, "audit", "access/tokens"]) {
     await visit(page, address);
-    for (const width of [320, 768, 1024, 1152]) {
+    for (const width of [320, 768, 960, 1024, 1152]) {
       await page.setViewportSize({ width, height: 800 });
       expect
         .soft(

@@ -88,6 +88,7 @@ test("the switcher shows one network at a time, and follows joining and removal"
   await expect(page.getByRole("alert")).toContainText("invite");
   await answerDialog(page, "Join network", { "Invite code": invite_code });
   await expect(row(page, "-agent")).toHaveText([/bobs-agent/]);
+  await expect(page.getByRole("option", { selected: true })).toHaveText("default (bob)");
   await page.getByLabel("Network", { exact: true }).selectOption(ann.network);
   await expect(row(page, "-agent")).toHaveText([/anns-agent/]);
 
