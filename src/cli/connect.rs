@@ -3,9 +3,10 @@
 use anyhow::Result;
 use serde_json::json;
 
-use super::output::Output;
+use super::output::{self, Output, plain};
 use super::session::{NetworkFlag, Session};
-use crate::client::rows::NewToken;
+use crate::client::Hub;
+use crate::client::rows::{NewToken, list};
 use crate::node::folder::parse_name;
 use crate::node::runtime::MCP_SERVER;
 
@@ -24,10 +25,26 @@ pub async fn mint_node_token(session: &Session, network_id: &str, name: &str) ->
     Ok(serde_json::from_value(answer)?)
 }
 
+/// The ids of the caller's tokens that act as `alias`.
+pub async fn tokens_of(hub: &Hub, network_id: &str, alias: &str) -> Result<Vec<String>> {
+    let answer = hub.get(&["api", "auth", "tokens"]).send().await?;
+    let tokens = (list(&answer, "tokens").iter())
+        .filter(|token| token["network_id"] == network_id && token["alias"] == alias);
+    Ok(tokens.map(|token| plain(&token["token_id"])).collect())
+}
+
 pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     let network_id = session.network_id(&network).await?;
+    let earlier = tokens_of(&session.hub, &network_id, &name).await?;
     let NewToken { token, token_id } = mint_node_token(&session, &network_id, &name).await?;
+    if !earlier.is_empty() {
+        output::warn(&format!(
+            "{name} already has a token ({}), and both will share one inbox; \
+             give a second agent another name, or see `anet token revoke`",
+            earlier.join(", ")
+        ));
+    }
     let url = session.hub.address.join(&["mcp"]).to_string();
     let bearer = format!("Bearer {token}");
 

@@ -88,8 +88,8 @@ pub async fn run(command: Command, hub: &Hub, network_id: &str, out: Output) -> 
                 ("ROLE", "role"),
                 ("USED", "used_count"),
                 ("OF", "max_uses"),
-                ("CREATED", "created_at"),
-                ("EXPIRES", "expires_at"),
+                ("CREATED (UTC)", "created_at"),
+                ("EXPIRES (UTC)", "expires_at"),
             ];
             out.show(&answer, table::of(list(&answer, "invites"), &columns, "No invites."))
         }
@@ -111,7 +111,7 @@ async fn members(command: MemberCommand, hub: &Hub, network_id: &str, out: Outpu
                 ("USER", "username"),
                 ("ID", "user_id"),
                 ("ROLE", "role"),
-                ("JOINED", "joined_at"),
+                ("JOINED (UTC)", "joined_at"),
             ];
             out.show(&answer, table::of(list(&answer, "members"), &columns, "No members."))
         }

@@ -25,6 +25,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+use serde_json::json;
 
 use output::Output;
 
@@ -85,6 +86,8 @@ enum ClientCommand {
     Doctor,
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+    /// Print the version
+    Version,
     #[command(flatten)]
     NodeShorthand(node::Shorthand),
 }
@@ -114,6 +117,10 @@ async fn run_client(command: ClientCommand, out: Output) -> Result<()> {
         ClientCommand::User(args) => user::run(args, out).await,
         ClientCommand::Audit(args) => audit::run(args, out).await,
         ClientCommand::Doctor => doctor::run(out).await,
+        ClientCommand::Version => {
+            let version = env!("CARGO_PKG_VERSION");
+            out.show(&json!({"ok": true, "version": version}), format!("anet {version}"))
+        }
         ClientCommand::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "anet", &mut script);

@@ -73,7 +73,7 @@ pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<(
                 output::warn("the choice applies to the saved login, which is not in use now");
             }
             save_choice(Some(&network))?;
-            let Network { network_id, network_name } = network;
+            let Network { network_id, network_name, .. } = network;
             out.show(
                 &json!({"ok": true, "network_id": network_id, "network_name": network_name}),
                 format!("Now using network {network_name} ({network_id})."),
@@ -120,7 +120,8 @@ pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<(
         Command::Aliases => {
             let id = session.network_id(&flag).await?;
             let answer = hub.get(&["api", "networks", &id, "aliases"]).send().await?;
-            let columns = [("ALIAS", "alias"), ("OWNER", "username"), ("SINCE", "claimed_at")];
+            let columns =
+                [("ALIAS", "alias"), ("OWNER", "username"), ("SINCE (UTC)", "claimed_at")];
             out.show(&answer, table::of(list(&answer, "aliases"), &columns, "No aliases."))
         }
         Command::Release { alias } => {
@@ -139,11 +140,11 @@ async fn ls(session: &Session, out: Output) -> Result<()> {
     answer["current_network"] = json!(session.saved_network_id);
     let rows = list(&answer, "networks").iter().map(|row| {
         let mark = if row["network_id"] == answer["current_network"] { "*" } else { "" };
-        let [name, id, role] =
-            ["network_name", "network_id", "member_role"].map(|key| plain(&row[key]));
-        vec![mark.to_owned(), name, id, role, table::preview(&row["description"])]
+        let [name, owner, id, role] =
+            ["network_name", "owner_name", "network_id", "member_role"].map(|key| plain(&row[key]));
+        vec![mark.to_owned(), name, owner, id, role, table::preview(&row["description"])]
     });
-    let headings = ["", "NAME", "ID", "ROLE", "DESCRIPTION"];
+    let headings = ["", "NAME", "OWNER", "ID", "ROLE", "DESCRIPTION"];
     out.show(&answer, table::with_headings(&headings, rows.collect(), "You are in no network."))
 }
 
@@ -155,8 +156,8 @@ async fn info(session: &Session, flag: &NetworkFlag, out: Output) -> Result<()> 
         ("Name", plain(&network["network_name"])),
         ("Id", id),
         ("Description", plain(&network["description"])),
-        ("Owner", plain(&network["owner_id"])),
-        ("Created", plain(&network["created_at"])),
+        ("Owner", plain(&network["owner_name"])),
+        ("Created (UTC)", plain(&network["created_at"])),
         ("Nodes", plain(&stats["nodes"])),
         ("Sessions", plain(&stats["sessions"])),
         ("Tasks", counts(&stats["tasks"])),

@@ -1,6 +1,6 @@
 //! All that the command line prints goes through here, where it is made safe for a terminal.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -25,7 +25,16 @@ impl Output {
         if self.json { print_json(&format!("{answer:#}")) } else { print(text.as_ref()) }
     }
 
-    /// The same for one item of a stream: its JSON takes one line.
+    /// The same, but a pipe or file gets `text` as it is, with a final line break if it has none.
+    pub fn show_exact(self, answer: &Value, text: &str) -> Result<()> {
+        if self.json || io::stdout().is_terminal() {
+            return self.show(answer, text);
+        }
+        let end = if text.ends_with('\n') { "" } else { "\n" };
+        write_raw(format!("{text}{end}").as_bytes())
+    }
+
+    /// Like `show`, for one item of a stream: its JSON takes one line.
     pub fn show_item(self, item: &Value, text: impl AsRef<str>) -> Result<()> {
         if self.json { print_json(&item.to_string()) } else { print(text.as_ref()) }
     }

@@ -93,7 +93,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     let answer = answer.with_context(|| format!("lost sight of task {task_id}"))?;
     let Task { status, result, failure, .. } = field(&answer, "task")?;
     if status == "replied" {
-        return out.show(&answer, result.unwrap_or_default());
+        return out.show_exact(&answer, &result.unwrap_or_default());
     }
     if out.json {
         out.show(&answer, "")?;

@@ -12,7 +12,7 @@ use crate::saved_login::SavedLogin;
 
 #[derive(clap::Args)]
 pub struct NetworkFlag {
-    /// Use this network, by name or id, in place of the current one
+    /// Use this network, by NAME, OWNER/NAME or id, in place of the current one
     #[arg(long, global = true, value_name = "NETWORK", display_order = 99)]
     pub network: Option<String>,
 }
@@ -83,7 +83,7 @@ impl Session {
 
     pub async fn find_network(&self, name_or_id: &str) -> Result<Network> {
         let mut networks = self.networks().await?;
-        networks.retain(|each| each.network_id == name_or_id || each.network_name == name_or_id);
+        networks.retain(|each| each.answers_to(name_or_id));
         match networks.as_slice() {
             [network] => Ok(network.clone()),
             // A system admin may name any network by its id.
@@ -94,10 +94,11 @@ impl Session {
                 "you are in no network \"{name_or_id}\"; `anet network ls` lists yours"
             ))),
             several => {
-                let ids: Vec<_> = several.iter().map(|each| each.network_id.as_str()).collect();
+                let choice = |each: &Network| format!("{} ({})", each.full_name(), each.network_id);
+                let choices: Vec<_> = several.iter().map(choice).collect();
                 Err(Exit::Usage.because(format!(
-                    "several networks are called \"{name_or_id}\"; use an id: {}",
-                    ids.join(", ")
+                    "several networks are called \"{name_or_id}\"; use one of: {}",
+                    choices.join(", ")
                 )))
             }
         }

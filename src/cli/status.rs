@@ -7,7 +7,7 @@ use super::live::Changes;
 use super::output::{Output, counts, dollars, plain};
 use super::session::{NetworkFlag, Session};
 use super::table;
-use crate::client::rows::list;
+use crate::client::rows::{Network, list};
 use crate::client::{Hub, HubError};
 
 #[derive(clap::Args)]
@@ -26,9 +26,11 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     let hub = &session.hub;
     let network_id = if args.all { None } else { session.scope(&args.network).await? };
+    // Some tokens cannot list networks; ids then stand in for names.
+    let networks = session.networks().await.unwrap_or_default();
     if !args.watch {
         let status = fetch(hub, network_id.as_deref()).await?;
-        return out.show(&status, describe(&status));
+        return out.show(&status, describe(&status, &networks));
     }
     let mut changes = Changes::open(hub, network_id.clone(), "task,presence", 3).await?;
     let screen = console::Term::stdout();
@@ -38,7 +40,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
         if screen.is_term() && !out.json {
             screen.clear_screen()?;
         }
-        out.show_item(&status, describe(&status))?;
+        out.show_item(&status, describe(&status, &networks))?;
         changes.next().await?;
     }
 }
@@ -59,11 +61,20 @@ async fn fetch(hub: &Hub, network_id: Option<&str>) -> Result<Value, HubError> {
     }))
 }
 
-fn describe(status: &Value) -> String {
+/// With its owner where the name alone would be ambiguous.
+fn network_name(id: &Value, networks: &[Network]) -> String {
+    let Some(network) = networks.iter().find(|each| *id == each.network_id) else {
+        return plain(id);
+    };
+    let namesakes = networks.iter().filter(|each| each.network_name == network.network_name);
+    if namesakes.count() > 1 { network.full_name() } else { network.network_name.clone() }
+}
+
+fn describe(status: &Value, networks: &[Network]) -> String {
     let cost = &status["cost"];
     let mut summary = vec![
         ("Hub", plain(&status["hub"])),
-        ("Network", plain(&status["network_id"])),
+        ("Network", network_name(&status["network_id"], networks)),
         ("Tasks", counts(&status["tasks"]["by_status"])),
         ("Cost", dollars(&cost["total_usd"])),
     ];
@@ -72,7 +83,11 @@ fn describe(status: &Value) -> String {
         summary.extend(list(cost, "by_network").iter().map(|row| {
             (
                 "  of which",
-                format!("{} in {}", dollars(&row["cost_usd"]), plain(&row["network_id"])),
+                format!(
+                    "{} in {}",
+                    dollars(&row["cost_usd"]),
+                    network_name(&row["network_id"], networks)
+                ),
             )
         }));
     }
@@ -87,7 +102,7 @@ fn describe(status: &Value) -> String {
             ["alias", "status", "connected", "agent"].map(|key| plain(&row[key])).to_vec();
         cells.push(dollars(spent.map_or(&Value::Null, |agent| &agent["cost_usd"])));
         cells.push(plain(&row["last_seen_at"]));
-        cells.extend(all_networks.then(|| plain(&row["network_id"])));
+        cells.extend(all_networks.then(|| network_name(&row["network_id"], networks)));
         cells.push(table::preview(current_work(row, list(status, "running"))));
         cells
     });

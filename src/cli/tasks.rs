@@ -134,7 +134,7 @@ fn describe(answer: &Value) -> String {
         ("Status", plain(&task["status"])),
         ("Failure", plain(&task["failure"])),
         ("From", plain(&task["from_name"])),
-        ("Sent by", plain(&task["from_user"])),
+        ("Sent by", plain(&task["from_username"])),
         ("To", plain(&task["to_name"])),
         ("Priority", plain(&task["priority"])),
         ("Attempts", plain(&task["attempts"])),

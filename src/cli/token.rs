@@ -76,9 +76,14 @@ pub fn show_all(answer: &Value, out: Output) -> Result<()> {
         ("NAME", "name"),
         ("SCOPE", "scope"),
         ("NETWORK", "network_id"),
-        ("CREATED", "created_at"),
-        ("LAST USED", "last_used_at"),
-        ("EXPIRES", "expires_at"),
+        ("CREATED (UTC)", "created_at"),
+        ("LAST USED (UTC)", "last_used_at"),
+        ("EXPIRES (UTC)", "expires_at"),
     ];
-    out.show(answer, table::of(list(answer, "tokens"), &columns, "No tokens."))
+    let mut tokens = list(answer, "tokens").to_vec();
+    for token in tokens.iter_mut().filter(|token| token["expires_at"].is_null()) {
+        let is_login = token["scope"] == "user";
+        token["expires_at"] = json!(if is_login { "after 30 idle days" } else { "never" });
+    }
+    out.show(answer, table::of(&tokens, &columns, "No tokens."))
 }

@@ -73,7 +73,7 @@ pub async fn run(Args { command }: Args, out: Output) -> Result<()> {
                 ("ROLE", "role"),
                 ("DISABLED", "disabled"),
                 ("EMAIL", "email"),
-                ("CREATED", "created_at"),
+                ("CREATED (UTC)", "created_at"),
             ];
             out.show(&answer, table::of(list(&answer, "users"), &columns, "No users."))
         }

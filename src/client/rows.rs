@@ -17,6 +17,24 @@ pub fn list<'answer>(answer: &'answer Value, name: &str) -> &'answer [Value] {
 pub struct Network {
     pub network_id: String,
     pub network_name: String,
+    /// A CommHub server leaves it out.
+    #[serde(default)]
+    pub owner_name: String,
+}
+
+impl Network {
+    /// `OWNER/NAME`, since everyone's first network is called `default`.
+    pub fn full_name(&self) -> String {
+        format!("{}/{}", self.owner_name, self.network_name)
+    }
+
+    /// Whether `text` is its id, its name or its full name.
+    pub fn answers_to(&self, text: &str) -> bool {
+        let is_full_name = text.split_once('/').is_some_and(|(owner, name)| {
+            owner.eq_ignore_ascii_case(&self.owner_name) && name == self.network_name
+        });
+        is_full_name || text == self.network_id || text == self.network_name
+    }
 }
 
 #[derive(Deserialize)]

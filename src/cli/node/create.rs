@@ -188,10 +188,35 @@ fn unreachable_arguments(config: &Config, sandboxed: bool) -> Vec<String> {
         let visible = !sandboxed
             || sandbox::is_system(&real)
             || config.share.iter().any(|shared| real.starts_with(shared));
-        (path.is_relative() || !visible).then(|| {
-            let real = real.display();
-            format!("tasks will not find {word}; write it as {real} and add --share {real}")
-        })
+        // In the sandbox a shared file is only at its real path.
+        let misnamed = path.is_relative() || (!visible && path != real);
+        let real = real.display();
+        let fix = match (misnamed, visible) {
+            (true, true) => format!("write it as {real}"),
+            (true, false) => format!("write it as {real} and add --share {real}"),
+            (false, false) => format!("add --share {real}"),
+            (false, true) => return None,
+        };
+        Some(format!("tasks will not find {word}; {fix}"))
     };
     config.command.iter().skip(1).filter_map(warning).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn advice_on_a_file_in_a_command_names_only_what_is_missing() {
+        let advice = |file: &str, sandboxed| {
+            let config = Config { command: vec!["cat".into(), file.into()], ..Config::default() };
+            unreachable_arguments(&config, sandboxed).concat()
+        };
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let real = file.path().canonicalize().unwrap().display().to_string();
+        assert_eq!(advice(&real, true), format!("tasks will not find {real}; add --share {real}"));
+        assert_eq!(advice(&real, false), "");
+        let relative = advice("Cargo.toml", false);
+        assert!(relative.contains("write it as /") && !relative.contains("--share"), "{relative}");
+    }
 }

@@ -28,7 +28,7 @@ pub enum Command {
     Ls,
     /// Show a node's log
     Logs(logs::Args),
-    /// Stop a node, revoke its token and remove its folder
+    /// Stop a node, revoke its token, release its name and remove its folder
     #[command(alias = "rm")]
     Delete(stop::DeleteArgs),
 }

@@ -8,11 +8,13 @@ use rustix::process::{Signal, kill_process};
 use serde_json::json;
 
 use crate::cli::output::{self, Output, plain};
-use crate::cli::prompt;
 use crate::cli::session::{self, Session};
-use crate::client::rows::field;
+use crate::cli::{connect, prompt};
+use crate::client::Address;
+use crate::client::rows::{field, list};
 use crate::node::config::Config;
 use crate::node::folder::{Folder, remove_tree};
+use crate::terminal;
 
 /// Longer than a node takes to end its task and tell the hub.
 const STOP_WAIT: Duration = Duration::from_secs(15);
@@ -61,11 +63,21 @@ pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Resu
         prompt::confirm(force, &format!("delete the files in {}", folder.work().display()))?;
     }
     end(&folder).await?;
-    let revoked = match async { revoke(&folder.config()?).await }.await {
-        Ok(()) => true,
+    let retire = async {
+        let config = folder.config()?;
+        revoke(&config).await?;
+        anyhow::Ok(release_name(&config).await)
+    };
+    let (revoked, released) = match retire.await {
+        Ok(Ok(released)) => (true, released),
+        Ok(Err(error)) => {
+            let release = format!("anet network release {}", terminal::shell_word(&name));
+            output::warn(&format!("the name {name} is kept: {error:#}; to free it: {release}"));
+            (true, false)
+        }
         Err(error) if force => {
             output::warn(&format!("the token is still valid, see `anet token ls`: {error:#}"));
-            false
+            (false, false)
         }
         Err(error) => {
             return Err(
@@ -75,15 +87,48 @@ pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Resu
     };
     remove_tree(&folder.path)
         .with_context(|| format!("cannot remove {}", folder.path.display()))?;
-    let token = if revoked { " and revoked its token" } else { "" };
-    out.show(&json!({"ok": true, "revoked": revoked}), format!("Deleted node {name}{token}."))
+    let also = match (revoked, released) {
+        (true, true) => ", revoked its token and released its name",
+        (true, false) => " and revoked its token",
+        (false, _) => "",
+    };
+    out.show(
+        &json!({"ok": true, "revoked": revoked, "released": released}),
+        format!("Deleted node {name}{also}."),
+    )
+}
+
+/// Takes the node off the hub's list of agents. Returns whether there was a name to release.
+async fn release_name(config: &Config) -> Result<bool> {
+    let network_id = config.network_id.as_deref().context("its config names no network")?;
+    let alias = config.alias();
+    let hub = Session::open_at(Some(issuer(config)?))?.hub;
+    let claims = hub.get(&["api", "networks", network_id, "aliases"]).send().await?;
+    let Some(claim) = list(&claims, "aliases").iter().find(|claim| claim["alias"] == alias) else {
+        return Ok(false);
+    };
+    // Releasing revokes every token of the name, and an admin could release anyone's.
+    let me = hub.get(&["api", "auth", "me"]).send().await?;
+    if claim["user_id"] != me["user"]["user_id"] {
+        bail!("it belongs to {}", plain(&claim["username"]));
+    }
+    let others = connect::tokens_of(&hub, network_id, alias).await?;
+    if !others.is_empty() {
+        bail!("another token acts as it ({})", others.join(", "));
+    }
+    hub.delete(&["api", "networks", network_id, "aliases", alias]).send().await?;
+    Ok(true)
+}
+
+/// Only the hub that issued a token can say that it is gone.
+fn issuer(config: &Config) -> Result<Address> {
+    config.hub.as_deref().map_or_else(|| super::hub_of(config), str::parse)
 }
 
 /// A node's token manages nothing, not even itself, so revoking it takes its owner's login.
 pub async fn revoke(config: &Config) -> Result<()> {
     let Some(token) = &config.token else { return Ok(()) };
-    // Only the hub that issued it can say that it is gone.
-    let address = config.hub.as_deref().map_or_else(|| super::hub_of(config), str::parse)?;
+    let address = issuer(config)?;
     let as_node = session::client(address.clone(), Some(token))?;
     let me = match as_node.get(&["api", "auth", "me"]).send().await {
         Err(error) if error.status() == Some(401) => return Ok(()),

@@ -128,7 +128,12 @@ fn networks_are_created_shared_renamed_and_deleted() {
     assert_eq!(column(&bob.json("network")["networks"], "network_name"), ["default"]);
 
     ann.ok("network members add bob");
-    bob.run("network use default").fails(2, "several networks");
+    bob.run("network use default").fails(2, "ann/default");
+    bob.run("network use carol/default").fails(4, "no network");
+    bob.ok("network use ann/default");
+    assert!(has_row(&bob.ok("network ls"), &["*", "default", "ann", "member"]));
+    assert!(has_row(&bob.ok("network info"), &["Owner:", "ann"]));
+    assert!(has_row(&bob.ok("status --network Bob/default"), &["Network:", "bob/default"]));
 }
 
 #[test]
@@ -144,6 +149,10 @@ fn tokens_are_created_listed_and_revoked() {
     let id = text(&reader.json("whoami")["token"]["token_id"]);
     let listed = shell.ok("token ls");
     assert!(has_row(&listed, &[&id, "ci", "readonly"]) && !listed.contains(secret.trim()));
+    assert!(has_row(&listed, &["user", "after", "30", "idle", "days"]), "{listed}");
+    for table in [listed, shell.ok("user ls"), shell.ok("network members")] {
+        assert!(table.contains(" (UTC)\n"), "{table}");
+    }
     shell.run(&format!("token revoke {secret}")).fails(1, "starts with tok_");
     shell.ok(&format!("token revoke {id}"));
     reader.run("status").fails(3, "revoked");

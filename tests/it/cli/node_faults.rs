@@ -88,7 +88,7 @@ fn failures_are_reported_as_failures_and_output_is_bounded() {
     assert!(long.ends_with("[cut: the whole answer had 39999 characters]\n"));
     assert!((9990..=10_000).contains(&long.trim_end().encode_utf16().count()));
     assert_eq!(ask("true").ok(), "(no output)\n");
-    assert_eq!(ask(r"printf 'a\377\0b'").ok(), "a\u{fffd}\\u{0}b\n");
+    assert_eq!(ask(r"printf 'a\377\0b'").ok(), "a\u{fffd}\0b\n");
     assert_eq!(ask("sleep 60 & echo not held up").ok(), "not held up\n");
 }
 

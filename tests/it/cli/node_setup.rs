@@ -40,6 +40,32 @@ fn a_node_is_created_run_stopped_and_deleted() {
     token.get("/api/auth/me").refused(401, "invalid_token");
     assert!(!file.parent().unwrap().exists());
     shell.run("node start 大声").fails(4, "no node");
+    assert!(shell.ok("status").contains("No agents yet"));
+    assert_eq!(shell.ok("network aliases"), "No aliases.\n");
+}
+
+#[test]
+fn a_name_that_two_tokens_share_is_warned_of_and_outlives_the_node() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.ok("node create worker --command cat");
+    assert_eq!(shell.run("connect desk").stderr, "");
+    let second = shell.run("connect worker --json").warns("share one inbox").stdout;
+    let second = hub.client(&text(&serde_json::from_str::<Value>(&second).unwrap()["token"]));
+    shell.run("node delete worker").warns("another token acts as it");
+    second.get("/api/auth/me").ok();
+}
+
+#[test]
+fn deleting_a_node_leaves_a_name_that_someone_else_has_taken_since() {
+    let hub = TestHub::start();
+    let (admin, bob) = (Shell::admin(&hub), Shell::registered(&hub, "bob"));
+    admin.ok("node create worker --command cat");
+    admin.ok("network release worker");
+    admin.ok("network members add bob");
+    let token = text(&bob.json("connect worker --network admin/default")["token"]);
+    admin.run("node delete worker").warns("belongs to bob");
+    hub.client(&token).get("/api/auth/me").ok();
 }
 
 #[test]

@@ -71,6 +71,7 @@ fn tasks_are_listed_shown_cancelled_retried_and_reassigned() {
 
     let shown = shell.ok(&format!("tasks show {id}"));
     assert!(shown.contains("  line one\n  line two") && shown.contains("  the answer"), "{shown}");
+    assert!(has_row(&shown, &["Sent", "by:", "admin"]), "{shown}");
     let (timeline, delegated) = shown.split_once("(UTC):\n").unwrap().1.split_once("\n\n").unwrap();
     let steps: Vec<_> =
         timeline.lines().map(|line| line.split_whitespace().nth(2).unwrap()).collect();
@@ -92,7 +93,7 @@ fn a_limit_beyond_one_page_is_honoured() {
 fn status_shows_cost_by_agent_and_network() {
     let hub = TestHub::start();
     let shell = Shell::admin(&hub);
-    let other = text(&shell.json("network create other")["network_id"]);
+    shell.ok("network create other");
     for (network, costs) in [("other", &[4.0][..]), ("default", &[0.25, 0.5])] {
         shell.ok(&format!("network use {network}"));
         let worker = agent(&hub, &shell, "worker");
@@ -108,7 +109,7 @@ fn status_shows_cost_by_agent_and_network() {
     assert!(has_row(&status, &["Tasks:", "2", "replied"]), "{status}");
     let all = shell.ok("status --all");
     assert!(
-        has_row(&all, &["Cost:", "$4.7500"]) && has_row(&all, &["in", &other, "$4.0000"]),
+        has_row(&all, &["Cost:", "$4.7500"]) && has_row(&all, &["in", "other", "$4.0000"]),
         "{all}"
     );
     assert!(has_row(&shell.ok("status --network other"), &["worker", "$4.0000"]));

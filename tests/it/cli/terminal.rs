@@ -37,7 +37,6 @@ fn no_control_character_reaches_the_terminal_and_json_stays_exact() {
     hub.global()
         .tool("send_message", json!({ "alias": "echo", "message": format!("{HOSTILE}\nforged") }))
         .ok();
-    let answer = shell.pipe(HOSTILE, "send echo --wait").ok();
     let exact = shell.pipe(HOSTILE, "send echo --wait --json").ok();
     let task = serde_json::from_str::<Value>(&exact).unwrap()["task"].take();
     assert_eq!(task["result"], HOSTILE);
@@ -46,7 +45,7 @@ fn no_control_character_reaches_the_terminal_and_json_stays_exact() {
     let error = shell.run(&format!("network use '{HOSTILE}'")).stderr;
     let log = shell.ok("node logs echo");
     assert!(!log.contains("\nforged"));
-    for output in [answer, exact, shown, error, log, shell.ok("tasks")] {
+    for output in [exact, shown, error, log, shell.ok("tasks")] {
         assert!(output.contains("[2J"), "{output}");
         assert!(
             !output.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
@@ -127,6 +126,30 @@ fn a_terminal_hides_the_password_and_shows_progress() {
     shell.script_node("slow", "");
     let screen = at_a_terminal(&shell, "send slow --wait 'sleep 1; echo woke'", |_| {});
     assert!(screen.contains("Waiting for slow") && screen.contains("woke"), "{screen}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_answer_is_escaped_for_a_terminal_and_exact_in_a_pipe() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.ok("node create echo --command cat --no-sandbox");
+    shell.ok("node start echo --detach");
+    let screen = at_a_terminal(&shell, &format!("send echo --wait '{HOSTILE}'"), |_| {});
+    assert!(screen.contains(&HOSTILE.escape_default().to_string()), "{screen:?}");
+    shell.script_node("binary", "");
+    let screen = at_a_terminal(&shell, r#"send binary --wait 'printf "a\0b"'"#, |_| {});
+    assert!(screen.contains(r"a\u{0}b"), "{screen:?}");
+
+    let answer = format!("{HOSTILE}\r\nend");
+    assert_eq!(shell.pipe(&answer, "send echo --wait").ok(), answer + "\n");
+}
+
+#[test]
+fn version_is_a_command_as_well_as_a_flag() {
+    let shell = Shell::new();
+    assert_eq!(shell.ok("version"), shell.ok("--version"));
+    assert_eq!(shell.json("version")["version"], env!("CARGO_PKG_VERSION"));
 }
 
 #[test]
