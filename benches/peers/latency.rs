@@ -39,7 +39,13 @@ async fn round(hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> Vec<f64>
         })
     };
     let listeners: Vec<_> = agents::listen(agents).await.into_iter().map(listen).collect();
-    let idle = Rc::new(RefCell::new(all((0..IN_FLIGHT).map(|_| hub.connect())).await));
+    // The hub closes a connection that makes no first request.
+    let warm = async |_| {
+        let mut connection = hub.connect().await;
+        connection.get("/api/auth/me").await;
+        connection
+    };
+    let idle = Rc::new(RefCell::new(all((0..IN_FLIGHT).map(warm)).await));
     sleep(Duration::from_secs(3)).await;
 
     let is_done = Cell::new(false);
