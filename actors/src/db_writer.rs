@@ -180,7 +180,8 @@ impl DbWriter {
         let committed = self.connection.transaction(Timestamp::now(), |tx| {
             batch.iter_mut().try_for_each(|job| job.run(tx, self))
         });
-        self.stats.commands.fetch_add(batch.len() as u64, Ordering::Relaxed);
+        let commands = batch.len();
+        self.stats.commands.fetch_add(commands as u64, Ordering::Relaxed);
         match &committed {
             Ok(((), events)) => {
                 self.live.publish(events);
@@ -193,7 +194,7 @@ impl DbWriter {
         }
         batch.into_iter().for_each(|job| job.answer(committed.as_ref().err()));
         self.is_idle = false;
-        if let Err(error) = self.checkpoints.advance(&self.connection) {
+        if let Err(error) = self.checkpoints.advance(&self.connection, commands) {
             log::debug!("a checkpoint failed: {error}");
         }
     }

@@ -26,8 +26,13 @@ struct Times {
     heard: HashMap<String, Instant>,
 }
 
-/// Milliseconds for each task. `disturb` runs over and over beside them.
-async fn round(hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> Vec<f64> {
+/// Milliseconds for each task, sent to the first `recipients` of `agents`. `disturb` runs over and over beside them.
+async fn round(
+    hub: &Hub,
+    agents: &[Agent],
+    recipients: usize,
+    disturb: impl AsyncFn(),
+) -> Vec<f64> {
     let times = Rc::new(RefCell::new(Times::default()));
     let listen = |mut stream: Connection| {
         let times = times.clone();
@@ -57,7 +62,7 @@ async fn round(hub: &Hub, agents: &[Agent], disturb: impl AsyncFn()) -> Vec<f64>
             sleep_until(due).await;
             let (idle, times, port, token) =
                 (idle.clone(), times.clone(), hub.port, hub.network_token.clone());
-            let (due, task) = (due.into_std(), task_for(number * 617 % agents.len()));
+            let (due, task) = (due.into_std(), task_for(number * 617 % recipients));
             // A slow answer delays no later send: that one opens another connection.
             sends.push(spawn(async move {
                 let spare = idle.borrow_mut().pop();
@@ -115,16 +120,21 @@ pub async fn run() {
         assert!(download.discard_chunks().await > 200_000 * 100);
     };
 
-    let [mut few, mut many, mut flooded, mut exporting] = [const { Vec::new() }; 4];
+    let [mut few, mut held, mut many, mut flooded, mut exporting] = [const { Vec::new() }; 5];
     for _ in 0..LATENCY_ROUNDS {
-        few.push(round(&hub, &agents[..100], calm).await);
-        many.push(round(&hub, &agents, calm).await);
-        flooded.push(round(&hub, &agents, login_flood).await);
-        exporting.push(round(&hub, &agents, export).await);
+        few.push(round(&hub, &agents[..100], 100, calm).await);
+        held.push(round(&hub, &agents, 100, calm).await);
+        many.push(round(&hub, &agents, FLEET, calm).await);
+        flooded.push(round(&hub, &agents, FLEET, login_flood).await);
+        exporting.push(round(&hub, &agents, FLEET, export).await);
     }
-    let (few, many) = (summarise("100 streams", &few), summarise("10,000 streams", &many));
-    judge("p99 at 10,000 streams against 100", many / few, Target::AtMost(2.0));
+    let few = summarise("100 streams", &few);
+    for (what, rounds) in
+        [("10,000 streams, 100 sent to", held), ("10,000 streams, all sent to", many)]
+    {
+        judge("  against 100 streams", summarise(what, &rounds) / few, Target::AtMost(2.0));
+    }
     summarise("10,000 streams and a login flood", &flooded);
     summarise("10,000 streams and audit exports", &exporting);
-    hub.check_stored("delivered", 4 * LATENCY_ROUNDS * TASKS);
+    hub.check_stored("delivered", 5 * LATENCY_ROUNDS * TASKS);
 }

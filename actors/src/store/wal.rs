@@ -13,10 +13,12 @@ use super::connection::{BUSY_TIMEOUT, PAGE_BYTES, make_durable};
 use super::{WriteConnection, sibling};
 use crate::model::Result;
 
-/// The longer the log, the more writes to one page share its one copy.
-const CHECKPOINT_PAGES: i64 = (48 << 20) / PAGE_BYTES;
-/// After a reader kept the log from starting over, the next try waits for this many more pages.
-const RETRY_PAGES: i64 = CHECKPOINT_PAGES / 16;
+/// Under heavy load the log runs long, so that many writes to one page share its one copy.
+const BUSY_PAGES: i64 = (48 << 20) / PAGE_BYTES;
+/// Otherwise it is kept short, because commits queue at the disk behind a large copy.
+const CALM_PAGES: i64 = (4 << 20) / PAGE_BYTES;
+/// Load is heavy when commits carry this many commands on average.
+const BUSY_BATCH: f64 = 8.0;
 /// Only a long read, a huge transaction or a full disk takes the log past this size.
 const OVERGROWN_BYTES: u64 = 64 << 20;
 const IDLE_BYTES: u64 = 16 << 20;
@@ -40,11 +42,14 @@ pub struct Checkpoints {
     helper: Option<JoinHandle<rusqlite::Result<()>>>,
     /// The log's length in pages at the last checkpoint, until it starts over.
     copied_at: i64,
+    average_batch: f64,
 }
 
 impl Checkpoints {
-    /// Call between transactions.
-    pub fn advance(&mut self, writer: &WriteConnection) -> Result<()> {
+    /// Call after each transaction, with the number of commands that it carried.
+    pub fn advance(&mut self, writer: &WriteConnection, batch: usize) -> Result<()> {
+        self.average_batch += (batch as f64 - self.average_batch) / 64.0;
+        let due = if self.average_batch < BUSY_BATCH { CALM_PAGES } else { BUSY_PAGES };
         let mut length = writer.connection.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?;
         let pages: i64 = length.query_row([], |row| row.get(1))?;
         if pages < self.copied_at {
@@ -56,7 +61,8 @@ impl Checkpoints {
                 self.wait()?;
                 checkpoint(&writer.connection)?;
             }
-            None if pages >= CHECKPOINT_PAGES.max(self.copied_at + RETRY_PAGES) => {
+            // If a reader kept the log from starting over, the next try is a short log later.
+            None if pages >= due.max(self.copied_at + CALM_PAGES) => {
                 let path = writer.path.clone();
                 let copy = move || {
                     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;

@@ -137,3 +137,18 @@ fn while_20_agents_poll_the_status_of_400_sends_go_through_and_newcomers_are_lis
         done.store(true, SeqCst);
     });
 }
+
+#[test]
+fn the_log_starts_over_under_steady_writes_and_a_kill_loses_none_of_them() {
+    let (mut hub, _, boss, _) = team("");
+    let long = "x".repeat(10_000);
+    // Each is stored four times over, so these write more than 40 MB.
+    for _ in 0..1000 {
+        boss.tool("send_task", json!({ "alias": "worker", "task": long, "context": long })).ok();
+    }
+    assert!(metric(&hub, "wal_bytes") < metric(&hub, "database_bytes"));
+    hub.kill();
+    hub.start_again();
+    assert_eq!(boss.get("/api/stats").ok()["tasks"]["total"], 1000);
+    assert_sound(&hub);
+}
