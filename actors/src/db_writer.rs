@@ -66,6 +66,15 @@ impl Writer {
     }
 
     pub async fn submit<C: Command>(&self, caller: &Caller, command: C) -> Result<C::Output> {
+        self.enqueue(caller, command)?.await.map_err(|_| Code::ShuttingDown)?
+    }
+
+    /// The command runs whether or not its answer is awaited.
+    pub fn enqueue<C: Command>(
+        &self,
+        caller: &Caller,
+        command: C,
+    ) -> Result<oneshot::Receiver<Result<C::Output>>> {
         let admitted = self.admission.clone().try_acquire_owned().map_err(|_| Code::Overloaded)?;
         let (reply, answer) = oneshot::channel();
         self.address.do_send(Write {
@@ -75,7 +84,7 @@ impl Writer {
             reply,
             _admitted: admitted,
         });
-        answer.await.map_err(|_| Code::ShuttingDown)?
+        Ok(answer)
     }
 
     pub fn queued(&self) -> usize {

@@ -15,7 +15,7 @@ use crate::passwords::Passwords;
 use crate::rate_limiter::{Counter, Proceed, RateLimiter};
 use crate::refusals::Refusals;
 use crate::settings::Settings;
-use crate::store::{self, AuditEntry, DatabaseLock, Db, Readers, Store};
+use crate::store::{self, AuditEntry, DatabaseLock, Db, Readers, Space, Store};
 use crate::streams::{Slot, Slots};
 use crate::token_verifier::{Credential, Verifier};
 use crate::waiters::Topic;
@@ -40,6 +40,7 @@ pub struct Parts {
     readers: Readers,
     verifier: Verifier,
     slots: Arc<Slots>,
+    memory: Arc<MemoryPool>,
     _lock: DatabaseLock,
     pub(crate) live: Arc<Live>,
     pub(crate) writer: Writer,
@@ -78,6 +79,7 @@ impl Hub {
             verifier: Verifier::start(store.readers.clone(), live.clone()),
             limiter: RateLimiter::new(settings.rate_limits.clone()).start(),
             slots: Arc::new(Slots::new(settings.limits.streams_per_token.get(), max_held)),
+            memory: MemoryPool::new(settings.limits.memory_bytes.get()),
             readers: store.readers,
             _lock: store.lock,
             started: Instant::now(),
@@ -138,7 +140,12 @@ impl Hub {
         {
             self.live.presence.touch(AgentKey { network: network.clone(), alias: node.clone() });
         }
-        Ok(Caller { principal, ip, door, generation })
+        let user = match &*principal {
+            Principal::Account(account) => Some(account.user_id.clone()),
+            _ => None,
+        };
+        let lease = Lease::new(&self.memory, user);
+        Ok(Caller { principal, ip, door, budget: None, lease, generation })
     }
 
     /// The caller with its rights as they are now, for work that outlasts one request.
@@ -147,7 +154,7 @@ impl Hub {
             return Ok(caller.clone());
         }
         let (principal, generation) = self.verifier.verify(Credential::of(caller)).await?;
-        Ok(Caller { principal, generation, ip: caller.ip, door: caller.door })
+        Ok(Caller { principal, generation, ..caller.clone() })
     }
 
     /// Counts `requests` against a rate limit.
@@ -204,6 +211,26 @@ impl Hub {
         query: impl FnOnce(&Db) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.readers.read(query).await
+    }
+
+    /// A read whose answer may be large. If its memory is not free, it waits and reads again.
+    pub(crate) async fn show<T: Send + 'static>(
+        &self,
+        caller: &Caller,
+        query: impl Fn(&Db, &Space) -> Result<T> + Send + Sync + 'static,
+    ) -> Result<T> {
+        let (query, leased_before) = (Arc::new(query), caller.lease.bytes());
+        loop {
+            let (query, space) = (query.clone(), Space::new(caller, leased_before));
+            match self.read(move |db| Ok((query(db, &space), space.shortfall()))).await? {
+                (Err(_), Some(bytes)) => caller.lease.cover(bytes).await?,
+                (outcome, _) => return outcome,
+            }
+            // The query holds a scope from before the wait.
+            if !Arc::ptr_eq(&self.renewed(caller).await?.principal, &caller.principal) {
+                return Err(Lease::refusal());
+            }
+        }
     }
 
     pub(crate) async fn write<C: Command>(&self, caller: &Caller, command: C) -> Result<C::Output> {

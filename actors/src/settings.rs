@@ -46,7 +46,11 @@ section!(
 );
 
 section!(Limits {
-    body_bytes: NonZeroU32 = positive(2 << 20),
+    text_characters: NonZeroU32 = positive(crate::model::DEFAULT_TEXT_CHARACTERS),
+    file_bytes: u64 = 100 << 20,
+    stored_bytes_per_network: u64 = 0,
+    memory_bytes: NonZeroU32 = positive(256 << 20),
+    body_bytes: Option<NonZeroU32> = None,
     body_seconds: NonZeroU32 = positive(10),
     json_depth: NonZeroU32 = positive(32),
     batch_length: NonZeroU32 = positive(100),
@@ -57,6 +61,25 @@ section!(Limits {
     task_depth: u32 = 8,
     write_queue: NonZeroU32 = positive(16_384),
 });
+
+impl Limits {
+    pub fn text_length(&self) -> usize {
+        self.text_characters.get() as usize
+    }
+
+    pub fn body_length(&self) -> usize {
+        self.body_bytes.map_or(self.body_length_for_texts(), |bytes| bytes.get() as usize)
+    }
+
+    /// A send holds two texts, and JSON may spell a character as two `\uXXXX`.
+    pub fn body_length_for_texts(&self) -> usize {
+        2 * 12 * self.text_length() + (1 << 20)
+    }
+
+    pub fn storage_quota(&self) -> Option<u64> {
+        Some(self.stored_bytes_per_network).filter(|quota| *quota > 0)
+    }
+}
 
 section!(Agents {
     lost_after_seconds: NonZeroU32 = positive(600),
@@ -70,6 +93,7 @@ section!(
         closed_tasks_days: Days = Days(90.0),
         messages_days: Days = Days(90.0),
         audit_days: Days = Days(0.0),
+        unused_files_days: Days = Days(1.0),
         idempotency_days: Days = Days(7.0),
         check_seconds: NonZeroU32 = positive(60),
     }

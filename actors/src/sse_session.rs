@@ -12,13 +12,12 @@ use actix::{
 };
 use futures_channel::mpsc;
 use futures_util::{SinkExt, Stream, StreamExt};
+use serde::Serialize;
 use serde_json::json;
 
-use crate::model::{
-    AgentKey, Alias, Caller, Code, NetworkId, Notice, Result, Timestamp, WriteScope,
-};
+use crate::model::*;
 use crate::settings::seconds;
-use crate::store::Db;
+use crate::store::{Db, InboxMessage};
 use crate::{Hub, Slot};
 
 /// Frames that may wait for a slow reader. Beyond that the session falls back to the inbox.
@@ -28,13 +27,22 @@ const PAGE_LENGTH: usize = 32;
 const STALL_LIMIT: Duration = Duration::from_secs(10);
 
 pub enum Frame {
-    Event { id: Option<i64>, json: String },
+    /// A long event holds its memory's lease, to be kept until it is written.
+    Event {
+        id: Option<i64>,
+        json: String,
+        lease: Lease,
+    },
     KeepAlive,
 }
 
 impl Frame {
-    fn of(id: impl Into<Option<i64>>, notice: &Notice) -> Self {
-        Self::Event { id: id.into(), json: serde_json::to_string(notice).unwrap_or_default() }
+    pub(crate) fn of(id: impl Into<Option<i64>>, event: &impl Serialize) -> Self {
+        Self::leased(id.into(), event, Lease::default())
+    }
+
+    fn leased(id: Option<i64>, event: &impl Serialize, lease: Lease) -> Self {
+        Self::Event { id, json: serde_json::to_string(event).unwrap_or_default(), lease }
     }
 }
 
@@ -80,23 +88,45 @@ impl Holder {
         loop {
             let reading = self.read(move |db, scope, alias| {
                 let scope = scope.reading();
-                Ok((
-                    db.inbox_after(&scope, alias, cursor, PAGE_LENGTH)?,
-                    db.inbox_count(&scope, alias)?,
-                ))
-            });
-            let (page, inbox_count) = reading.await?;
-            for message in &page {
-                let sending = outbox.send(Frame::of(message.seq, &message.notice(inbox_count)));
-                let Ok(Ok(())) = tokio::time::timeout(STALL_LIMIT, sending).await else {
-                    return Err(Code::Overloaded.saying("the reader stalled"));
+                let count = db.inbox_count(&scope, alias)?;
+                let with_notice = |message: InboxMessage| {
+                    let notice = db.short_notice(message.letter(), count)?;
+                    Ok((notice, db.text_size(&message.content)?, message.seq, message.id))
                 };
-                cursor = message.seq;
+                let page = db.inbox_after(&scope, alias, cursor, PAGE_LENGTH)?;
+                page.into_iter().map(with_notice).collect::<Result<Vec<_>>>()
+            });
+            let page = reading.await?;
+            let is_last = page.len() < PAGE_LENGTH;
+            for (notice, size, position, id) in page {
+                let frame = match notice {
+                    Some(notice) => Some(Frame::of(position, &notice)),
+                    None => self.long_frame(id, size.json_bytes as usize).await?,
+                };
+                if let Some(frame) = frame {
+                    let Ok(Ok(())) = tokio::time::timeout(STALL_LIMIT, outbox.send(frame)).await
+                    else {
+                        return Err(Code::Overloaded.saying("the reader stalled"));
+                    };
+                }
+                cursor = position;
             }
-            if page.len() < PAGE_LENGTH {
+            if is_last {
                 return Ok(cursor);
             }
         }
+    }
+
+    /// `None` if the message has gone meanwhile.
+    async fn long_frame(&self, id: MessageId, bytes: usize) -> Result<Option<Frame>> {
+        let lease = self.caller.lease.another();
+        // Even one that is small for an answer counts, since many may queue on many streams.
+        lease.cover(bytes.max(SMALL_BYTES + 1) * COPIES).await?;
+        let reading = self.read(move |db, scope, _| {
+            let Some(message) = db.message(&scope.reading(), &id)? else { return Ok(None) };
+            Ok(Some(Frame::leased(Some(message.seq), &db.notice(message.letter(), 0)?, lease)))
+        });
+        reading.await
     }
 }
 
@@ -133,7 +163,7 @@ impl Hub {
         let (mut outbox, frames) = mpsc::channel(QUEUE_LENGTH);
         let AgentKey { network, alias } = &holder.agent;
         let hello = json!({ "type": "connected", "session": alias, "network_id": network });
-        let _queue_is_empty = outbox.try_send(Frame::Event { id: None, json: hello.to_string() });
+        let _queue_is_empty = outbox.try_send(Frame::of(None, &hello));
         let (agent, principal) = (holder.agent.clone(), holder.caller.principal.clone());
         let session = SseSession { holder, outbox, cursor, mode: Mode::Live }.start();
         self.live.streams.add(agent, session.clone(), principal);
@@ -214,7 +244,8 @@ impl SseSession {
             let pending = holder.read(move |db, scope, alias| {
                 let scope = scope.reading();
                 let count = db.inbox_count(&scope, alias)?;
-                Ok(db.next_work(&scope, alias, position)?.map(|work| work.notice(count)))
+                let work = db.next_work(&scope, alias, position)?;
+                work.map(|work| db.notice(work.letter(), count)).transpose()
             });
             pending.await
         };
@@ -233,7 +264,7 @@ impl SseSession {
 
 pub(crate) struct Push {
     pub position: i64,
-    pub notice: Arc<Notice>,
+    pub notice: Option<Arc<Notice>>,
 }
 
 /// The agent has acked a full page of its inbox.
@@ -261,10 +292,13 @@ impl Handler<Push> for SseSession {
         match &mut self.mode {
             Mode::CatchingUp { missed_push } => *missed_push = true,
             Mode::Live if push.position <= self.cursor => {}
-            Mode::Live => match self.outbox.try_send(Frame::of(push.position, &push.notice)) {
-                Ok(()) => self.cursor = push.position,
-                Err(_) => self.catch_up(context, false),
-            },
+            Mode::Live => {
+                let frame = push.notice.map(|notice| Frame::of(push.position, &notice));
+                match frame.map(|frame| self.outbox.try_send(frame)) {
+                    Some(Ok(())) => self.cursor = push.position,
+                    _ => self.catch_up(context, false),
+                }
+            }
         }
     }
 }

@@ -77,7 +77,7 @@ impl Streams {
         }
     }
 
-    pub fn push(&self, to: &AgentKey, position: i64, notice: &Arc<Notice>) {
+    pub fn push(&self, to: &AgentKey, position: i64, notice: &Option<Arc<Notice>>) {
         self.each_of(to, |session| session.do_send(Push { position, notice: notice.clone() }));
     }
 

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use crate::Hub;
 use crate::db_writer::{Command, Context};
-use crate::model::{AgentKey, Caller, Result, Step, Timestamp};
-use crate::ops::lifecycle::{Actor, Lifecycle};
+use crate::model::{AgentKey, Caller, Result, Step, StoredText, Timestamp};
+use crate::ops::lifecycle::{Actor, Detail, Lifecycle};
 use crate::settings::{Days, seconds};
 use crate::store::{AuditEntry, Db, Ending, Tx};
 use crate::token_verifier::SaveTokenUses;
@@ -20,6 +20,7 @@ pub(crate) fn start(hub: &Hub) {
     repeat(hub, TICK, "lost agents", recover_from_lost_agents);
     repeat(hub, TICK, "stale sessions", mark_stale_sessions);
     repeat(hub, TICK, "tidying", tidy);
+    repeat(hub, TICK, "unused texts and files", free_storage);
     repeat(hub, seconds(hub.settings().retention.check_seconds), "retention", apply_retention);
 }
 
@@ -96,8 +97,9 @@ impl Command for TakeBackTasks {
             if task.attempts < task.max_attempts {
                 lifecycle.deliver_again(task, Step::Redeliver, &task.to_name, "agent_lost")?;
             } else {
-                let ending = Ending { result: lost, failure: lost, cost_usd: None };
-                lifecycle.close(task, Step::Abandon, ending, lost)?;
+                let result = StoredText::Here("agent_lost".to_owned());
+                let ending = Ending { result: Some(&result), failure: lost, cost_usd: None };
+                lifecycle.close(task, Step::Abandon, ending, lost.map(Detail::Words))?;
             }
         }
         Ok(tasks.len() as i64)
@@ -139,6 +141,29 @@ async fn tidy(hub: &Hub) -> Result<()> {
         hub.write(&Caller::hub(), SaveTokenUses(uses.to_vec())).await?;
     }
     Ok(())
+}
+
+async fn free_storage(hub: &Hub) -> Result<()> {
+    // A file whose last text has gone counts as unused since the beginning of time.
+    let patience = hub.settings().retention.unused_files_days.duration();
+    let cutoff = patience.map_or(Timestamp(0), |age| Timestamp::now() - age);
+    let is_due =
+        move |db: &Db| Ok(db.has_unreferenced_blobs()? || db.has_files_unused_since(cutoff)?);
+    while hub.read(is_due).await? {
+        hub.write(&Caller::hub(), FreeStorage(cutoff)).await?;
+    }
+    Ok(())
+}
+
+struct FreeStorage(Timestamp);
+
+impl Command for FreeStorage {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<()> {
+        tx.purge_files(self.0, STEP)?;
+        tx.purge_blobs(STEP)
+    }
 }
 
 async fn apply_retention(hub: &Hub) -> Result<()> {

@@ -1,8 +1,12 @@
 //! How results and errors look on the wire.
 
+use std::io::{self, Write};
+
 use actix_web::HttpResponse;
 use actix_web::http::{StatusCode, header};
 use anet_actors::model::{Error, Kind};
+use serde::Serialize;
+use serde_json::ser::Formatter;
 use serde_json::{Value, json};
 
 pub fn status_of(error: &Error) -> StatusCode {
@@ -58,8 +62,38 @@ pub fn json_text(status: StatusCode, text: String) -> HttpResponse {
 
 /// Escapes the two characters that JSON allows raw but some stream clients take for a line end.
 pub fn on_one_line(json: String) -> String {
-    if json.is_ascii() || !json.contains(['\u{2028}', '\u{2029}']) {
-        return json;
+    if has_line_ends(&json) { escape_line_ends(&json) } else { json }
+}
+
+fn has_line_ends(text: &str) -> bool {
+    !text.is_ascii() && (text.contains('\u{2028}') || text.contains('\u{2029}'))
+}
+
+fn escape_line_ends(text: &str) -> String {
+    text.replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+}
+
+/// As [`on_one_line`], without a second copy of a large message.
+pub fn one_line_between(before: &str, message: &Value, after: &str) -> Vec<u8> {
+    struct OneLine;
+
+    impl Formatter for OneLine {
+        fn write_string_fragment<W: Write + ?Sized>(
+            &mut self,
+            to: &mut W,
+            text: &str,
+        ) -> io::Result<()> {
+            match has_line_ends(text) {
+                true => to.write_all(escape_line_ends(text).as_bytes()),
+                false => to.write_all(text.as_bytes()),
+            }
+        }
     }
-    json.replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+
+    let mut bytes = Vec::with_capacity(512);
+    bytes.extend(before.as_bytes());
+    let _memory_takes_all =
+        message.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, OneLine));
+    bytes.extend(after.as_bytes());
+    bytes
 }

@@ -1,42 +1,106 @@
-//! Reading a JSON request body within the limits on size, time and nesting.
+//! Reading a request's body within the limits on size, time, memory and nesting.
 
 use std::sync::LazyLock;
+use std::time::Duration;
 
+use actix_web::HttpMessage;
 use actix_web::http::header::ContentLength;
-use actix_web::{HttpMessage, HttpRequest, web};
-use anet_actors::model::{Code, Result};
+use actix_web::web::{self, Bytes};
+use anet_actors::model::{COPIES, Caller, Code, Principal, Result, SMALL_BYTES};
 use anet_actors::settings::{Limits, seconds};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use regex::bytes::{Captures, Regex};
 use serde_json::Value;
+use tokio::time::{Instant, timeout};
 
-/// `None` for an empty body.
-pub async fn read_json(
-    request: &HttpRequest,
-    payload: web::Payload,
-    limits: &Limits,
-) -> Result<Option<Value>> {
-    let most = limits.body_bytes.get() as usize;
-    let too_large = || Code::BodyTooLarge.saying(format!("A body may have at most {most} bytes."));
-    if request.get_header::<ContentLength>().is_some_and(|length| length > most) {
-        return Err(too_large());
-    }
-    let reading =
-        tokio::time::timeout(seconds(limits.body_seconds), payload.to_bytes_limited(most));
-    let bytes = reading
-        .await
-        .map_err(|_| {
+use super::exchange::Exchange;
+
+/// A body that comes at least this fast is never too slow, however large.
+const BYTES_A_SECOND: f64 = 16_384.0;
+/// A parsed value takes some 70 bytes, however short its text.
+const VALUES_PER_CALL: usize = 200;
+
+/// The pieces of a body. Only time spent waiting for the client counts against it.
+pub fn paced(payload: web::Payload, limits: &Limits) -> impl Stream<Item = Result<Bytes>> + use<> {
+    let grace = seconds(limits.body_seconds);
+    stream::try_unfold((payload, grace), move |(mut payload, credit)| async move {
+        let started = Instant::now();
+        let piece = timeout(credit, payload.next()).await.map_err(|_| {
+            let seconds = grace.as_secs();
             Code::BodyTooSlow
-                .saying(format!("Send the body within {} seconds.", limits.body_seconds))
-        })?
-        .map_err(|_| too_large())?
-        .map_err(|error| Code::InvalidJson.saying(format!("The body broke off: {error}")))?;
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+                .saying(format!("Send the body within {seconds} seconds, or at 16 KiB a second."))
+        })?;
+        let broke_off = |error| Code::InvalidInput.saying(format!("The body broke off: {error}"));
+        Ok(piece.transpose().map_err(broke_off)?.map(|piece| {
+            let earned = Duration::from_secs_f64(piece.len() as f64 / BYTES_A_SECOND);
+            (piece, (payload, (credit.saturating_sub(started.elapsed()) + earned).min(grace * 6)))
+        }))
+    })
+}
+
+pub fn declared_length(exchange: &Exchange) -> Option<usize> {
+    exchange.request.get_header::<ContentLength>().map(usize::from)
+}
+
+async fn read(exchange: &Exchange, caller: &Caller, payload: web::Payload) -> Result<Vec<u8>> {
+    let limits = &exchange.hub().settings().limits;
+    let (most, advice) = match *caller.principal {
+        Principal::Anonymous => (limits.body_length().min(SMALL_BYTES), " on this route"),
+        _ => {
+            (limits.body_length(), "; send large content as a file (POST /api/files, then `files`)")
+        }
+    };
+    let make_room = async |body: &mut Vec<u8>, length: usize, capacity: usize| {
+        if length > most {
+            return Err(
+                Code::BodyTooLarge.saying(format!("A body may have at most {most} bytes{advice}."))
+            );
+        }
+        caller.lease.cover(capacity.min(most) * COPIES).await?;
+        body.reserve_exact(capacity.min(most) - body.len());
+        Ok(())
+    };
+    let (mut body, declared) = (Vec::new(), declared_length(exchange).unwrap_or(0));
+    make_room(&mut body, declared, declared).await?;
+    let mut pieces = std::pin::pin!(paced(payload, limits));
+    while let Some(piece) = pieces.try_next().await? {
+        let length = body.len() + piece.len();
+        if length > body.capacity() {
+            make_room(&mut body, length, length.next_power_of_two()).await?;
+        }
+        body.extend_from_slice(&piece);
+    }
+    Ok(body)
+}
+
+/// `None` for an empty body. Since a body may take long, it also renews the caller's rights.
+pub async fn read_json(
+    exchange: &Exchange,
+    caller: &mut Caller,
+    payload: web::Payload,
+) -> Result<Option<Value>> {
+    let body = read(exchange, caller, payload).await?;
+    *caller = exchange.hub().renewed(caller).await?;
+    parse(&body, &exchange.hub().settings().limits)
+}
+
+fn parse(bytes: &[u8], limits: &Limits) -> Result<Option<Value>> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     if bytes.trim_ascii().is_empty() {
         return Ok(None);
     }
-
     let deepest = limits.json_depth.get();
     let too_deep = || Code::JsonTooDeep.saying(format!("JSON may nest at most {deepest} levels."));
+    let most = VALUES_PER_CALL * (limits.batch_length.get() as usize).max(100);
+    match (bytes.len() > most).then(|| extent(bytes)) {
+        Some((_, levels)) if levels > deepest => return Err(too_deep()),
+        Some((values, _)) if values > most => {
+            return Err(
+                Code::BodyTooLarge.saying(format!("A body may hold at most {most} JSON values."))
+            );
+        }
+        _ => {}
+    }
     let parsed = serde_json::from_slice(bytes)
         .or_else(|error| serde_json::from_slice(&mend_surrogates(bytes)).map_err(|_| error));
     match parsed {
@@ -45,6 +109,26 @@ pub async fn read_json(
         Err(error) if error.to_string().starts_with("recursion limit") => Err(too_deep()),
         Err(error) => Err(Code::InvalidJson.saying(format!("The body is not UTF-8 JSON: {error}"))),
     }
+}
+
+/// About how many values there are, and how deep they nest, without parsing them.
+fn extent(json: &[u8]) -> (usize, u32) {
+    let (mut values, mut level, mut deepest) = (1, 0u32, 0);
+    let (mut in_string, mut bytes) = (false, json.iter());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => in_string = !in_string,
+            _ if in_string => {}
+            b',' => values += 1,
+            b'[' | b'{' => {
+                (values, level, deepest) = (values + 1, level + 1, deepest.max(level + 1))
+            }
+            b']' | b'}' => level = level.saturating_sub(1),
+            _ => {}
+        }
+    }
+    (values, deepest)
 }
 
 fn depth(value: &Value) -> u32 {

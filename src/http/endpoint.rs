@@ -1,7 +1,9 @@
 //! An operation as both doors see it: JSON arguments in, JSON text out, with schemas for each.
 
+use std::borrow::Cow;
+
 use anet_actors::Hub;
-use anet_actors::model::{Caller, Error, Result, redact, truncated};
+use anet_actors::model::*;
 use anet_actors::ops::Operation;
 use futures_util::future::LocalBoxFuture;
 use schemars::generate::SchemaSettings;
@@ -12,6 +14,14 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 pub type Arguments = Map<String, Value>;
+
+/// Above every argument but a long text, and small enough to parse and quote without care.
+const LONGEST_OTHER_ARGUMENT: usize = 1 << 20;
+const MOST_UNKNOWN_NAMED: usize = 20;
+
+fn is_long_text(schema: &Value) -> bool {
+    schema["maxLength"] == DEFAULT_TEXT_CHARACTERS
+}
 
 /// The arguments that a type takes, read off its schema.
 pub struct Signature {
@@ -38,29 +48,56 @@ impl Signature {
     }
 
     /// Forgives what models and query strings commonly send: other types written as strings, and
-    /// null or "" for "not given". Returns a warning about any arguments that it does not know.
+    /// null, "" or an impossible 0 for "not given". Returns a warning about any arguments that it does not know.
     pub fn normalise(&self, arguments: &mut Arguments) -> Option<String> {
-        let mut unknown = Vec::new();
+        let (mut unknown, mut unnamed) = (Vec::new(), 0);
         arguments.retain(|name, value| {
             let Some(schema) = self.properties.get(name) else {
                 // Clients send `network_id` to every route, also where it means nothing.
                 if name != "network_id" && !self.refuses_unknown {
-                    unknown.push(self.describe_unknown(name));
+                    match unknown.len() {
+                        ..MOST_UNKNOWN_NAMED => unknown.push(self.describe_unknown(name)),
+                        _ => unnamed += 1,
+                    }
                 }
                 return name != "network_id" && self.refuses_unknown;
             };
             let is_blank = value.is_null() || (value == "" && schema["minLength"] != 0);
             if let Value::String(text) = value
                 && schema["type"] != "string"
+                && text.len() <= LONGEST_OTHER_ARGUMENT / 4
                 && let Ok(parsed) = serde_json::from_str(text)
             {
                 *value = parsed;
             }
-            !is_blank || self.required.contains(name)
+            let is_filler = value.as_f64() == Some(0.0) && schema["minimum"].as_f64() > Some(0.0);
+            !(is_blank || is_filler) || self.required.contains(name)
         });
-        unknown.truncate(20);
+        unknown.extend((unnamed > 0).then(|| format!("and {unnamed} more")));
         (!unknown.is_empty())
             .then(|| format!("Ignored unknown argument(s): {}.", unknown.join(", ")))
+    }
+
+    fn check_lengths(&self, arguments: &Arguments, text_limit: usize) -> Result<()> {
+        arguments.iter().try_for_each(|(name, value)| match (self.properties.get(name), value) {
+            (Some(schema), Value::String(text)) if is_long_text(schema) => {
+                check_text_length(name, text, text_limit)
+            }
+            (_, Value::String(text)) if text.len() > LONGEST_OTHER_ARGUMENT => Err(Error::invalid(
+                truncated(name, 100),
+                format!("has {} bytes, which is far too long", text.len()),
+            )),
+            _ => Ok(()),
+        })
+    }
+
+    /// The arguments' schemas, with this hub's limit on long texts.
+    pub fn published(&self, hub: &Hub) -> Map<String, Value> {
+        let mut properties = self.properties.clone();
+        for schema in properties.values_mut().filter(|schema| is_long_text(schema)) {
+            schema["maxLength"] = hub.settings().limits.text_length().into();
+        }
+        properties
     }
 
     fn describe_unknown(&self, name: &str) -> String {
@@ -131,6 +168,7 @@ type Call = for<'a> fn(&'a Hub, &'a Caller, Arguments) -> LocalBoxFuture<'a, Res
 pub struct Endpoint {
     pub signature: Signature,
     pub output: fn(&mut SchemaGenerator) -> Schema,
+    pub waits: bool,
     call: Call,
 }
 
@@ -141,15 +179,20 @@ struct Success<T> {
     output: T,
 }
 
+pub fn success(output: impl Serialize) -> Result<String> {
+    serde_json::to_string(&Success { ok: true, output }).map_err(Error::internal)
+}
+
 impl Endpoint {
     pub fn of<O: Operation>() -> Self {
         Self {
             signature: Signature::of::<O>(),
             output: Success::<O::Output>::json_schema,
+            waits: O::WAITS,
             call: |hub, caller, arguments| {
                 Box::pin(async move {
-                    let output = parse::<O>(arguments)?.run(hub, caller).await?;
-                    serde_json::to_string(&Success { ok: true, output }).map_err(Error::internal)
+                    let operation = parse::<O>(arguments)?;
+                    success(operation.run(hub, caller).await?)
                 })
             },
         }
@@ -163,10 +206,21 @@ impl Endpoint {
         name: &str,
         mut arguments: Arguments,
     ) -> Result<String> {
-        let warning = self.signature.normalise(&mut arguments);
-        let network = arguments.get("network_id").cloned();
-        match (self.call)(hub, caller, arguments).await {
-            Ok(answer) => with_warning(answer, warning),
+        let mut warning = self.signature.normalise(&mut arguments);
+        let network = arguments.get("network_id").filter(|network| network.is_string()).cloned();
+        let mut caller = Cow::Borrowed(caller);
+        if let (Some(warning), Some(budget)) = (&mut warning, caller.budget) {
+            *warning = abridged(warning, budget.bytes() / 4);
+            caller.to_mut().budget =
+                Some(budget.without(json_length(warning) + WARNING_KEY.len() + 3));
+        }
+        let caller = &*caller;
+        let calling = async {
+            self.signature.check_lengths(&arguments, hub.settings().limits.text_length())?;
+            (self.call)(hub, caller, arguments).await
+        };
+        match calling.await {
+            Ok(answer) => Ok(with_warning(answer, warning)),
             Err(error) => {
                 let network = network.and_then(|network| serde_json::from_value(network).ok());
                 hub.note_denial(caller, name, network.as_ref(), &error).await;
@@ -179,12 +233,29 @@ impl Endpoint {
     }
 }
 
-fn with_warning(answer: String, warning: Option<String>) -> Result<String> {
-    let Some(warning) = warning else { return Ok(answer) };
-    let mut answer: Value = serde_json::from_str(&answer).map_err(Error::internal)?;
-    answer["warning"] = match answer["warning"].as_str() {
-        Some(first) => format!("{first} {warning}").into(),
-        None => warning.into(),
+/// The hub's own words in at most `bytes` of JSON, ending in an ellipsis if there were more.
+pub fn abridged(words: &str, bytes: usize) -> String {
+    match json_length(words) <= bytes {
+        true => words.to_owned(),
+        false => format!("{}…", start_within(words, bytes.saturating_sub('…'.len_utf8()))),
+    }
+}
+
+const WARNING_KEY: &str = r#","warning":"#;
+
+/// Edits the text, since parsing a large answer again would take several times its size. Within a
+/// string the key's quotes would be escaped, and no row has a `warning` of its own.
+fn with_warning(mut answer: String, warning: Option<String>) -> String {
+    let Some(warning) = warning else { return answer };
+    let start = answer.rfind(WARNING_KEY).unwrap_or(answer.len() - 1);
+    let after_key = answer[start..].strip_prefix(WARNING_KEY).unwrap_or_default();
+    let mut values = serde_json::Deserializer::from_str(after_key).into_iter::<String>();
+    let (warning, end) = match values.next() {
+        Some(Ok(first)) => {
+            (format!("{first} {warning}"), start + WARNING_KEY.len() + values.byte_offset())
+        }
+        _ => (warning, start),
     };
-    Ok(answer.to_string())
+    answer.replace_range(start..end, &format!("{WARNING_KEY}{}", Value::from(warning)));
+    answer
 }

@@ -4,8 +4,8 @@ use actix_web::http::header;
 use actix_web::{HttpResponse, web};
 use actix_web_lab::sse;
 use anet_actors::Frame;
-use anet_actors::model::{Alias, Caller, NetworkId, Result};
-use futures_util::{Stream, StreamExt};
+use anet_actors::model::{Alias, Caller, Lease, NetworkId, Result};
+use futures_util::{Stream, StreamExt, stream};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -31,12 +31,20 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
 }
 
 pub fn event_stream(frames: impl Stream<Item = Frame> + 'static) -> HttpResponse {
-    let events = frames.map(|frame| match frame {
-        Frame::KeepAlive => sse::Event::Comment("keepalive".into()),
-        Frame::Event { id, json } => {
-            let data = sse::Data::new(answer::on_one_line(json));
-            id.into_iter().fold(data, |data, id| data.id(id.to_string())).into()
-        }
+    let (mut frames, mut unsent) = (Box::pin(frames), Lease::default());
+    let events = stream::poll_fn(move |context| {
+        // The next frame is asked for only when the last has been written.
+        drop(std::mem::take(&mut unsent));
+        frames.poll_next_unpin(context).map(|frame| {
+            Some(match frame? {
+                Frame::KeepAlive => sse::Event::Comment("keepalive".into()),
+                Frame::Event { id, json, lease } => {
+                    unsent = lease;
+                    let data = sse::Data::new(answer::on_one_line(json));
+                    id.into_iter().fold(data, |data, id| data.id(id.to_string())).into()
+                }
+            })
+        })
     });
     HttpResponse::Ok()
         .content_type("text/event-stream")

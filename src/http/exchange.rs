@@ -1,6 +1,7 @@
 //! One request from arrival to answer: its id, guards, rate limit, credentials, log line and metrics.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -13,7 +14,7 @@ use serde_json::Value;
 use super::client::{self, Client};
 use super::endpoint::Arguments;
 use super::route::{Access, Route};
-use super::{State, answer};
+use super::{State, answer, slices};
 
 pub struct Exchange {
     pub state: Arc<State>,
@@ -32,9 +33,13 @@ pub async fn serve(
     let started = Instant::now();
     let client = Client::of(&request, &state.config.trusted_proxies);
     let id = format!("{:016x}", rand::random::<u64>());
-    let exchange = Exchange { state, route, request, id, client };
+    let exchange = Rc::new(Exchange { state, route, request, id, client });
 
-    let answering = async { (route.handler)(&exchange, exchange.admit().await?, payload).await };
+    let answering = async {
+        let caller = exchange.admit().await?;
+        let lease = caller.lease.clone();
+        Ok(slices::sliced((route.handler)(&exchange, caller, payload).await?, lease))
+    };
     let mut response = answering.await.unwrap_or_else(|error| {
         exchange.log_refusal(&route.name, &error);
         answer::refusal(&error, &exchange.id)
@@ -44,7 +49,7 @@ pub async fn serve(
     log::debug!("[{}] {} {status} in {elapsed:.1?}", exchange.id, route.name);
     exchange.state.metrics.observe(route, status, elapsed);
     let headers = response.headers_mut();
-    if let Ok(id) = HeaderValue::try_from(exchange.id) {
+    if let Ok(id) = HeaderValue::try_from(&exchange.id) {
         headers.insert(HeaderName::from_static("x-request-id"), id);
     }
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));

@@ -10,12 +10,14 @@ mod events;
 mod exchange;
 mod feed;
 mod installation;
+mod keep_alive;
 mod mcp;
 mod metrics;
 mod rest;
 mod route;
 mod routes;
 mod server;
+mod slices;
 mod unread_body;
 
 pub use server::{Capacity, Listener};

@@ -1,5 +1,7 @@
 //! What the server knows about one route.
 
+use std::rc::Rc;
+
 use actix_web::http::Method;
 use actix_web::{HttpResponse, web};
 use anet_actors::Counter;
@@ -36,7 +38,7 @@ pub enum Access {
 }
 
 type Handler =
-    for<'a> fn(&'a Exchange, Caller, web::Payload) -> LocalBoxFuture<'a, Result<HttpResponse>>;
+    for<'a> fn(&'a Rc<Exchange>, Caller, web::Payload) -> LocalBoxFuture<'a, Result<HttpResponse>>;
 
 pub enum Shape {
     Operation(Endpoint),
@@ -53,6 +55,8 @@ pub struct Route {
     pub counter: Option<Counter>,
     pub door: Door,
     pub shape: Shape,
+    /// Whether its body is a file, and so its arguments are in the URL.
+    pub takes_file: bool,
     pub handler: Handler,
 }
 
@@ -68,6 +72,7 @@ impl Route {
             counter,
             door: Door::Rest,
             shape,
+            takes_file: false,
             handler,
         }
     }
@@ -114,8 +119,9 @@ impl Route {
         Self { counter: Some(counter), ..self }
     }
 
+    /// Whether its arguments come as a JSON body.
     pub fn takes_body(&self) -> bool {
-        self.method == Method::POST || self.method == Method::PUT
+        (self.method == Method::POST || self.method == Method::PUT) && !self.takes_file
     }
 
     pub fn signature(&self) -> &Signature {

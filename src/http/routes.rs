@@ -11,7 +11,7 @@ use super::route::{Access, Route, handler};
 use super::{events, feed, installation, mcp, metrics, rest};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [hub_routes(), account_routes(), network_routes(), data_routes()]
+    [hub_routes(), account_routes(), network_routes(), data_routes(), file_routes()]
         .into_iter()
         .flatten()
         .collect()
@@ -149,7 +149,7 @@ fn data_routes() -> Vec<Route> {
         Route::get::<task_reads::ListTaskEvents>("/api/task_events"),
         Route::get::<overview::ListNodes>("/api/nodes"),
         Route::get::<overview::ListMessages>("/api/messages"),
-        Route::get::<overview::ListCompletions>("/api/completions"),
+        Route::get::<completions::ListCompletions>("/api/completions"),
         Route::get::<overview::GetStats>("/api/stats"),
         Route::get::<charts::GetCharts>("/api/charts"),
         Route::raw::<feed::Watch>(
@@ -168,6 +168,25 @@ fn data_routes() -> Vec<Route> {
             handler!(rest::export::serve),
         ),
     ]
+}
+
+fn file_routes() -> Vec<Route> {
+    use rest::files::{BYTES, download, upload};
+    let routes = [
+        Route::get::<files::ListFiles>("/api/files"),
+        Route {
+            takes_file: true,
+            ..Route::raw::<transfers::Upload>(Method::POST, "/api/files", &[JSON], handler!(upload))
+        },
+        Route::raw::<transfers::Download>(
+            Method::GET,
+            "/api/files/{file_id}",
+            &[BYTES],
+            handler!(download),
+        ),
+        Route::delete::<files::DeleteFile>("/api/files/{file_id}"),
+    ];
+    routes.map(|route| route.counted(Counter::PerToken)).into()
 }
 
 const NEEDS_USER_OR_QUERY: Access = Access::User { missing: "token required", header_only: false };

@@ -11,7 +11,6 @@ use crate::store::{AuditCursor, AuditFilter, AuditRow, Db, Session, Task};
 
 /// More changes than this in one go are cheaper to fetch as pages, so the watcher resyncs.
 const MOST_CHANGES: usize = 500;
-const SUMMARY_LENGTH: usize = 200;
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
@@ -33,7 +32,7 @@ pub enum Resync {
 
 impl From<Update> for Frame {
     fn from(update: Update) -> Self {
-        Self::Event { id: None, json: serde_json::to_string(&update).unwrap_or_default() }
+        Self::of(None, &update)
     }
 }
 
@@ -48,6 +47,8 @@ pub struct TaskBrief {
     from_user: Option<UserId>,
     to_name: Alias,
     summary: String,
+    #[serde(skip_serializing_if = "Shortened::is_empty")]
+    shortened: Shortened,
     failure: Option<String>,
     cost_usd: Option<f64>,
     parent_task_id: Option<TaskId>,
@@ -56,9 +57,10 @@ pub struct TaskBrief {
     completed_at: Option<Timestamp>,
 }
 
-impl From<Task> for TaskBrief {
-    fn from(task: Task) -> Self {
-        Self {
+impl TaskBrief {
+    fn of(db: &Db, task: Task) -> Result<Self> {
+        let mut shortened = Shortened::default();
+        Ok(Self {
             task_id: task.task_id,
             network_id: task.network_id,
             status: task.status,
@@ -66,19 +68,25 @@ impl From<Task> for TaskBrief {
             from_name: task.from_name,
             from_user: task.from_user,
             to_name: task.to_name,
-            summary: summary(task.content),
+            summary: db.opening(&task.content, "summary", &mut shortened)?,
+            shortened,
             failure: task.failure,
             cost_usd: task.cost_usd,
             parent_task_id: task.parent_task_id,
             attempts: task.attempts,
             created_at: task.created_at,
             completed_at: task.completed_at,
-        }
+        })
     }
 }
 
-fn summary(text: String) -> String {
-    truncated(&text, SUMMARY_LENGTH).to_owned()
+fn with_openings(db: &Db, mut session: Session) -> Result<Session> {
+    for (field, text) in [("task", &mut session.task), ("output", &mut session.output)] {
+        if let Some(text) = text {
+            *text = StoredText::Here(db.opening(text, field, &mut session.shortened)?);
+        }
+    }
+    Ok(session)
 }
 
 /// What has changed since the watcher was last told. Many changes to one row count once.
@@ -120,20 +128,16 @@ impl Pending {
             updates.extend(new.map(|row| Update::Audit { row }));
         }
         for id in &self.tasks {
-            match db.task(scope, id) {
-                Ok(task) => updates.push(Update::Task { task: task.into() }),
-                Err(deleted) if deleted.code == Code::TaskNotFound => {}
-                Err(error) => return Err(error),
+            if let Some(task) = db.find_task(scope, id)? {
+                updates.push(Update::Task { task: TaskBrief::of(db, task)? });
             }
         }
         for (network, alias) in self.agents {
             let agent = AgentKey { network, alias };
             let connected = live.streams.is_connected(&agent);
-            let mut namesakes = db.sessions(scope, Some(&agent.alias), None, None)?.into_iter();
-            let session = namesakes.find(|row| row.network_id == agent.network).map(|row| {
-                let (task, output) = (row.task.map(summary), row.output.map(summary));
-                Box::new(Session { connected, task, output, ..row })
-            });
+            let session = db.session(&scope.narrowed_to(&agent.network), &agent.alias)?;
+            let session = session.map(|row| with_openings(db, Session { connected, ..row }));
+            let session = session.transpose()?.map(Box::new);
             let AgentKey { network: network_id, alias } = agent;
             updates.push(Update::Presence { network_id, alias, connected, session });
         }

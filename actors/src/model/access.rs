@@ -5,7 +5,8 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use super::{
-    AgentKey, Alias, Code, NetworkId, Result, SecretHash, Timestamp, TokenId, UserId, word_enum,
+    AgentKey, Alias, Budget, Code, Lease, NetworkId, Result, SecretHash, Timestamp, TokenId,
+    UserId, word_enum,
 };
 
 word_enum!(Role { Viewer, Member, Admin, Owner });
@@ -70,6 +71,8 @@ pub struct Caller {
     pub principal: Arc<Principal>,
     pub ip: Option<IpAddr>,
     pub door: Door,
+    pub budget: Option<Budget>,
+    pub lease: Lease,
     /// The token verifier's count of rights changes when `principal` was resolved.
     pub(crate) generation: u64,
 }
@@ -142,7 +145,8 @@ impl Account {
 
 impl Caller {
     pub fn anonymous(ip: Option<IpAddr>, door: Door) -> Self {
-        Self { principal: Arc::new(Principal::Anonymous), ip, door, generation: 0 }
+        let (principal, lease) = (Arc::new(Principal::Anonymous), Lease::default());
+        Self { principal, ip, door, budget: None, lease, generation: 0 }
     }
 
     /// The hub acting by itself, or its operator working on its files.
@@ -286,6 +290,11 @@ impl Scope {
             Some([network]) => Some(network),
             _ => None,
         }
+    }
+
+    /// The part of this scope that is in `network`.
+    pub fn narrowed_to(&self, network: &NetworkId) -> Self {
+        Self(Some(self.covers(network).then(|| network.clone()).into_iter().collect()))
     }
 
     pub fn covers(&self, network: &NetworkId) -> bool {

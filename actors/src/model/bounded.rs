@@ -90,6 +90,9 @@ pub struct Int<const MIN: i64, const MAX: i64>(pub i64);
 /// A row id, or any other whole number that JavaScript holds exactly.
 pub type Position = Int<0, 9_007_199_254_740_991>;
 
+/// Where a list goes on. No page ends at 0, so that asks for the first.
+pub type Before = Option<Int<1, 9_007_199_254_740_991>>;
+
 impl<'de, const MIN: i64, const MAX: i64> Deserialize<'de> for Int<MIN, MAX> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Value::deserialize(deserializer)?

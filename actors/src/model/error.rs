@@ -45,6 +45,7 @@ codes! {
     JsonTooDeep: Invalid, "JSON nested too deeply", "Send flatter JSON.";
     BodyTooLarge: TooLarge, "request body too large", "Send a smaller body.";
     BodyTooSlow: TooSlow, "request body too slow", "Send the whole body at once.";
+    AnswerTooLarge: Invalid, "answer too large", "Narrow the request, for example to one network.";
     RouteNotFound: NotFound, "not found", "No such route; /openapi.json lists them.";
     MethodNotAllowed: WrongMethod, "method not allowed", "Use a method from the Allow header.";
 
@@ -94,6 +95,12 @@ codes! {
     TaskTooDeep: Conflict, "task chain too deep", "Do this work yourself instead of delegating it.";
     InboxFull: Conflict, "inbox_full", "Wait until the recipient has acked some of its messages.";
     IdempotencyConflict: Conflict, "idempotency key reused", "That key was used with other content; use a new key.";
+    TextNotFound: NotFound, "text not found", "Use the id of a task, message, report or file, or an agent's alias.";
+
+    FileNotFound: NotFound, "file not found", "Check the id; an upload that nothing carries is deleted after a while.";
+    FileTooLarge: TooLarge, "file too large", "Send it in parts, or compress it.";
+    FileInUse: Conflict, "file is in use", "A task, message or report carries it; it goes when the last of those does.";
+    StorageQuotaExceeded: Conflict, "storage quota exceeded", "Ask the hub's operator for a larger quota.";
 
     RateLimitExceeded: TooMany, "rate_limit_exceeded", "Wait for retry_after_seconds, then try again.";
     TooManyStreams: TooMany, "too many streams", "Close some of this token's streams, or give each agent its own token.";

@@ -10,7 +10,8 @@ pub enum Event {
     MessageQueued {
         to: AgentKey,
         position: i64,
-        notice: Arc<Notice>,
+        /// `None` if it is too long to pass around; a stream then reads it from the inbox.
+        notice: Option<Arc<Notice>>,
     },
     MessageLeftInbox {
         of: AgentKey,

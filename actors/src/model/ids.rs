@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 use super::bounded::inline_schema;
-use super::{Code, Result, Text};
+use super::{Code, Result, Text, truncated};
 
 macro_rules! name_type {
     ($(#[$meta:meta])* $name:ident, $parse:path) => {
@@ -47,6 +47,7 @@ name_type!(UserId, parse_id);
 name_type!(NetworkId, parse_id);
 name_type!(TokenId, parse_id);
 name_type!(InviteId, parse_id);
+name_type!(FileId, parse_id);
 name_type!(
     /// Names a message. A task has the id of the message that delivers it.
     MessageId,
@@ -86,7 +87,18 @@ macro_rules! random_ids {
 
 random_ids!(UserId => "u_", NetworkId => "net_", TokenId => "tok_", InviteId => "ivt_");
 
+impl FileId {
+    pub fn generate() -> Self {
+        Self(format!("file_{}", hex::encode(rand::random::<[u8; 16]>())).into())
+    }
+}
+
 impl MessageId {
+    /// For an argument that holds either a task's id or its text.
+    pub fn maybe(text: &str) -> Option<Self> {
+        (truncated(text, 200) == text).then(|| Self(text.into()))
+    }
+
     /// Version 7, so that indexes grow at their end.
     pub fn generate() -> Self {
         let mut buffer = uuid::Uuid::encode_buffer();

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Alias, MessageId, TaskStatus, truncated, word_enum};
+use super::{Alias, Attachments, MessageId, Shortened, StoredText, TaskStatus, word_enum};
 
 word_enum!(MessageKind { Task, Message, Reply, Broadcast });
 
@@ -25,8 +25,8 @@ pub struct Letter<'a> {
     pub kind: MessageKind,
     pub priority: Priority,
     pub from: &'a Alias,
-    pub content: &'a str,
-    pub context: Option<&'a str>,
+    pub content: &'a StoredText,
+    pub context: Option<&'a StoredText>,
     pub in_reply_to: Option<&'a MessageId>,
     /// How the task named by `in_reply_to` ended.
     pub status: Option<TaskStatus>,
@@ -50,6 +50,8 @@ pub enum Notice {
         in_reply_to: Option<MessageId>,
         #[serde(skip_serializing_if = "Option::is_none")]
         status: Option<TaskStatus>,
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments,
     },
     NewReply {
         from: Alias,
@@ -63,34 +65,19 @@ pub enum Notice {
         message: String,
         from: Alias,
         message_id: MessageId,
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened,
     },
 }
 
 impl<'a> Letter<'a> {
-    pub fn new(id: &'a MessageId, kind: MessageKind, from: &'a Alias, content: &'a str) -> Self {
+    pub fn new(
+        id: &'a MessageId,
+        kind: MessageKind,
+        from: &'a Alias,
+        content: &'a StoredText,
+    ) -> Self {
         let priority = Priority::Normal;
         Self { id, kind, priority, from, content, context: None, in_reply_to: None, status: None }
-    }
-
-    pub fn notice(&self, inbox_count: i64) -> Notice {
-        let (from, message_id) = (self.from.clone(), self.id.clone());
-        let (in_reply_to, status) = (self.in_reply_to.cloned(), self.status);
-        match self.kind {
-            MessageKind::Task => {
-                Notice::NewTask { inbox_count, priority: self.priority, from, message_id }
-            }
-            MessageKind::Message => {
-                let message = self.content.to_owned();
-                Notice::NewMessage { message, from, message_id, in_reply_to, status }
-            }
-            MessageKind::Reply => {
-                let status = status.unwrap_or(TaskStatus::Replied);
-                Notice::NewReply { from, message_id, in_reply_to, status }
-            }
-            MessageKind::Broadcast => {
-                let message = truncated(self.content, 200).to_owned();
-                Notice::Broadcast { inbox_count, message, from, message_id }
-            }
-        }
     }
 }

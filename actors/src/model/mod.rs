@@ -4,20 +4,28 @@ mod access;
 mod bounded;
 mod error;
 mod event;
+mod file;
 mod ids;
+mod lease;
 mod message;
+mod room;
 mod secret;
 mod task;
+mod text;
 mod time;
 
 pub use access::*;
 pub use bounded::*;
 pub use error::*;
 pub use event::*;
+pub use file::*;
 pub use ids::*;
+pub use lease::*;
 pub use message::*;
+pub use room::*;
 pub use secret::*;
 pub use task::*;
+pub use text::*;
 pub use time::*;
 
 /// Declares an enum that is one snake_case word on the wire and in the database.

@@ -22,7 +22,7 @@ pub struct SearchAudit {
     #[serde(default)]
     limit: PageSize<50, 200>,
     /// The `next_before_id` of the page before.
-    before_id: Option<Position>,
+    before_id: Before,
     /// Gives the rows after this one instead, oldest first.
     after_id: Option<Position>,
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Done, Operation};
 use crate::Hub;
 use crate::db_writer::{Command, Context};
-use crate::model::{Alias, Caller, Code, NetworkId, Result};
+use crate::model::{Alias, Caller, Code, FILES_PER_SEND, NetworkId, Result};
 use crate::store::{StatusCount, Tx};
 
 /// Say that the hub is up. Needs no token.
@@ -33,6 +33,15 @@ pub struct Health {
     license: &'static str,
     /// Whole seconds.
     uptime: u64,
+    limits: SizeLimits,
+}
+
+/// What a client can check before it sends.
+#[derive(Serialize, JsonSchema)]
+struct SizeLimits {
+    text_characters: usize,
+    file_bytes: u64,
+    files_per_send: usize,
 }
 
 impl Operation for GetHealth {
@@ -57,6 +66,11 @@ impl Operation for GetHealth {
             multi_network: true,
             license: "none",
             uptime: hub.uptime().as_secs(),
+            limits: SizeLimits {
+                text_characters: hub.settings().limits.text_length(),
+                file_bytes: hub.settings().limits.file_bytes,
+                files_per_send: FILES_PER_SEND,
+            },
         })
     }
 }

@@ -9,7 +9,7 @@ use super::{Done, Operation};
 use crate::Hub;
 use crate::db_writer::{Command, Context};
 use crate::model::*;
-use crate::store::{InboxMessage, Tx};
+use crate::store::{Cuts, InboxMessage, Tx};
 use crate::waiters::Topic;
 
 /// Read your unacked messages: high priority first, then oldest first.
@@ -29,27 +29,33 @@ pub struct GetInbox {
 #[derive(Serialize, JsonSchema)]
 pub struct Inbox {
     messages: Vec<InboxMessage>,
+    #[serde(flatten)]
+    cuts: Cuts,
 }
 
 impl GetInbox {
-    async fn fetch(&self, hub: &Hub, caller: &Caller) -> Result<Vec<InboxMessage>> {
+    async fn fetch(&self, hub: &Hub, caller: &Caller) -> Result<Inbox> {
         let scope = caller.alias_scope(self.network_id.as_ref())?;
         let writing = caller.write_scope(self.network_id.as_ref()).ok();
         let (alias, limit) = (self.alias.clone(), self.limit.map_or(10, |limit| limit.0));
-        let reading = hub.read(move |db| {
+        let reading = hub.show(caller, move |db, space| {
             // Any member may read an inbox, but only the agent's own read says anything about it.
-            let own = writing.filter(|scope| db.check_acts_as(scope, &alias).is_ok());
-            Ok((db.inbox(&scope, &alias, limit)?, own.map(|scope| scope.key(&alias))))
+            let own = writing.as_ref().filter(|scope| db.check_acts_as(scope, &alias).is_ok());
+            let mut messages = db.inbox(&scope, &alias, limit)?;
+            let found = messages.len();
+            let mut cuts = db.show(&mut messages, space, space.room())?;
+            cuts.leave_out(found - messages.len(), "ack these, then call again");
+            Ok((Inbox { messages, cuts }, own.map(|scope| scope.key(&alias))))
         });
-        let (messages, agent) = reading.await?;
+        let (inbox, agent) = reading.await?;
         if let Some(agent) = agent {
-            if messages.len() as i64 == limit {
-                let page = messages.iter().map(|message| message.id.clone()).collect();
+            if inbox.messages.len() as i64 == limit || inbox.cuts.truncated.is_some() {
+                let page = inbox.messages.iter().map(|message| message.id.clone()).collect();
                 hub.live.streams.note_full_page(&agent, page);
             }
             hub.live.presence.touch(agent);
         }
-        Ok(messages)
+        Ok(inbox)
     }
 }
 
@@ -57,7 +63,7 @@ impl Operation for GetInbox {
     type Output = Inbox;
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<Inbox> {
-        Ok(Inbox { messages: self.fetch(hub, caller).await? })
+        self.fetch(hub, caller).await
     }
 }
 
@@ -78,24 +84,24 @@ pub struct WaitInbox {
 
 #[derive(Serialize, JsonSchema)]
 pub struct AwaitedInbox {
-    messages: Vec<InboxMessage>,
+    #[serde(flatten)]
+    inbox: Inbox,
     timed_out: bool,
 }
 
 impl Operation for WaitInbox {
     type Output = AwaitedInbox;
+    const WAITS: bool = true;
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<AwaitedInbox> {
         let topic = Topic::Inbox(self.alias.clone());
         let inbox = GetInbox { alias: self.alias, limit: self.limit, network_id: self.network_id };
-        let look = async |caller: &Caller| {
-            let messages = inbox.fetch(hub, caller).await?;
-            let has_any = !messages.is_empty();
-            Ok((messages, has_any))
+        let look = async |caller: &Caller, is_late| {
+            let inbox = inbox.fetch(hub, caller).await?;
+            let timed_out = inbox.messages.is_empty();
+            Ok((is_late || !timed_out).then_some(AwaitedInbox { inbox, timed_out }))
         };
-        let (messages, timed_out) =
-            wait_for(hub, caller, topic, self.timeout_seconds, look).await?;
-        Ok(AwaitedInbox { messages, timed_out })
+        wait_for(hub, caller, topic, self.timeout_seconds, look).await
     }
 }
 
@@ -110,7 +116,7 @@ pub struct AckInbox {
     message_id: MessageId,
     /// Ignored; answer with send_reply.
     #[serde(rename = "response")]
-    _response: Option<Note<10_000>>,
+    _response: Option<LongNote>,
     network_id: Option<NetworkId>,
 }
 

@@ -10,6 +10,14 @@ pub(crate) enum Actor<'a> {
     Patrol,
 }
 
+/// What a task's timeline says of a step.
+#[derive(Clone, Copy)]
+pub(crate) enum Detail<'a> {
+    Words(&'a str),
+    /// The start of this answer.
+    Quote(&'a str),
+}
+
 pub(crate) struct Lifecycle<'a> {
     tx: &'a Tx<'a>,
     scope: &'a WriteScope,
@@ -49,13 +57,25 @@ impl<'a> Lifecycle<'a> {
         id: &TaskId,
         from: Option<TaskStatus>,
         to: TaskStatus,
-        detail: Option<&str>,
+        detail: Option<Detail>,
     ) -> Result<()> {
         let actor = match self.actor {
             Actor::Agent(alias) => alias,
             Actor::Patrol => "patrol",
         };
-        self.tx.record_transition(self.scope, id, Transition { from, to, actor, detail })
+        let (detail, detail_length) = match detail {
+            None => (None, None),
+            Some(Detail::Words(words)) => (Some(words), None),
+            Some(Detail::Quote(answer)) => {
+                let opening = truncated(answer, OPENING_LENGTH);
+                (Some(opening), (opening != answer).then(|| answer.chars().count() as i64))
+            }
+        };
+        self.tx.record_transition(
+            self.scope,
+            id,
+            Transition { from, to, actor, detail, detail_length },
+        )
     }
 
     fn sender_label(&self) -> Alias {
@@ -68,7 +88,12 @@ impl<'a> Lifecycle<'a> {
     pub fn create(&self, task: &NewTask) -> Result<()> {
         self.post(task.to, task.letter)?;
         self.tx.insert_task(self.scope, task)?;
-        self.record(task.letter.id, None, TaskStatus::Delivered, Some(&format!("→ {}", task.to)))
+        self.record(
+            task.letter.id,
+            None,
+            TaskStatus::Delivered,
+            Some(Detail::Words(&format!("→ {}", task.to))),
+        )
     }
 
     /// Acks or starts a task.
@@ -84,7 +109,7 @@ impl<'a> Lifecycle<'a> {
         task: &TaskHead,
         step: Step,
         ending: Ending,
-        detail: Option<&str>,
+        detail: Option<Detail>,
     ) -> Result<MessageId> {
         let status = task.status.after(step)?;
         self.tx.close_task(self.scope, task, status, ending)?;
@@ -92,8 +117,9 @@ impl<'a> Lifecycle<'a> {
         self.record(&task.task_id, Some(task.status), status, detail)?;
 
         let (id, from) = (MessageId::generate(), self.sender_label());
-        let text =
-            ending.result.unwrap_or("expired: nobody started the task within its time to live");
+        let expired =
+            StoredText::Here("expired: nobody started the task within its time to live".into());
+        let text = ending.result.unwrap_or(&expired);
         let reply = Letter {
             in_reply_to: Some(&task.task_id),
             status: Some(status),
@@ -101,7 +127,7 @@ impl<'a> Lifecycle<'a> {
         };
         self.notify(&task.from_name, reply)?;
         if matches!(step, Step::Cancel | Step::Abandon) {
-            self.call_off(task, text)?;
+            self.call_off(task, &self.tx.whole_text(text)?)?;
         }
         if step == Step::Answer(Outcome::Cancelled) {
             self.cancel_below(&task.task_id)?;
@@ -113,17 +139,21 @@ impl<'a> Lifecycle<'a> {
     pub fn cancel_below(&self, parent: &TaskId) -> Result<usize> {
         let children = self.tx.open_descendants(self.scope, parent)?;
         let why = format!("parent task {parent} was cancelled");
-        for child in &children {
-            let ending = Ending { result: Some(&why), ..Ending::default() };
-            self.close(child, Step::Cancel, ending, Some(&why))?;
-        }
+        children.iter().try_for_each(|child| self.cancel(child, &why, Some(&why)))?;
         Ok(children.len())
+    }
+
+    pub fn cancel(&self, task: &TaskHead, result: &str, reason: Option<&str>) -> Result<()> {
+        let result = self.tx.keep_text(self.scope, result, &[])?;
+        let ending = Ending { result: Some(&result), ..Ending::default() };
+        self.close(task, Step::Cancel, ending, reason.map(Detail::Words)).map(drop)
     }
 
     /// Tells a task's recipient to stop working on it.
     fn call_off(&self, task: &TaskHead, why: &str) -> Result<()> {
         let (id, from) = (MessageId::generate(), self.sender_label());
         let text = format!("Task {} is cancelled for you; stop working on it: {why}", task.task_id);
+        let text = self.tx.keep_text(self.scope, &text, &[])?;
         let notice = Letter {
             in_reply_to: Some(&task.task_id),
             status: Some(TaskStatus::Cancelled),
@@ -155,10 +185,10 @@ impl<'a> Lifecycle<'a> {
         let stored = self.tx.task(&reading, id)?;
         let letter = Letter {
             priority: stored.priority,
-            context: stored.context.as_deref(),
+            context: stored.context.as_ref(),
             ..Letter::new(id, MessageKind::Task, &task.from_name, &stored.content)
         };
         self.tx.insert_message(self.scope, to, letter, task.from_user.as_ref(), waiting)?;
-        self.record(id, Some(task.status), status, Some(detail))
+        self.record(id, Some(task.status), status, Some(Detail::Words(detail)))
     }
 }

@@ -2,7 +2,6 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
 use super::Operation;
 use super::lifecycle::{Actor, Lifecycle};
@@ -20,7 +19,9 @@ pub struct SendMessage {
     /// The agent to tell.
     alias: Alias,
     /// What to tell it.
-    message: Text<10_000>,
+    message: LongText,
+    #[serde(default)]
+    files: FileIds,
     /// Your own alias. A node token's default is its alias.
     from_session: Option<Alias>,
     /// Any unique text. Repeating the call with it returns the first id and sends nothing new.
@@ -47,10 +48,12 @@ impl Command for QueueMessage {
         let scope = context.caller.write_scope(send.network_id.as_ref())?;
         let from = context.sender(tx, &scope, send.from_session)?;
         let session = tx.session_brief(&scope, &send.alias)?;
-        let content = || json!(["message", sender_identity(&from), send.alias, send.message]);
-        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, || {
+        let files = tx.files_to_attach(&scope, &send.files)?;
+        let content = ("message", sender_identity(&from), &send.alias, &send.message);
+        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
             let id = MessageId::generate();
-            let letter = Letter::new(&id, MessageKind::Message, &from, &send.message);
+            let text = context.keep_within_quota(tx, &scope, &send.message, &files)?;
+            let letter = Letter::new(&id, MessageKind::Message, &from, &text);
             Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).post(&send.alias, letter)?;
             Ok(Sent::new(id, session.as_ref()))
         })?;
@@ -64,7 +67,9 @@ impl Command for QueueMessage {
 #[derive(Deserialize, JsonSchema)]
 pub struct Broadcast {
     /// What to tell them.
-    message: Text<10_000>,
+    message: LongText,
+    #[serde(default)]
+    files: FileIds,
     /// Only agents that reported this `server`.
     filter_server: Option<Text<200>>,
     /// Only agents in this status, such as `idle`.
@@ -99,15 +104,19 @@ impl Command for Broadcast {
         })?;
         let from = context.sender(tx, &scope, self.from_session)?;
         let (status, server) = (self.filter_status.as_deref(), self.filter_server.as_deref());
-        let content = || json!(["broadcast", sender_identity(&from), self.message, status, server]);
-        tx.once(&scope, self.idempotency_key.as_deref(), content, || {
+        let files = tx.files_to_attach(&scope, &self.files)?;
+        let content = ("broadcast", sender_identity(&from), &self.message, status, server);
+        tx.once(&scope, self.idempotency_key.as_deref(), content, &files, || {
             let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&from));
+            let mut recipients = tx.session_aliases(&scope, status, server)?;
+            recipients.retain(|to| *to != from);
+            // Files on a text that no row holds would be deleted with it.
+            let files = if recipients.is_empty() { &[] } else { &files[..] };
+            let text = context.keep_within_quota(tx, &scope, &self.message, files)?;
             let (mut message_ids, mut skipped) = (Vec::new(), 0);
-            for to in tx.session_aliases(&scope, status, server)?.iter().filter(|to| **to != from) {
+            for to in &recipients {
                 let id = MessageId::generate();
-                match lifecycle
-                    .post(to, Letter::new(&id, MessageKind::Broadcast, &from, &self.message))
-                {
+                match lifecycle.post(to, Letter::new(&id, MessageKind::Broadcast, &from, &text)) {
                     Ok(()) => message_ids.push(id),
                     Err(error) if error.code == Code::InboxFull => skipped += 1,
                     Err(error) => return Err(error),

@@ -6,6 +6,8 @@
 pub mod accounts;
 pub mod audit;
 pub mod charts;
+pub mod completions;
+pub mod files;
 pub mod health;
 pub mod inbox;
 pub mod invites;
@@ -15,12 +17,16 @@ pub mod members;
 pub mod messages;
 pub mod networks;
 pub mod overview;
+mod paging;
 pub mod status;
 pub mod task_answers;
 pub mod task_control;
+mod task_naming;
 pub mod task_reads;
 pub mod task_sending;
+pub mod texts;
 pub mod tokens;
+pub mod transfers;
 pub mod users;
 mod waiting;
 
@@ -30,11 +36,14 @@ use serde::de::DeserializeOwned;
 
 use crate::Hub;
 use crate::db_writer::{Command, Context};
-use crate::model::{Alias, Caller, Result, WriteScope};
-use crate::store::{AuditEntry, Db};
+use crate::model::{Alias, Attachment, Caller, Result, StoredText, WriteScope};
+use crate::store::{AuditEntry, Db, IN_ROW_BYTES, Tx};
 
 pub trait Operation: DeserializeOwned + JsonSchema + 'static {
     type Output: Serialize + JsonSchema;
+
+    /// Whether it may take minutes, during which a door must keep its connection alive.
+    const WAITS: bool = false;
 
     fn run(self, hub: &Hub, caller: &Caller) -> impl Future<Output = Result<Self::Output>>;
 }
@@ -72,6 +81,21 @@ impl Context<'_> {
             self.live.presence.touch(scope.key(alias));
         }
         Ok(())
+    }
+
+    /// Stores a text if the network's quota has room. An answer that closes a task does not come
+    /// here, since refusing it would lose finished work.
+    fn keep_within_quota(
+        &self,
+        tx: &Tx,
+        scope: &WriteScope,
+        text: &str,
+        attached: &[Attachment],
+    ) -> Result<StoredText> {
+        if text.len() > IN_ROW_BYTES {
+            files::check_quota(tx, &self.settings.limits, scope, text.len() as u64)?;
+        }
+        tx.keep_text(scope, text, attached)
     }
 
     /// The label under which the caller sends.

@@ -6,67 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Operation;
+use super::paging::Paging;
 use crate::Hub;
 use crate::model::*;
-use crate::store::{AgentCost, Completion, LoggedMessage, Node, StatusCount, TaskFilter};
-
-/// List the reports that agents filed with report_completion, newest first.
-///
-/// For the results of tasks use get_task or list_tasks.
-#[derive(Deserialize, JsonSchema)]
-pub struct GetCompletions {
-    /// A date, a UTC time or RFC 3339. Default: 24 hours ago.
-    since: Option<Timestamp>,
-    /// Only this agent's.
-    alias: Option<Alias>,
-    /// Default 50.
-    limit: Option<Int<1, 500>>,
-    network_id: Option<NetworkId>,
-}
-
-#[derive(Serialize, JsonSchema)]
-pub struct Completions {
-    completions: Vec<Completion>,
-}
-
-impl Operation for GetCompletions {
-    type Output = Completions;
-
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Completions> {
-        let scope = match self.alias {
-            Some(_) => caller.alias_scope(self.network_id.as_ref())?,
-            None => caller.scope(self.network_id.as_ref())?,
-        };
-        hub.read(move |db| {
-            let since = self.since.unwrap_or(db.now - DAY);
-            let limit = self.limit.map_or(50, |limit| limit.0);
-            let completions = db.completions(&scope, self.alias.as_ref(), Some(since), limit)?;
-            Ok(Completions { completions })
-        })
-        .await
-    }
-}
-
-/// List completion reports, newest first.
-#[derive(Deserialize, JsonSchema)]
-pub struct ListCompletions {
-    /// A date, a UTC time or RFC 3339. Default: 24 hours ago.
-    since: Option<Timestamp>,
-    #[serde(default)]
-    limit: PageSize<100, 100>,
-    network_id: Option<NetworkId>,
-}
-
-impl Operation for ListCompletions {
-    type Output = Completions;
-
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Completions> {
-        let Self { since, limit, network_id } = self;
-        GetCompletions { since, alias: None, limit: Some(Int(limit.0)), network_id }
-            .run(hub, caller)
-            .await
-    }
-}
+use crate::store::{AgentCost, LoggedMessage, Node, StatusCount, TaskFilter};
 
 /// List messages of every kind, acked or not, newest first.
 #[derive(Deserialize, JsonSchema)]
@@ -75,12 +18,18 @@ pub struct ListMessages {
     since: Option<Timestamp>,
     #[serde(default)]
     limit: PageSize<100, 500>,
+    /// The `next_before` of the page before.
+    before: Before,
+    /// Shorten each text to about this many bytes.
+    preview: Preview,
     network_id: Option<NetworkId>,
 }
 
 #[derive(Serialize, JsonSchema)]
 pub struct Messages {
     messages: Vec<LoggedMessage>,
+    #[serde(flatten)]
+    paging: Paging,
 }
 
 impl Operation for ListMessages {
@@ -89,9 +38,14 @@ impl Operation for ListMessages {
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<Messages> {
         let scope = caller.scope(self.network_id.as_ref())?;
         let since = self.since.unwrap_or(Timestamp::now() - HOUR);
-        Ok(Messages {
-            messages: hub.read(move |db| db.messages(&scope, since, self.limit.0)).await?,
+        hub.show(caller, move |db, space| {
+            let (before, limit) = (self.before.map(|before| before.0), self.limit.0);
+            let mut messages = db.messages(&scope, since, before, limit + 1)?;
+            let paging =
+                Paging::show(db, space, &mut messages, (limit, self.preview), |row| row.seq)?;
+            Ok(Messages { messages, paging })
         })
+        .await
     }
 }
 
@@ -100,6 +54,8 @@ impl Operation for ListMessages {
 pub struct ListNodes {
     node_id: Option<Text<200>>,
     alias: Option<Alias>,
+    /// The `next_before` of the page before.
+    before: Before,
     network_id: Option<NetworkId>,
 }
 
@@ -107,6 +63,8 @@ pub struct ListNodes {
 pub struct Nodes {
     nodes: Vec<Node>,
     count: usize,
+    #[serde(flatten)]
+    paging: Paging,
 }
 
 impl Operation for ListNodes {
@@ -114,9 +72,15 @@ impl Operation for ListNodes {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<Nodes> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let reading =
-            hub.read(move |db| db.nodes(&scope, self.node_id.as_deref(), self.alias.as_ref()));
-        reading.await.map(|nodes| Nodes { count: nodes.len(), nodes })
+        hub.show(caller, move |db, space| {
+            let before = self.before.map(|before| before.0);
+            let (mut nodes, total) =
+                db.nodes(&scope, self.node_id.as_deref(), self.alias.as_ref(), before)?;
+            let paging = Paging::show_all(db, space, &mut nodes, (total, None), |node| node.rowid)?;
+            nodes.sort_by_key(|node| std::cmp::Reverse(node.updated_at));
+            Ok(Nodes { count: nodes.len(), nodes, paging })
+        })
+        .await
     }
 }
 
@@ -134,6 +98,7 @@ pub struct Stats {
     sessions: Tally,
     nodes: NodeTotal,
     cost: Cost,
+    storage: Storage,
     recent_tasks: Vec<RecentTask>,
 }
 
@@ -152,6 +117,14 @@ impl From<Vec<StatusCount>> for Tally {
 #[derive(Serialize, JsonSchema)]
 struct NodeTotal {
     total: i64,
+}
+
+/// What files and long texts take.
+#[derive(Serialize, JsonSchema)]
+struct Storage {
+    bytes: i64,
+    /// For each network; null if there is none.
+    quota_bytes: Option<u64>,
 }
 
 /// All spend ever reported; retention does not lower it.
@@ -195,6 +168,7 @@ impl Operation for GetStats {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<Stats> {
         let scope = caller.scope(self.network_id.as_ref())?;
+        let quota_bytes = hub.settings().limits.storage_quota();
         hub.read(move |db| {
             let recent =
                 db.tasks(&scope, &TaskFilter::default(), 5)?.into_iter().map(|task| RecentTask {
@@ -210,6 +184,7 @@ impl Operation for GetStats {
                 sessions: db.session_counts(&scope)?.into(),
                 nodes: NodeTotal { total: db.node_total(&scope)? },
                 cost: db.agent_costs(&scope)?.into(),
+                storage: Storage { bytes: db.stored_bytes(&scope)?, quota_bytes },
                 recent_tasks: recent.collect(),
             })
         })

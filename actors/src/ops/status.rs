@@ -5,10 +5,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Operation;
 use super::lifecycle::{Actor, Lifecycle};
+use super::paging::Paging;
+use super::task_naming::Named;
 use crate::Hub;
 use crate::db_writer::{Command, Context};
 use crate::model::*;
-use crate::store::{Completion, Db, Report, Session, StatusCount, Tx};
+use crate::store::{Completion, Cuts, Db, Likeness, Report, Session, StatusCount, TaskHead, Tx};
 
 /// Makes `alias` the caller's if it is nobody's yet.
 pub(super) fn claim_alias(
@@ -37,66 +39,77 @@ pub struct Reported {
     inbox_count: i64,
 }
 
-impl Command for Report {
+impl Operation for Report {
+    type Output = Reported;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Reported> {
+        if self.status != AgentStatus::Working || self.task.is_none() {
+            return hub.write(caller, SaveReport(self, None)).await;
+        }
+        let scope = caller.write_scope(self.network_id.as_ref())?;
+        let naming = hub.read(move |db| {
+            let name = self.task.as_deref().unwrap_or_default();
+            let named = Named::find(db, &scope, &self.alias, name, Likeness::Start)?;
+            Ok(SaveReport(self, Some(named)))
+        });
+        hub.write(caller, naming.await?).await
+    }
+}
+
+/// A report, and the task that it says the agent is working on.
+struct SaveReport(Report, Option<Named>);
+
+impl Command for SaveReport {
     type Output = Reported;
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Reported> {
-        let scope = context.caller.write_scope(self.network_id.as_ref())?;
-        claim_alias(tx, context, &scope, &self.alias)?;
-        context.live.presence.touch(scope.key(&self.alias));
-        for displaced in tx.aliases_displaced_by(&scope, &self)? {
-            tx.check_acts_as(&scope, &displaced).map_err(|error| {
+        let Self(report, named) = self;
+        let scope = context.caller.write_scope(report.network_id.as_ref())?;
+        claim_alias(tx, context, &scope, &report.alias)?;
+        context.live.presence.touch(scope.key(&report.alias));
+        let displaced = tx.aliases_displaced_by(&scope, &report)?;
+        for alias in &displaced {
+            tx.check_acts_as(&scope, alias).map_err(|error| {
                 error.saying(format!(
-                    "That resume_id or node_id is in use by `{displaced}`; choose another."
+                    "That resume_id or node_id is in use by `{alias}`; choose another."
                 ))
             })?;
         }
-        if let (AgentStatus::Working, Some(task)) = (self.status, &self.task)
-            && let Some((id, status)) = task_to_start(tx, &scope, &self.alias, task)?
+        if let Some(named) = &named
+            && let Some(task) = task_to_start(tx, &scope, &report, named)?
         {
-            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&self.alias));
-            lifecycle.advance(&id, status, Step::Start)?;
+            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&report.alias));
+            lifecycle.advance(&task.task_id, task.status, Step::Start)?;
         }
         let ip = context.caller.ip.map(|ip| ip.to_string());
-        tx.save_session(&scope, &self, ip.as_deref())?;
-        let inbox_count = tx.inbox_size(&scope, &self.alias)?;
-        Ok(Reported { resume_id: self.resume_id.to_string(), alias: self.alias, inbox_count })
+        tx.save_session(&scope, &report, ip.as_deref(), &displaced)?;
+        let inbox_count = tx.inbox_size(&scope, &report.alias)?;
+        Ok(Reported { resume_id: report.resume_id.to_string(), alias: report.alias, inbox_count })
     }
 }
 
-/// The one task, if any, that a `working` report starts. `named` is its id or how its text begins.
+/// The one task, if any, that a `working` report starts.
 fn task_to_start(
     db: &Db,
     scope: &WriteScope,
-    alias: &Alias,
-    named: &str,
-) -> Result<Option<(TaskId, TaskStatus)>> {
-    let can_start = |status: TaskStatus| status.after(Step::Start).is_ok();
-    if let Some(task) = db.task_head(scope, &MessageId(named.into()))? {
-        let starts = task.to_name == *alias && can_start(task.status);
-        return Ok(starts.then_some((task.task_id, task.status)));
-    }
-    // A client that cuts text at 200 UTF-16 units may leave half a character.
-    let prefix = named.trim_end_matches(char::REPLACEMENT_CHARACTER);
-    if prefix.is_empty() {
-        return Ok(None);
-    }
-    let matches = db.open_tasks_starting_with(scope, alias, prefix)?;
-    let any_running = matches.iter().any(|task| task.status == TaskStatus::Running);
-    if any_running && db.is_working_on(scope, alias, named)? {
+    report: &Report,
+    named: &Named,
+) -> Result<Option<TaskHead>> {
+    let (alias, name) = (&report.alias, report.task.as_deref().unwrap_or_default());
+    let mut tasks = named.tasks(db, scope, alias)?;
+    let any_running = tasks.iter().any(|task| task.status == TaskStatus::Running);
+    if any_running && db.is_working_on(scope, alias, name)? {
         return Ok(None); // A heartbeat about the task that is running already.
     }
-    let startable = matches.into_iter().filter(|task| can_start(task.status));
-    let best = startable.min_by_key(|task| (task.status != TaskStatus::Acked, !task.is_whole_text));
-    Ok(best.map(|task| (task.task_id, task.status)))
+    tasks.retain(|task| task.to_name == *alias && task.status.after(Step::Start).is_ok());
+    Ok(tasks.into_iter().min_by_key(|task| task.status != TaskStatus::Acked))
 }
 
-fn with_connections(hub: &Hub, mut sessions: Vec<Session>) -> Vec<Session> {
-    for session in &mut sessions {
+fn note_connections(hub: &Hub, sessions: &mut [Session]) {
+    for session in sessions {
         let agent = AgentKey { network: session.network_id.clone(), alias: session.alias.clone() };
         session.connected = hub.live.streams.is_connected(&agent);
     }
-    sessions
 }
 
 /// List the agents in your network, with what each is doing. Start here to find a peer.
@@ -109,6 +122,10 @@ pub struct GetAllStatus {
     filter_status: Option<Text<50>>,
     /// Only agents that reported this `server`.
     filter_server: Option<Text<200>>,
+    /// The `next_before` of the page before.
+    before: Before,
+    /// Shorten each text to about this many bytes.
+    preview: Preview,
     network_id: Option<NetworkId>,
 }
 
@@ -118,6 +135,8 @@ pub struct Sessions {
     sessions: Vec<Session>,
     /// Counts over the whole scope, whatever the filters.
     summary: Vec<StatusCount>,
+    #[serde(flatten)]
+    paging: Paging,
     #[serde(skip_serializing_if = "Option::is_none")]
     warning: Option<String>,
 }
@@ -127,13 +146,20 @@ impl Operation for GetAllStatus {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<Sessions> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let warning = filter_warning::<AgentStatus>("filter_status", self.filter_status.as_deref());
-        let reading = hub.read(move |db| {
+        let reading = hub.show(caller, move |db, space| {
             let (status, server) = (self.filter_status.as_deref(), self.filter_server.as_deref());
-            Ok((db.sessions(&scope, None, status, server)?, db.session_counts(&scope)?))
+            let before = self.before.map(|before| before.0);
+            let (mut sessions, total) = db.sessions(&scope, status, server, before)?;
+            let paging =
+                Paging::show_all(db, space, &mut sessions, (total, self.preview), |row| row.rowid)?;
+            // Pages follow the order of registration, which a report in between does not change.
+            sessions.sort_by_key(|session| std::cmp::Reverse(session.updated_at));
+            let warning = filter_warning::<AgentStatus>("filter_status", status);
+            Ok(Sessions { sessions, summary: db.session_counts(&scope)?, paging, warning })
         });
-        let (sessions, summary) = reading.await?;
-        Ok(Sessions { sessions: with_connections(hub, sessions), summary, warning })
+        let mut answer = reading.await?;
+        note_connections(hub, &mut answer.sessions);
+        Ok(answer)
     }
 }
 
@@ -151,6 +177,8 @@ pub struct SessionStatus {
     session: Option<Session>,
     inbox_pending: i64,
     recent_completions: Vec<Completion>,
+    #[serde(flatten)]
+    cuts: Cuts,
 }
 
 impl Operation for GetSessionStatus {
@@ -158,12 +186,20 @@ impl Operation for GetSessionStatus {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<SessionStatus> {
         let (scope, live) = (caller.alias_scope(self.network_id.as_ref())?, hub.clone());
-        hub.read(move |db| {
-            let sessions = db.sessions(&scope, Some(&self.alias), None, None)?;
+        hub.show(caller, move |db, space| {
+            let mut session = Vec::from_iter(db.session(&scope, &self.alias)?);
+            let half = space.room().without(space.room().bytes / 2);
+            let of_session = db.show(&mut session, space, half)?;
+            note_connections(&live, &mut session);
+            let mut reports = db.completions(&scope, Some(&self.alias), None, None, 5)?;
+            let found = reports.len();
+            let mut cuts = db.show(&mut reports, space, space.room())?.or(of_session);
+            cuts.leave_out(found - reports.len(), "get_completions lists them");
             Ok(SessionStatus {
-                session: with_connections(&live, sessions).into_iter().next(),
+                session: session.pop(),
                 inbox_pending: db.inbox_count(&scope, &self.alias)?,
-                recent_completions: db.completions(&scope, Some(&self.alias), None, 5)?,
+                recent_completions: reports,
+                cuts,
             })
         })
         .await

@@ -1,19 +1,18 @@
-//! What a task's recipient does with it: acknowledge, answer, report completion.
+//! What a task's recipient does with it: acknowledge and answer.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
-use super::lifecycle::{Actor, Lifecycle};
+use super::lifecycle::{Actor, Detail, Lifecycle};
 use super::task_sending::{Sent, sender_identity};
 use crate::db_writer::{Command, Context};
 use crate::model::*;
-use crate::store::{Db, Ending, NewCompletion, SUMMARY_LENGTH, TaskHead, Tx};
+use crate::store::{Db, Ending, TaskHead, Tx};
 
 const CLOSED_NOTHING: &str = "No task was closed; to answer one, pass its id as in_reply_to.";
 
 /// Passes only if the caller may act as `recipient` and speaks as no other agent.
-fn check_addressee(
+pub(super) fn check_addressee(
     db: &Db,
     context: &Context,
     scope: &WriteScope,
@@ -77,7 +76,9 @@ pub struct SendReply {
     /// Who gets the reply: the `from_session` of what you are answering.
     alias: Alias,
     /// The whole answer: the sender sees nothing else of your work.
-    text: Text<10_000>,
+    text: LongText,
+    #[serde(default)]
+    files: FileIds,
     /// The id of the task or message. Without it no task is closed.
     in_reply_to: Option<MessageId>,
     /// How the task ended.
@@ -106,19 +107,12 @@ impl Command for SendReply {
                 return Err(Error::invalid("failure", "must be a code such as budget_exceeded"));
             }
         }
-        let content = || {
-            let ending = (self.status, &self.failure, self.cost_usd);
-            json!([
-                "reply",
-                sender_identity(&from),
-                self.alias,
-                self.text,
-                self.in_reply_to,
-                ending
-            ])
-        };
-        tx.once(&scope, self.idempotency_key.as_deref(), content, || {
-            let id = self.deliver(tx, context, &scope, &from)?;
+        let files = tx.files_to_attach(&scope, &self.files)?;
+        let ending = (self.status, &self.failure, self.cost_usd);
+        let content =
+            ("reply", sender_identity(&from), &self.alias, &self.text, &self.in_reply_to, ending);
+        tx.once(&scope, self.idempotency_key.as_deref(), content, &files, || {
+            let id = self.deliver(tx, context, &scope, &from, &files)?;
             let sent = Sent::new(id, tx.session_brief(&scope, &self.alias)?.as_ref());
             let warning = self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned());
             Ok(Sent { warning, ..sent })
@@ -133,23 +127,28 @@ impl SendReply {
         context: &Context,
         scope: &WriteScope,
         from: &Alias,
+        files: &[Attachment],
     ) -> Result<MessageId> {
         let lifecycle = Lifecycle::new(tx, context, scope, Actor::Agent(from));
-        let id = MessageId::generate();
+        let (id, task) = (MessageId::generate(), self.answered_task(tx, context, scope, from)?);
+        let text = match task {
+            Some(_) => tx.keep_text(scope, &self.text, files)?,
+            None => context.keep_within_quota(tx, scope, &self.text, files)?,
+        };
         let letter = Letter {
             in_reply_to: self.in_reply_to.as_ref(),
             status: Some(self.status.into()),
-            ..Letter::new(&id, MessageKind::Reply, from, &self.text)
+            ..Letter::new(&id, MessageKind::Reply, from, &text)
         };
-        let Some(task) = self.answered_task(tx, context, scope, from)? else {
+        let Some(task) = task else {
             return lifecycle.post(&self.alias, letter).map(|()| id.clone());
         };
         let ending = Ending {
-            result: Some(&self.text),
+            result: Some(&text),
             failure: self.failure.as_deref().filter(|_| self.status == Outcome::Failed),
             cost_usd: self.cost_usd.map(|cost| cost.0),
         };
-        let detail = Some(truncated(&self.text, 200));
+        let detail = Some(Detail::Quote(&self.text));
         let to_sender = lifecycle.close(&task, Step::Answer(self.status), ending, detail)?;
         if self.alias == task.from_name {
             return Ok(to_sender);
@@ -175,91 +174,5 @@ impl SendReply {
         };
         check_addressee(db, context, scope, from, &recipient)?;
         Ok(task)
-    }
-}
-
-/// File a report on finished work, with artifacts, and set yourself idle.
-///
-/// If `task` names one of your open tasks, this also closes it, so call either this or send_reply.
-/// Prefer send_reply unless you have artifacts to list.
-#[derive(Deserialize, JsonSchema)]
-pub struct ReportCompletion {
-    /// Your own alias.
-    alias: Alias,
-    /// The task's id, or its exact text.
-    task: Text<10_000>,
-    /// The report keeps all of it, and the task the first 4000 characters.
-    result: Text<50_000>,
-    /// Up to 50 paths or links to what you made.
-    #[schemars(length(max = 50))]
-    artifacts: Option<Vec<Note<2000>>>,
-    /// Your own rating of the work.
-    score: Option<Amount<10>>,
-    /// How long the work took.
-    duration_minutes: Option<Amount<{ u32::MAX }>>,
-    network_id: Option<NetworkId>,
-}
-
-#[derive(Serialize, JsonSchema)]
-pub struct Completed {
-    completion_id: MessageId,
-    /// The task that this closed.
-    task_id: Option<TaskId>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    warning: Option<String>,
-}
-
-impl Command for ReportCompletion {
-    type Output = Completed;
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Completed> {
-        if self.artifacts.as_ref().is_some_and(|artifacts| artifacts.len() > 50) {
-            return Err(Error::invalid("artifacts", "must have at most 50 entries"));
-        }
-        let scope = context.caller.write_scope(self.network_id.as_ref())?;
-        context.act_as(tx, &scope, &self.alias)?;
-        let (mut task_id, mut warning) = (None, None);
-        if let Some(task) = self.named_task(tx, &scope)? {
-            check_addressee(tx, context, &scope, &self.alias, &task.to_name)?;
-            if task.status.is_open() {
-                let result = Some(truncated(&self.result, SUMMARY_LENGTH));
-                Lifecycle::new(tx, context, &scope, Actor::Agent(&self.alias)).close(
-                    &task,
-                    Step::Answer(Outcome::Replied),
-                    Ending { result, ..Ending::default() },
-                    Some("report_completion"),
-                )?;
-                task_id = Some(task.task_id);
-            } else {
-                warning =
-                    Some(format!("The task is {} already and keeps its result.", task.status));
-            }
-        } else {
-            warning = Some("No task was closed; none of yours has that id or text.".to_owned());
-        }
-        tx.mark_session_done(&scope, &self.alias)?;
-        let completion = NewCompletion {
-            alias: &self.alias,
-            task: &self.task,
-            result: &self.result,
-            artifacts: self.artifacts.map(|artifacts| json!(artifacts).to_string()),
-            score: self.score.map(|score| score.0),
-            duration_minutes: self.duration_minutes.map(|minutes| minutes.0),
-        };
-        Ok(Completed { completion_id: tx.insert_completion(&scope, completion)?, task_id, warning })
-    }
-}
-
-impl ReportCompletion {
-    fn named_task(&self, db: &Db, scope: &WriteScope) -> Result<Option<TaskHead>> {
-        if let Some(task) = db.task_head(scope, &MessageId(self.task[..].into()))? {
-            return Ok(Some(task));
-        }
-        let matches = db.open_tasks_starting_with(scope, &self.alias, &self.task)?;
-        // Of twins it is the one furthest along, never one that the agent has yet to fetch.
-        match matches.iter().filter(|task| task.is_whole_text).max_by_key(|task| task.status) {
-            Some(worked_on) => db.task_head(scope, &worked_on.task_id),
-            None => Ok(None),
-        }
     }
 }

@@ -9,7 +9,7 @@ use super::task_sending::Stranger;
 use crate::Hub;
 use crate::db_writer::{Command, Context};
 use crate::model::*;
-use crate::store::{Db, Ending, TaskHead, Tx};
+use crate::store::{Db, TaskHead, Tx};
 
 /// A task that the caller may steer, as its sender, its recipient or an overseer.
 struct Steered {
@@ -86,8 +86,7 @@ impl Command for CancelTask {
             let lifecycle = steered.lifecycle(tx, context);
             let (reason, by_whom) =
                 (self.reason.as_deref(), format!("cancelled by {}", steered.from));
-            let ending = Ending { result: Some(reason.unwrap_or(&by_whom)), ..Ending::default() };
-            lifecycle.close(&steered.task, Step::Cancel, ending, reason)?;
+            lifecycle.cancel(&steered.task, reason.unwrap_or(&by_whom), reason)?;
             lifecycle.cancel_below(&self.task_id)
         };
         let cancelled_children = cancel().map_err(|error: Error| error.with("cancelled", false))?;

@@ -4,10 +4,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Operation;
+use super::paging::Paging;
 use super::waiting::{Timeout, wait_for};
 use crate::Hub;
 use crate::model::*;
-use crate::store::{StatusCount, Task, TaskEvent, TaskFilter};
+use crate::store::{Cuts, Db, Shown, Space, StatusCount, Task, TaskEvent, TaskFilter, shown};
 use crate::waiters::Topic;
 
 /// Read one task: its status, text and result.
@@ -23,6 +24,14 @@ pub struct GetTask {
 #[derive(Serialize, JsonSchema)]
 pub struct OneTask {
     task: Task,
+    #[serde(flatten)]
+    cuts: Cuts,
+}
+
+impl OneTask {
+    fn show(db: &Db, space: &Space, task: Task) -> Result<Self> {
+        db.show_one(task, space).map(|(task, cuts)| Self { task, cuts })
+    }
 }
 
 impl Operation for GetTask {
@@ -30,7 +39,8 @@ impl Operation for GetTask {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<OneTask> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        hub.read(move |db| Ok(OneTask { task: db.task(&scope, &self.task_id)? })).await
+        hub.show(caller, move |db, space| OneTask::show(db, space, db.task(&scope, &self.task_id)?))
+            .await
     }
 }
 
@@ -48,30 +58,36 @@ pub struct WaitTask {
 
 #[derive(Serialize, JsonSchema)]
 pub struct AwaitedTask {
-    task: Task,
+    #[serde(flatten)]
+    task: OneTask,
     timed_out: bool,
 }
 
 impl Operation for WaitTask {
     type Output = AwaitedTask;
+    const WAITS: bool = true;
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<AwaitedTask> {
-        let look = async |caller: &Caller| {
+        let look = async |caller: &Caller, is_late| {
             let (scope, id) = (caller.scope(self.network_id.as_ref())?, self.task_id.clone());
-            let task = hub.read(move |db| db.task(&scope, &id)).await?;
+            let reading = hub.show(caller, move |db, space| {
+                let task = db.task(&scope, &id)?;
+                let sender =
+                    (task.network_id.clone(), task.from_name.clone(), task.from_user.clone());
+                let timed_out = task.status.is_open();
+                let task = (is_late || !timed_out).then(|| OneTask::show(db, space, task));
+                Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out }), sender))
+            });
+            let (answer, (network, from, from_user)) = reading.await?;
             // An agent that waits for work it has delegated is not lost.
-            let from_user = task.from_user.as_ref();
-            if let Ok(scope) = caller.write_scope(Some(&task.network_id))
-                && scope.is_sender(&task.from_name, from_user)
+            if let Ok(scope) = caller.write_scope(Some(&network))
+                && scope.is_sender(&from, from_user.as_ref())
             {
-                hub.live.presence.touch(scope.key(&task.from_name));
+                hub.live.presence.touch(scope.key(&from));
             }
-            let is_closed = !task.status.is_open();
-            Ok((task, is_closed))
+            Ok(answer)
         };
-        let topic = Topic::Task(self.task_id.clone());
-        let (task, timed_out) = wait_for(hub, caller, topic, self.timeout_seconds, look).await?;
-        Ok(AwaitedTask { task, timed_out })
+        wait_for(hub, caller, Topic::Task(self.task_id.clone()), self.timeout_seconds, look).await
     }
 }
 
@@ -86,6 +102,8 @@ pub struct ListTasks {
     from_name: Option<Alias>,
     /// Default 20.
     limit: Option<Int<1, 100>>,
+    /// The `next_before` of the page before.
+    before: Before,
     network_id: Option<NetworkId>,
 }
 
@@ -96,11 +114,21 @@ pub struct TaskSummary {
     to_name: Alias,
     priority: Priority,
     status: TaskStatus,
-    content: String,
-    result: Option<String>,
+    content: StoredText,
+    #[serde(skip_serializing_if = "Attachments::is_empty")]
+    files: Attachments,
+    result: Option<StoredText>,
+    #[serde(skip_serializing_if = "Attachments::is_empty")]
+    result_files: Attachments,
+    #[serde(skip_serializing_if = "Shortened::is_empty")]
+    shortened: Shortened,
     created_at: Timestamp,
     completed_at: Option<Timestamp>,
+    #[serde(skip)]
+    seq: i64,
 }
+
+shown!(TaskSummary { content => files, result => result_files });
 
 impl From<Task> for TaskSummary {
     fn from(task: Task) -> Self {
@@ -111,41 +139,63 @@ impl From<Task> for TaskSummary {
             priority: task.priority,
             status: task.status,
             content: task.content,
+            files: task.files,
             result: task.result,
+            result_files: task.result_files,
+            shortened: task.shortened,
             created_at: task.created_at,
             completed_at: task.completed_at,
+            seq: task.seq,
         }
     }
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct TaskSummaries {
-    tasks: Vec<TaskSummary>,
+pub struct TaskPage<Row> {
+    tasks: Vec<Row>,
     count: usize,
+    /// Counts over the whole scope, whatever the filters.
     stats: Vec<StatusCount>,
+    #[serde(flatten)]
+    paging: Paging,
     #[serde(skip_serializing_if = "Option::is_none")]
     warning: Option<String>,
 }
 
-impl Operation for ListTasks {
-    type Output = TaskSummaries;
+impl<Row: From<Task> + Shown> TaskPage<Row> {
+    fn show(
+        (db, space): (&Db, &Space),
+        scope: &Scope,
+        filter: &TaskFilter,
+        size: (i64, Preview),
+        position: fn(&Row) -> i64,
+    ) -> Result<Self> {
+        let mut tasks: Vec<_> =
+            db.tasks(scope, filter, size.0 + 1)?.into_iter().map(Row::from).collect();
+        let paging = Paging::show(db, space, &mut tasks, size, position)?;
+        let warning = filter_warning::<TaskStatus>("status", filter.status);
+        Ok(Self { count: tasks.len(), tasks, stats: db.task_counts(scope)?, paging, warning })
+    }
+}
 
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<TaskSummaries> {
+impl Operation for ListTasks {
+    type Output = TaskPage<TaskSummary>;
+
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Self::Output> {
         let scope = match self.alias.as_ref().or(self.from_name.as_ref()) {
             Some(_) => caller.alias_scope(self.network_id.as_ref())?,
             None => caller.scope(self.network_id.as_ref())?,
         };
-        hub.read(move |db| {
+        hub.show(caller, move |db, space| {
             let filter = TaskFilter {
                 status: self.status.as_deref(),
                 to: self.alias.as_ref(),
                 from: self.from_name.as_ref(),
+                before: self.before.map(|before| before.0),
                 ..TaskFilter::default()
             };
-            let tasks = db.tasks(&scope, &filter, self.limit.map_or(20, |limit| limit.0))?;
-            let tasks: Vec<_> = tasks.into_iter().map(TaskSummary::from).collect();
-            let warning = filter_warning::<TaskStatus>("status", filter.status);
-            Ok(TaskSummaries { count: tasks.len(), tasks, stats: db.task_counts(&scope)?, warning })
+            let size = (self.limit.map_or(20, |limit| limit.0), None);
+            TaskPage::show((db, space), &scope, &filter, size, |task: &TaskSummary| task.seq)
         })
         .await
     }
@@ -162,28 +212,18 @@ pub struct SearchTasks {
     #[serde(default)]
     limit: PageSize<50, 200>,
     /// The `next_before` of the page before.
-    before: Option<Position>,
+    before: Before,
+    /// Shorten each text to about this many bytes.
+    preview: Preview,
     network_id: Option<NetworkId>,
 }
 
-#[derive(Serialize, JsonSchema)]
-pub struct TaskPage {
-    tasks: Vec<Task>,
-    count: usize,
-    /// Counts over the whole scope, whatever the filters.
-    stats: Vec<StatusCount>,
-    /// Null on the last page.
-    next_before: Option<i64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    warning: Option<String>,
-}
-
 impl Operation for SearchTasks {
-    type Output = TaskPage;
+    type Output = TaskPage<Task>;
 
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<TaskPage> {
+    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Self::Output> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        hub.read(move |db| {
+        hub.show(caller, move |db, space| {
             let filter = TaskFilter {
                 task_id: self.task_id.as_ref(),
                 status: self.status.as_deref(),
@@ -192,13 +232,13 @@ impl Operation for SearchTasks {
                 parent: self.parent_task_id.as_ref(),
                 before: self.before.map(|before| before.0),
             };
-            let mut tasks = db.tasks(&scope, &filter, self.limit.0 + 1)?;
-            let has_more = tasks.len() > self.limit.0 as usize;
-            tasks.truncate(self.limit.0 as usize);
-            let next_before = tasks.last().filter(|_| has_more).map(|task| task.seq);
-            let warning = filter_warning::<TaskStatus>("status", filter.status);
-            let stats = db.task_counts(&scope)?;
-            Ok(TaskPage { count: tasks.len(), tasks, stats, next_before, warning })
+            TaskPage::show(
+                (db, space),
+                &scope,
+                &filter,
+                (self.limit.0, self.preview),
+                |task: &Task| task.seq,
+            )
         })
         .await
     }
@@ -208,6 +248,10 @@ impl Operation for SearchTasks {
 #[derive(Deserialize, JsonSchema)]
 pub struct ShowTask {
     task_id: TaskId,
+    /// For more children: the `next_before` of the page before.
+    before: Before,
+    /// Shorten each text of the children to about this many bytes.
+    preview: Preview,
     network_id: Option<NetworkId>,
 }
 
@@ -218,6 +262,8 @@ pub struct TaskDetail {
     events: Vec<TaskEvent>,
     /// The last 200, newest first.
     children: Vec<Task>,
+    #[serde(flatten)]
+    paging: Paging,
 }
 
 impl Operation for ShowTask {
@@ -225,12 +271,16 @@ impl Operation for ShowTask {
 
     async fn run(self, hub: &Hub, caller: &Caller) -> Result<TaskDetail> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        hub.read(move |db| {
-            let task = db.task(&scope, &self.task_id)?;
+        hub.show(caller, move |db, space| {
+            let (task, _) = db.show_one(db.task(&scope, &self.task_id)?, space)?;
             let mut events = db.task_events(&scope, Some(&self.task_id), 500)?;
             events.reverse();
-            let below = TaskFilter { parent: Some(&self.task_id), ..TaskFilter::default() };
-            Ok(TaskDetail { task, events, children: db.tasks(&scope, &below, 200)? })
+            let (parent, before) = (Some(&self.task_id), self.before.map(|before| before.0));
+            let mut children =
+                db.tasks(&scope, &TaskFilter { parent, before, ..TaskFilter::default() }, 201)?;
+            let paging =
+                Paging::show(db, space, &mut children, (200, self.preview), |task| task.seq)?;
+            Ok(TaskDetail { task, events, children, paging })
         })
         .await
     }

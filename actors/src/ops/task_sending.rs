@@ -2,7 +2,6 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
 use super::Operation;
 use super::lifecycle::{Actor, Lifecycle};
@@ -23,12 +22,14 @@ pub struct SendTask {
     /// The agent that should do the work.
     alias: Alias,
     /// What to do, complete enough to act on without your conversation.
-    task: Text<10_000>,
+    task: LongText,
     /// Its place in the recipient's inbox.
     #[serde(default)]
     priority: Priority,
     /// Background for the task.
-    context: Option<Note<10_000>>,
+    context: Option<LongNote>,
+    #[serde(default)]
+    files: FileIds,
     /// Your own alias, so that the reply reaches your inbox. A node token's default is its alias.
     from_session: Option<Alias>,
     /// The task expires unless it is started within this time. Default 3600.
@@ -131,19 +132,21 @@ impl Command for QueueTask {
         let ttl_seconds = send.ttl_seconds.map_or(DEFAULT_TTL_SECONDS, |ttl| ttl.0);
         let max_attempts = send.max_attempts.map_or(1, |attempts| attempts.0);
         let session = tx.session_brief(&scope, &send.alias)?;
-        let content = || {
-            let text = (&send.task, &send.context, send.priority);
-            let terms = (ttl_seconds, max_attempts, &send.parent_task_id);
-            json!(["task", sender_identity(&from), send.alias, text, terms])
-        };
-        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, || {
+        let files = tx.files_to_attach(&scope, &send.files)?;
+        let text = (&send.task, &send.context, send.priority);
+        let terms = (ttl_seconds, max_attempts, &send.parent_task_id);
+        let content = ("task", sender_identity(&from), &send.alias, text, terms);
+        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
+            let keep = |text, files| context.keep_within_quota(tx, &scope, text, files);
+            let task = keep(&send.task, &files)?;
+            let background = send.context.as_deref().map(|text| keep(text, &[])).transpose()?;
             let parent = send.parent_task_id.as_ref().map(|id| parent(tx, context, &scope, id));
             let (parent, id) = (parent.transpose()?, TaskId::generate());
             Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).create(&NewTask {
                 letter: Letter {
                     priority: send.priority,
-                    context: send.context.as_deref(),
-                    ..Letter::new(&id, MessageKind::Task, &from, &send.task)
+                    context: background.as_ref(),
+                    ..Letter::new(&id, MessageKind::Task, &from, &task)
                 },
                 to: &send.alias,
                 to_node_id: session.as_ref().and_then(|session| session.node_id.as_deref()),

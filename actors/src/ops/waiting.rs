@@ -13,18 +13,20 @@ pub type Timeout = Option<Int<0, 300>>;
 
 /// Under the 30 and 60 seconds after which common clients and proxies give up.
 const DEFAULT_TIMEOUT_SECONDS: i64 = 25;
+/// Just inside the 300 seconds after which Codex gives up, whatever it hears meanwhile.
+const LONGEST_WAIT: Duration = Duration::from_millis(299_500);
 
-/// Calls `look` whenever `topic` wakes, until it says that the wait is over or time runs out.
-/// Returns its last value and whether time ran out.
+/// Calls `look` whenever `topic` wakes, until it gives an answer. It must give one when told that
+/// time has run out.
 pub(super) async fn wait_for<T>(
     hub: &Hub,
     caller: &Caller,
     topic: Topic,
     timeout: Timeout,
-    look: impl AsyncFn(&Caller) -> Result<(T, bool)>,
-) -> Result<(T, bool)> {
+    look: impl AsyncFn(&Caller, bool) -> Result<Option<T>>,
+) -> Result<T> {
     let timeout = timeout.map_or(DEFAULT_TIMEOUT_SECONDS, |seconds| seconds.0);
-    let deadline = Instant::now() + Duration::from_secs(timeout.unsigned_abs());
+    let deadline = Instant::now() + Duration::from_secs(timeout.unsigned_abs()).min(LONGEST_WAIT);
     let _slot = hub.take_slot(caller)?;
     let mut topics = vec![topic, Topic::Shutdown];
     if let Some(account) = caller.account() {
@@ -35,9 +37,9 @@ pub(super) async fn wait_for<T>(
     // A waiting agent is alive, so it looks, and is seen, before it would count as lost.
     let heartbeat = seconds(hub.settings().agents.lost_after_seconds) / 2;
     loop {
-        let (value, is_over) = look(&hub.renewed(caller).await?).await?;
-        if is_over || Instant::now() >= deadline || hub.is_stopping() {
-            return Ok((value, !is_over));
+        let is_late = Instant::now() >= deadline || hub.is_stopping();
+        if let Some(answer) = look(&hub.renewed(caller).await?, is_late).await? {
+            return Ok(answer);
         }
         tokio::select! {
             () = subscription.woken() => {}

@@ -1,7 +1,8 @@
-//! Keys, and encryption at rest as two SQL functions: `seal(text)` and `unseal(stored)`.
+//! Keys, and encryption at rest as SQL functions: `seal(text)` and `unseal(stored)` for a row's
+//! text, and `seal_bytes` and `unseal_bytes` for a blob's chunk.
 //!
 //! A sealed value is a BLOB: a random 24-byte nonce, then the XChaCha20-Poly1305 ciphertext.
-//! Without a key both functions pass text through.
+//! Without a key all of them pass their argument through.
 
 use chacha20poly1305::aead::Aead;
 use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
@@ -9,6 +10,7 @@ use hmac::{Hmac, Mac};
 use rusqlite::Connection;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::types::{Value, ValueRef};
+use serde::Serialize;
 use sha2::Sha256;
 
 use super::Tx;
@@ -22,6 +24,7 @@ const SEALED_COLUMNS: &[(&str, &[&str])] = &[
     ("inbox", &["content", "context"]),
     ("sessions", &["task", "output"]),
     ("completions", &["task", "result", "artifacts"]),
+    ("files", &["name", "sha256"]),
 ];
 
 /// 256 secret bits, written as 64 hex digits.
@@ -42,16 +45,19 @@ impl Key {
     }
 
     /// HMAC-SHA256 of a JSON value, whose framing keeps fields from running into each other.
-    pub(super) fn sign(&self, message: &serde_json::Value) -> [u8; 32] {
+    pub(super) fn sign(&self, message: &(impl Serialize + ?Sized)) -> [u8; 32] {
         let mut block = [0; 64];
         block[..32].copy_from_slice(&self.0);
         let mac = <Hmac<Sha256> as hmac::KeyInit>::new(&block.into());
-        mac.chain_update(message.to_string()).finalize().into_bytes().into()
+        mac.chain_update(serde_json::to_vec(message).unwrap_or_default())
+            .finalize()
+            .into_bytes()
+            .into()
     }
 
     /// Tells keys apart without revealing them.
     pub(super) fn fingerprint(&self) -> String {
-        hex::encode(self.sign(&"fingerprint".into()))
+        hex::encode(self.sign("fingerprint"))
     }
 
     fn cipher(&self) -> XChaCha20Poly1305 {
@@ -65,30 +71,50 @@ pub(super) fn register(
     unseal_with: Option<&Key>,
 ) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY;
-    let failure = |problem: &str| rusqlite::Error::UserFunctionError(problem.into());
+    let (sealing, opening) = (seal_with.map(Key::cipher), unseal_with.map(Key::cipher));
 
-    let cipher = seal_with.map(Key::cipher);
+    let cipher = sealing.clone();
     connection.create_scalar_function("seal", 1, flags, move |call| {
         match (&cipher, call.get_raw(0)) {
-            (Some(cipher), ValueRef::Text(text)) => {
-                let nonce: [u8; NONCE_LENGTH] = rand::random();
-                let sealed = cipher.encrypt(&nonce.into(), text);
-                let sealed = sealed.map_err(|_| failure("cannot encrypt"))?;
-                Ok(Value::Blob([&nonce[..], &sealed].concat()))
-            }
+            (Some(cipher), ValueRef::Text(text)) => seal(cipher, text).map(Value::Blob),
+            _ => call.get(0),
+        }
+    })?;
+    connection.create_scalar_function("seal_bytes", 1, flags, move |call| {
+        match (&sealing, call.get_raw(0)) {
+            (Some(cipher), ValueRef::Blob(bytes)) => seal(cipher, bytes),
             _ => call.get(0),
         }
     })?;
 
-    let cipher = unseal_with.map(Key::cipher);
+    let cipher = opening.clone();
     connection.create_scalar_function("unseal", 1, flags, move |call| {
         let ValueRef::Blob(stored) = call.get_raw(0) else { return call.get(0) };
-        let open = || {
-            let (nonce, sealed) = stored.split_first_chunk::<NONCE_LENGTH>()?;
-            String::from_utf8(cipher.as_ref()?.decrypt(&(*nonce).into(), sealed).ok()?).ok()
-        };
-        open().map(Value::Text).ok_or_else(|| failure("stored text does not decrypt"))
+        let text = unseal(cipher.as_ref().ok_or_else(undecryptable)?, stored)?;
+        String::from_utf8(text).map(Value::Text).map_err(|_| undecryptable())
+    })?;
+    connection.create_scalar_function("unseal_bytes", 1, flags, move |call| {
+        match (&opening, call.get_raw(0)) {
+            (Some(cipher), ValueRef::Blob(stored)) => unseal(cipher, stored),
+            _ => call.get(0),
+        }
     })
+}
+
+fn seal(cipher: &XChaCha20Poly1305, clear: &[u8]) -> rusqlite::Result<Vec<u8>> {
+    let nonce: [u8; NONCE_LENGTH] = rand::random();
+    let sealed = cipher.encrypt(&nonce.into(), clear);
+    let sealed = sealed.map_err(|_| rusqlite::Error::UserFunctionError("cannot encrypt".into()))?;
+    Ok([&nonce[..], &sealed].concat())
+}
+
+fn unseal(cipher: &XChaCha20Poly1305, stored: &[u8]) -> rusqlite::Result<Vec<u8>> {
+    let (nonce, sealed) = stored.split_first_chunk::<NONCE_LENGTH>().ok_or_else(undecryptable)?;
+    cipher.decrypt(&(*nonce).into(), sealed).map_err(|_| undecryptable())
+}
+
+fn undecryptable() -> rusqlite::Error {
+    rusqlite::Error::UserFunctionError("stored text does not decrypt".into())
 }
 
 impl Tx<'_> {
@@ -98,6 +124,12 @@ impl Tx<'_> {
             let changes: Vec<_> =
                 columns.iter().map(|name| format!("{name} = seal(unseal({name}))")).collect();
             self.execute(&format!("UPDATE {table} SET {}", changes.join(", ")), [])?;
+        }
+        // One at a time, since a statement keeps what it has overwritten in memory until it ends.
+        for chunk in self.values::<i64>("SELECT rowid FROM blob_chunks", [])? {
+            let sql =
+                "UPDATE blob_chunks SET data = seal_bytes(unseal_bytes(data)) WHERE rowid = ?";
+            self.execute(sql, [chunk])?;
         }
         Ok(())
     }

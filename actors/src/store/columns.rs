@@ -8,7 +8,20 @@ use crate::model::*;
 pub(super) trait Record: Sized {
     const COLUMNS: &'static str;
 
-    fn from_row(row: &Row) -> rusqlite::Result<Self>;
+    /// Also adds about the memory that the row takes to `bytes`.
+    fn from_row(row: &Row, bytes: &mut usize) -> rusqlite::Result<Self>;
+}
+
+pub(super) fn column<T: FromSql>(
+    row: &Row,
+    index: usize,
+    bytes: &mut usize,
+) -> rusqlite::Result<T> {
+    let value = row.get_ref(index)?;
+    *bytes += size_of::<T>() + value.as_bytes().map_or(0, <[u8]>::len);
+    T::column_result(value).map_err(|error| {
+        rusqlite::Error::FromSqlConversionFailure(index, value.data_type(), error.into())
+    })
 }
 
 /// Declares a row type. A field reads the column of its name, or the SQL expression after `=`.
@@ -31,10 +44,11 @@ macro_rules! record {
                 record!(@column $first $($first_sql)?) $(, ", ", record!(@column $field $($sql)?))*
             );
 
-            fn from_row(row: &rusqlite::Row) -> rusqlite::Result<Self> {
+            fn from_row(row: &rusqlite::Row, bytes: &mut usize) -> rusqlite::Result<Self> {
+                use $crate::store::columns::column;
                 let mut columns = 0usize..;
                 let mut next = || columns.next().unwrap_or_default();
-                Ok(Self { $first: row.get(next())?, $($field: row.get(next())?,)* })
+                Ok(Self { $first: column(row, next(), bytes)?, $($field: column(row, next(), bytes)?,)* })
             }
         }
     };
@@ -59,7 +73,7 @@ macro_rules! name_columns {
     )+};
 }
 
-name_columns!(UserId, NetworkId, TokenId, InviteId, MessageId, Alias);
+name_columns!(UserId, NetworkId, TokenId, InviteId, FileId, MessageId, Alias);
 
 macro_rules! word_columns {
     ($($name:ident),+) => {$(
@@ -95,7 +109,38 @@ macro_rules! wrapper_columns {
     )+};
 }
 
-wrapper_columns!(Timestamp, SecretHash);
+wrapper_columns!(Timestamp, SecretHash, BlobId);
+
+impl ToSql for StoredText {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        match self {
+            Self::Here(text) => text.to_sql(),
+            Self::Apart(blob) => blob.to_sql(),
+        }
+    }
+}
+
+impl FromSql for StoredText {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        match value {
+            ValueRef::Integer(blob) => Ok(Self::Apart(BlobId(blob))),
+            text => String::column_result(text).map(Self::Here),
+        }
+    }
+}
+
+/// These are filled in when a row is shown.
+macro_rules! empty_columns {
+    ($($name:ident),+) => {$(
+        impl FromSql for $name {
+            fn column_result(_: ValueRef<'_>) -> FromSqlResult<Self> {
+                Ok(Self::default())
+            }
+        }
+    )+};
+}
+
+empty_columns!(Attachments, Shortened);
 
 impl<const MAX: usize, const MIN: usize> ToSql for Text<MAX, MIN> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {

@@ -2,30 +2,38 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::columns::{Figure, record};
-use super::{Db, Filter, Tx};
-use crate::model::{Alias, MessageId, NetworkId, Result, Scope, Timestamp, WriteScope};
+use super::{Db, Filter, Tx, shown};
+use crate::model::*;
 
 record! {
     #[derive(Serialize, JsonSchema)]
     pub struct Completion {
         id: MessageId,
         session_name: Alias,
-        task: String = "unseal(task)",
-        result: String = "unseal(result)",
+        task: StoredText = "unseal(task)",
+        result: StoredText = "unseal(result)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
         /// A JSON array, as text.
-        artifacts: Option<String> = "unseal(artifacts)",
+        artifacts: Option<StoredText> = "unseal(artifacts)",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
         score: Option<Figure>,
         duration_minutes: Option<Figure>,
         network_id: NetworkId,
         completed_at: Timestamp,
+        #[serde(skip)]
+        rowid: i64,
     }
 }
 
+shown!(Completion { task, result => files, artifacts });
+
 pub struct NewCompletion<'a> {
     pub alias: &'a Alias,
-    pub task: &'a str,
-    pub result: &'a str,
-    pub artifacts: Option<String>,
+    pub task: &'a StoredText,
+    pub result: &'a StoredText,
+    pub artifacts: Option<StoredText>,
     pub score: Option<f64>,
     pub duration_minutes: Option<f64>,
 }
@@ -37,12 +45,17 @@ impl Db<'_> {
         scope: &Scope,
         alias: Option<&Alias>,
         since: Option<Timestamp>,
+        before: Option<i64>,
         limit: i64,
     ) -> Result<Vec<Completion>> {
         let filter = Filter::within(scope)
             .and_some("session_name = ?", alias)
             .and_some("completed_at >= ?", since);
-        self.page("completions", filter, "completed_at DESC, rowid DESC", limit)
+        self.page_by_time(("completions", "completed_at"), scope, filter, before, limit)
+    }
+
+    pub fn completion(&self, scope: &Scope, id: &MessageId) -> Result<Option<Completion>> {
+        Ok(self.select("completions", Filter::within(scope).and("id = ?", id), "")?.pop())
     }
 }
 

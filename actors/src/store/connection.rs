@@ -1,6 +1,6 @@
 //! The one write connection and the pool of readers.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,6 +16,10 @@ use crate::model::{Code, Error, Event, Result, Timestamp};
 pub(super) const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 /// A commit writes whole pages, most of them for one small entry; half the usual size is faster.
 pub(super) const PAGE_BYTES: i64 = 2048;
+/// Blobs would otherwise fill the writer's cache with pages that it never reads again.
+const CACHED_CHUNK_BYTES: usize = 4 << 20;
+/// No list that has no pages may grow past this in memory.
+const MOST_READ_BYTES: usize = 16 << 20;
 
 pub(super) fn make_durable(connection: &Connection) -> rusqlite::Result<()> {
     connection.pragma_update(None, "synchronous", "FULL")?;
@@ -37,6 +41,7 @@ pub struct WriteConnection {
     pub(super) audit_key: Key,
     pub(super) path: PathBuf,
     inbox_sizes: InboxSizes,
+    chunk_bytes: Cell<usize>,
 }
 
 impl WriteConnection {
@@ -54,6 +59,7 @@ impl WriteConnection {
             audit_key,
             path: path.to_owned(),
             inbox_sizes: InboxSizes::default(),
+            chunk_bytes: Cell::new(0),
         })
     }
 
@@ -63,8 +69,13 @@ impl WriteConnection {
         now: Timestamp,
         work: impl FnOnce(&Tx) -> Result<T>,
     ) -> Result<(T, Vec<Event>)> {
-        let db = Db { connection: &self.connection, audit_key: &self.audit_key, now };
-        let tx = Tx { db, events: RefCell::default(), inbox_sizes: &self.inbox_sizes };
+        let Self { connection, audit_key, inbox_sizes, chunk_bytes, .. } = self;
+        if chunk_bytes.get() > CACHED_CHUNK_BYTES {
+            chunk_bytes.set(0);
+            connection.execute_batch("PRAGMA shrink_memory")?;
+        }
+        let db = Db { connection, audit_key, most_bytes: usize::MAX, now };
+        let tx = Tx { db, events: RefCell::default(), inbox_sizes, chunk_bytes };
         tx.execute("BEGIN IMMEDIATE", [])?;
         let outcome = work(&tx).and_then(|output| tx.execute("COMMIT", []).map(|_| output));
         if outcome.is_err() {
@@ -155,7 +166,12 @@ impl Readers {
             let connection = readers.pool.get().map_err(Error::internal)?;
             let snapshot = connection.unchecked_transaction()?;
             let audit_key = &readers.audit_key;
-            query(&Db { connection: &snapshot, audit_key, now: Timestamp::now() })
+            query(&Db {
+                connection: &snapshot,
+                audit_key,
+                most_bytes: MOST_READ_BYTES,
+                now: Timestamp::now(),
+            })
         });
         reading.await.map_err(Error::internal)?
     }

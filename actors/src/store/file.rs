@@ -13,7 +13,10 @@ use crate::model::{Caller, Error, Timestamp};
 /// "anet" in ASCII, kept in the file's header.
 const APPLICATION_ID: i32 = 0x616e_6574;
 /// The format version is the number of these that have been applied.
-pub(super) const MIGRATIONS: &[&str] = &[include_str!("migrations/001_initial.sql")];
+pub(super) const MIGRATIONS: &[&str] = &[
+    include_str!("migrations/001_initial.sql"),
+    include_str!("migrations/002_long_text_and_files.sql"),
+];
 
 /// Why a database cannot be opened, in words for the operator.
 #[derive(Debug, thiserror::Error)]
@@ -89,6 +92,8 @@ impl Store {
         migrate(&writer, MIGRATIONS)?;
         check_audit_key(&writer, &options.audit_key_file)?;
         apply_encryption(&writer, options)?;
+        writer.move_long_texts()?;
+        writer.transaction(Timestamp::now(), |tx| tx.delete_unfinished_files())?;
         let readers = Readers::open(&path, audit_key, text_key.cloned())?;
         Ok(Self { writer, readers, lock })
     }
@@ -257,6 +262,8 @@ pub(super) fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(
     if matches { Ok(()) } else { Err(OpenError::AuditKeyWrong(file.to_owned())) }
 }
 
+const ENABLE_ENCRYPTION: &str = "enable_encryption";
+
 /// What must happen to the stored text, as an audit action, if the configured keys allow it.
 pub(super) fn encryption_change(
     writer: &WriteConnection,
@@ -268,7 +275,7 @@ pub(super) fn encryption_change(
     let opens_database = |key: &Option<Key>| key.as_ref().map(Key::fingerprint) == stored;
     match (&stored, wanted, previous) {
         _ if opens_database(wanted) => Ok(None),
-        (None, _, _) => Ok(Some("enable_encryption")),
+        (None, _, _) => Ok(Some(ENABLE_ENCRYPTION)),
         (_, None, None) => Err(OpenError::EncryptionKeyMissing),
         _ if !opens_database(previous) => Err(OpenError::EncryptionKeyWrong),
         (_, Some(_), _) => Ok(Some("rotate_encryption_key")),
@@ -282,7 +289,8 @@ fn apply_encryption(writer: &WriteConnection, options: &StoreOptions) -> Result<
     let now = Timestamp::now();
     if let Some(action) = encryption_change(writer, options)? {
         log::info!("rewriting stored text: {action}");
-        cipher::register(&writer.connection, wanted.as_ref(), previous.as_ref())?;
+        let previous = previous.as_ref().filter(|_| action != ENABLE_ENCRYPTION);
+        cipher::register(&writer.connection, wanted.as_ref(), previous)?;
         writer.transaction(now, |tx| {
             tx.reseal_everything()?;
             match wanted {

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Tx;
 use super::columns::record;
-use crate::model::{Code, Error, Result, WriteScope};
+use crate::model::{Attachment, Code, Error, Result, WriteScope};
 
 record! {
     struct Remembered {
@@ -22,12 +22,18 @@ impl Tx<'_> {
         &self,
         scope: &WriteScope,
         key: Option<&str>,
-        content: impl FnOnce() -> Value,
+        content: impl Serialize,
+        files: &[Attachment],
         send: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let Some(key) = key else { return send() };
         let key_hash = self.audit_key.sign(&json!(["key", scope.user(), scope.node(), key]));
-        let fingerprint = self.audit_key.sign(&json!(["content", key, content()]));
+        // Not by id, so that a sender that starts over and uploads again repeats the same send.
+        let files: Vec<_> = files.iter().map(|file| (&file.name, &file.sha256)).collect();
+        let fingerprint = match files.is_empty() {
+            true => self.audit_key.sign(&("content", key, content)),
+            false => self.audit_key.sign(&("content", key, content, files)),
+        };
         let remembered: Option<Remembered> = self.row(
             "FROM idempotency_keys WHERE network_id = ? AND key_hash = ?",
             (scope.network(), key_hash),

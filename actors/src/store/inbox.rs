@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::columns::record;
-use super::{Db, Filter, Tx};
+use super::{Db, Filter, Tx, shown};
 use crate::model::*;
 
 const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
@@ -18,8 +18,12 @@ record! {
         #[serde(rename = "type")]
         kind: MessageKind = "type",
         priority: Priority,
-        content: String = "unseal(content)",
-        context: Option<String> = "unseal(context)",
+        content: StoredText = "unseal(content)",
+        context: Option<StoredText> = "unseal(context)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
         from_session: Alias,
         /// The user whose token sent it.
         from_user: Option<UserId>,
@@ -35,15 +39,16 @@ record! {
     }
 }
 
+shown!(InboxMessage { content => files, context });
+
 impl InboxMessage {
-    pub fn notice(&self, inbox_count: i64) -> Notice {
-        let letter = Letter {
+    pub fn letter(&self) -> Letter<'_> {
+        Letter {
             priority: self.priority,
             in_reply_to: self.in_reply_to.as_ref(),
             status: self.status,
             ..Letter::new(&self.id, self.kind, &self.from_session, &self.content)
-        };
-        letter.notice(inbox_count)
+        }
     }
 }
 
@@ -57,13 +62,21 @@ record! {
         #[serde(rename = "type")]
         kind: MessageKind = "type",
         priority: Priority,
-        content: String = "unseal(content)",
+        content: StoredText = "unseal(content)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
         in_reply_to: Option<MessageId>,
         acked: bool,
         created_at: Timestamp,
         network_id: NetworkId,
+        #[serde(skip)]
+        seq: i64,
     }
 }
+
+shown!(LoggedMessage { content => files });
 
 /// The index holds one run of messages per priority, each oldest first.
 fn unacked<'a>(scope: &'a Scope, alias: &'a Alias, priority: Priority) -> Filter<'a> {
@@ -140,6 +153,10 @@ impl Db<'_> {
         Ok(self.count(sql, (position, scope.network(), alias))? > 0)
     }
 
+    pub fn message(&self, scope: &Scope, id: &MessageId) -> Result<Option<InboxMessage>> {
+        Ok(self.select("inbox", Filter::within(scope).and("id = ?", id), "")?.pop())
+    }
+
     pub fn message_recipient(&self, scope: &WriteScope, id: &MessageId) -> Result<Option<Alias>> {
         self.value(
             "SELECT session_name FROM inbox WHERE id = ? AND network_id = ?",
@@ -152,10 +169,11 @@ impl Db<'_> {
         &self,
         scope: &Scope,
         since: Timestamp,
+        before: Option<i64>,
         limit: i64,
     ) -> Result<Vec<LoggedMessage>> {
         let filter = Filter::within(scope).and("created_at >= ?", since);
-        self.page("inbox", filter, "created_at DESC, seq DESC", limit)
+        self.page_by_time(("inbox", "created_at"), scope, filter, before, limit)
     }
 }
 
@@ -194,7 +212,7 @@ impl Tx<'_> {
         self.emit(Event::MessageQueued {
             to,
             position: self.connection.last_insert_rowid(),
-            notice: Arc::new(letter.notice(waiting + 1)),
+            notice: self.short_notice(letter, waiting + 1)?.map(Arc::new),
         });
         Ok(())
     }

@@ -4,12 +4,14 @@ mod aliases;
 mod audit;
 mod audit_chain;
 mod backup;
+mod blobs;
 mod charts;
 mod cipher;
 mod columns;
 mod completions;
 mod connection;
 mod file;
+mod files;
 mod idempotency;
 mod import;
 mod inbox;
@@ -17,17 +19,21 @@ mod inbox_sizes;
 mod invites;
 mod members;
 mod networks;
+mod notices;
 mod recovery;
 mod retention;
 mod sessions;
+mod showing;
 mod stats;
 mod task_events;
+mod task_matching;
 mod tasks;
+mod text_moving;
 mod tokens;
 mod users;
 mod wal;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rusqlite::types::FromSql;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, ToSql, ffi, params_from_iter};
@@ -36,11 +42,13 @@ pub use aliases::*;
 pub use audit::*;
 pub use audit_chain::*;
 pub use backup::*;
+pub use blobs::*;
 pub use charts::*;
 pub use cipher::Key;
 pub use completions::*;
 pub use connection::*;
 pub use file::*;
+pub use files::*;
 pub use import::*;
 pub use inbox::*;
 pub use invites::*;
@@ -48,14 +56,16 @@ pub use members::*;
 pub use networks::*;
 pub use recovery::*;
 pub use sessions::*;
+pub use showing::*;
 pub use stats::*;
 pub use task_events::*;
+pub use task_matching::*;
 pub use tasks::*;
 pub use tokens::*;
 pub use users::*;
 pub use wal::*;
 
-use crate::model::{Code, Error, Event, Result, Scope, Timestamp};
+use crate::model::{Code, Error, Event, PAGE_BYTES, Result, Scope, Timestamp};
 use columns::Record;
 use inbox_sizes::InboxSizes;
 
@@ -63,6 +73,8 @@ use inbox_sizes::InboxSizes;
 pub struct Db<'a> {
     connection: &'a Connection,
     audit_key: &'a Key,
+    /// The most memory that the rows of one query may take.
+    most_bytes: usize,
     pub now: Timestamp,
 }
 
@@ -72,6 +84,8 @@ pub struct Tx<'a> {
     /// What to publish if the transaction commits.
     events: RefCell<Vec<Event>>,
     inbox_sizes: &'a InboxSizes,
+    /// The bytes of blobs that have passed through the page cache since it was last emptied.
+    chunk_bytes: &'a Cell<usize>,
 }
 
 impl<'a> std::ops::Deref for Tx<'a> {
@@ -85,10 +99,29 @@ impl<'a> std::ops::Deref for Tx<'a> {
 impl Db<'_> {
     /// `rest` is the statement from `FROM` on.
     fn rows<R: Record>(&self, rest: &str, params: impl Params) -> Result<Vec<R>> {
+        match self.rows_within(rest, params, self.most_bytes)? {
+            (rows, true) => Ok(rows),
+            (_, false) => Err(Code::AnswerTooLarge.into()),
+        }
+    }
+
+    /// The first rows that take about `bytes` of memory, and whether those are all.
+    fn rows_within<R: Record>(
+        &self,
+        rest: &str,
+        params: impl Params,
+        bytes: usize,
+    ) -> Result<(Vec<R>, bool)> {
         let sql = format!("SELECT {} {rest}", R::COLUMNS);
         let mut statement = self.connection.prepare_cached(&sql)?;
-        let rows = statement.query_map(params, R::from_row)?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        let (mut found, mut rows, mut taken) = (statement.query(params)?, Vec::new(), 0);
+        while let Some(row) = found.next()? {
+            if taken > bytes {
+                return Ok((rows, false));
+            }
+            rows.push(R::from_row(row, &mut taken)?);
+        }
+        Ok((rows, true))
     }
 
     fn row<R: Record>(&self, rest: &str, params: impl Params) -> Result<Option<R>> {
@@ -110,6 +143,50 @@ impl Db<'_> {
     ) -> Result<Vec<R>> {
         filter.params.push(Box::new(limit));
         self.select(table, filter, &format!("ORDER BY {order} LIMIT ?"))
+    }
+
+    /// For a table that is listed without a limit: a page of its newest rows before the rowid
+    /// `before`, and how many match in all.
+    fn page_of_all<R: Record>(
+        &self,
+        table: &str,
+        filter: Filter,
+        before: Option<i64>,
+    ) -> Result<(Vec<R>, usize)> {
+        let Filter { sql, params } = filter.and_some("+rowid < ?", before);
+        // Sorting only the rowids keeps the rows that do not fit out of memory.
+        let matching = format!("FROM {table} WHERE {sql}");
+        let rest =
+            format!("FROM {table} WHERE rowid IN (SELECT rowid {matching}) ORDER BY rowid DESC");
+        let (rows, is_all) = self.rows_within(&rest, params_from_iter(&params), PAGE_BYTES)?;
+        let total = match is_all {
+            true => rows.len(),
+            false => self.count(&format!("SELECT count(*) {matching}"), params_from_iter(params))?
+                as usize,
+        };
+        Ok((rows, total))
+    }
+
+    /// Newest first by the column `time`, going on after the row with the rowid `before`.
+    fn page_by_time<'a, R: Record>(
+        &self,
+        (table, time): (&str, &str),
+        scope: &Scope,
+        mut filter: Filter<'a>,
+        before: Option<i64>,
+        limit: i64,
+    ) -> Result<Vec<R>> {
+        if let Some(rowid) = before {
+            let own = Filter::within(scope).and("rowid = ?", rowid);
+            let sql = format!("SELECT {time} FROM {table} WHERE {}", own.sql);
+            // Rows go oldest first, so nothing comes after one that has gone.
+            let Some(at) = self.value::<Timestamp>(&sql, params_from_iter(own.params))? else {
+                return Ok(Vec::new());
+            };
+            filter.sql.push_str(&format!(" AND ({time}, rowid) < (?, ?)"));
+            filter.params.extend([Box::new(at) as Box<dyn ToSql>, Box::new(rowid)]);
+        }
+        self.page(table, filter, &format!("{time} DESC, rowid DESC"), limit)
     }
 
     fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {

@@ -12,7 +12,13 @@ record! {
 }
 
 impl Tx<'_> {
-    fn delete_some(&self, table: &str, index: &str, filter: Filter, limit: i64) -> Result<usize> {
+    pub(super) fn delete_some(
+        &self,
+        table: &str,
+        index: &str,
+        filter: Filter,
+        limit: i64,
+    ) -> Result<usize> {
         let rows: Vec<RowId> =
             self.page(&format!("{table} INDEXED BY {index}"), filter, "NULL", limit)?;
         for row in &rows {
@@ -67,7 +73,7 @@ impl Tx<'_> {
     /// Needs no scope: no caller can reach these rows any more.
     pub fn purge_deleted_networks(&self, limit: i64) -> Result<usize> {
         let mut purged = 0;
-        for table in ["tasks", "inbox", "task_events", "completions", "idempotency_keys"] {
+        for table in ["tasks", "inbox", "task_events", "completions", "files", "idempotency_keys"] {
             let sql = format!(
                 "DELETE FROM {table} WHERE rowid IN
                      (SELECT rowid FROM {table} WHERE network_id IN deleted_networks LIMIT ?)"

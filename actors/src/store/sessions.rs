@@ -5,11 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Figure, record};
-use super::{Db, Filter, Tx};
+use super::{Db, Filter, Parts, Tx, shown};
 use crate::model::*;
-
-/// How much of a report's output, or of a completion's result, the summary rows keep.
-pub const SUMMARY_LENGTH: usize = 4000;
 
 record! {
     #[derive(Serialize, JsonSchema)]
@@ -19,8 +16,10 @@ record! {
         status: AgentStatus,
         /// Whether the agent holds an event stream now.
         connected: bool = "0",
-        task: Option<String> = "unseal(task)",
-        output: Option<String> = "unseal(output)",
+        task: Option<StoredText> = "unseal(task)",
+        output: Option<StoredText> = "unseal(output)",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
         progress: Option<Figure>,
         score: Option<Figure>,
         agent: Option<String>,
@@ -38,8 +37,12 @@ record! {
         updated_at: Timestamp,
         last_seen_at: Option<Timestamp>,
         network_id: NetworkId,
+        #[serde(skip)]
+        rowid: i64,
     }
 }
+
+shown!(Session { task, output });
 
 record! {
     #[derive(Serialize, JsonSchema)]
@@ -56,6 +59,14 @@ record! {
         created_at: Timestamp,
         updated_at: Timestamp,
         network_id: NetworkId,
+        #[serde(skip)]
+        rowid: i64,
+    }
+}
+
+impl super::Shown for Node {
+    fn parts(&mut self) -> Parts<'_> {
+        Parts::default()
     }
 }
 
@@ -86,9 +97,9 @@ pub struct Report {
     pub alias: Alias,
     pub status: AgentStatus,
     /// With status `working`: the id of the task that you are starting, or the start of its text.
-    pub task: Option<Note<10_000>>,
-    /// Your latest output; the first 4000 characters are kept.
-    pub output: Option<Note<50_000>>,
+    pub task: Option<LongNote>,
+    /// Your latest output.
+    pub output: Option<LongNote>,
     /// Your own rating of the work.
     pub score: Option<Amount<10>>,
     /// Per cent done.
@@ -114,19 +125,23 @@ pub struct Report {
 }
 
 impl Db<'_> {
-    /// Most recently updated first.
+    /// A page, last registered first, and how many match in all.
     pub fn sessions(
         &self,
         scope: &Scope,
-        alias: Option<&Alias>,
         status: Option<&str>,
         server: Option<&str>,
-    ) -> Result<Vec<Session>> {
-        let filter = Filter::within(scope)
-            .and_some("alias = ?", alias)
-            .and_some("status = ?", status)
-            .and_some("server = ?", server);
-        self.select("sessions", filter, "ORDER BY updated_at DESC, rowid DESC")
+        before: Option<i64>,
+    ) -> Result<(Vec<Session>, usize)> {
+        let filter =
+            Filter::within(scope).and_some("status = ?", status).and_some("server = ?", server);
+        self.page_of_all("sessions", filter, before)
+    }
+
+    /// Of namesakes in several networks, the one that was updated last.
+    pub fn session(&self, scope: &Scope, alias: &Alias) -> Result<Option<Session>> {
+        let filter = Filter::within(scope).and("alias = ?", alias);
+        Ok(self.page("sessions", filter, "updated_at DESC, rowid DESC", 1)?.pop())
     }
 
     pub fn session_aliases(
@@ -157,20 +172,23 @@ impl Db<'_> {
     }
 
     pub fn is_working_on(&self, scope: &WriteScope, alias: &Alias, task: &str) -> Result<bool> {
-        let sql = "SELECT count(*) FROM sessions
-                   WHERE network_id = ? AND alias = ? AND status = 'working' AND unseal(task) = ?";
-        Ok(self.count(sql, (scope.network(), alias, task))? > 0)
+        let sql = "SELECT unseal(task) FROM sessions
+                   WHERE network_id = ? AND alias = ? AND status = 'working' AND task NOT NULL";
+        let reported = self.value(sql, (scope.network(), alias))?;
+        reported.map_or(Ok(false), |reported| self.text_equals(&reported, task))
     }
 
+    /// As [`Self::sessions`].
     pub fn nodes(
         &self,
         scope: &Scope,
         node_id: Option<&str>,
         alias: Option<&Alias>,
-    ) -> Result<Vec<Node>> {
+        before: Option<i64>,
+    ) -> Result<(Vec<Node>, usize)> {
         let filter =
             Filter::within(scope).and_some("node_id = ?", node_id).and_some("alias = ?", alias);
-        self.select("nodes", filter, "ORDER BY updated_at DESC, rowid DESC")
+        self.page_of_all("nodes", filter, before)
     }
 
     /// Sessions that are not offline although they have been silent since `cutoff`.
@@ -192,9 +210,10 @@ impl Tx<'_> {
         scope: &WriteScope,
         report: &Report,
         ip: Option<&str>,
+        displaced: &[Alias],
     ) -> Result<()> {
-        for renamed in self.aliases_displaced_by(scope, report)? {
-            self.emit(Event::SessionChanged(scope.key(&renamed)));
+        for renamed in displaced {
+            self.emit(Event::SessionChanged(scope.key(renamed)));
         }
         self.execute(
             "DELETE FROM sessions WHERE network_id = ? AND alias = ? AND resume_id != ?",
@@ -220,8 +239,8 @@ impl Tx<'_> {
                 report.alias,
                 report.status,
                 ip,
-                report.task,
-                report.output.as_deref().map(|output| truncated(output, SUMMARY_LENGTH)),
+                self.keep_optional_text(scope, report.task.as_deref())?,
+                self.keep_optional_text(scope, report.output.as_deref())?,
                 report.score,
                 report.progress,
                 report.agent,

@@ -18,6 +18,10 @@ record! {
         /// The user whose token made the change.
         actor_user: Option<UserId>,
         detail: Option<String> = "unseal(detail)",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
+        #[serde(skip)]
+        detail_length: Option<i64>,
         created_at: Timestamp,
         network_id: NetworkId,
     }
@@ -28,6 +32,8 @@ pub struct Transition<'a> {
     pub to: TaskStatus,
     pub actor: &'a str,
     pub detail: Option<&'a str>,
+    /// If `detail` quotes the start of an answer, the characters in all of it.
+    pub detail_length: Option<i64>,
 }
 
 impl Db<'_> {
@@ -42,7 +48,14 @@ impl Db<'_> {
             Some(_) => "task_events INDEXED BY events_by_task",
             None => "task_events",
         };
-        self.page(table, Filter::within(scope).and_some("task_id = ?", task), "id DESC", limit)
+        let filter = Filter::within(scope).and_some("task_id = ?", task);
+        let mut events: Vec<TaskEvent> = self.page(table, filter, "id DESC", limit)?;
+        for event in &mut events {
+            if let (Some(detail), Some(length)) = (&event.detail, event.detail_length) {
+                event.shortened.note("detail", detail, length as usize);
+            }
+        }
+        Ok(events)
     }
 }
 
@@ -56,8 +69,19 @@ impl Tx<'_> {
         let network = scope.network();
         self.execute(
             "INSERT INTO task_events (network_id, task_id, from_status, to_status, actor,
-                 actor_user, created_at, detail) VALUES (?, ?, ?, ?, ?, ?, ?, seal(?))",
-            (network, task, step.from, step.to, step.actor, scope.user(), self.now, step.detail),
+                 actor_user, created_at, detail, detail_length)
+             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?)",
+            (
+                network,
+                task,
+                step.from,
+                step.to,
+                step.actor,
+                scope.user(),
+                self.now,
+                step.detail,
+                step.detail_length,
+            ),
         )?;
         self.emit(Event::TaskChanged {
             network: network.clone(),

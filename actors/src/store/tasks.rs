@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::columns::record;
 use super::inbox::PRIORITIES;
-use super::{Agent, Db, Filter, Tx};
+use super::{Agent, Db, Filter, Tx, shown};
 use crate::model::*;
 
 record! {
@@ -22,9 +22,15 @@ record! {
         from_node_id: Option<String>,
         to_name: Alias,
         to_node_id: Option<String>,
-        content: String = "unseal(content)",
-        context: Option<String> = "unseal(context)",
-        result: Option<String> = "unseal(result)",
+        content: StoredText = "unseal(content)",
+        context: Option<StoredText> = "unseal(context)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
+        result: Option<StoredText> = "unseal(result)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        result_files: Attachments = "NULL",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
         /// Why it failed, as a code such as `agent_lost` or `budget_exceeded`.
         failure: Option<String>,
         /// The spend that its agents reported, over all attempts.
@@ -48,6 +54,8 @@ record! {
         seq: i64,
     }
 }
+
+shown!(Task { content => files, context, result => result_files });
 
 record! {
     /// What the state machine needs of a task, without its text.
@@ -86,7 +94,7 @@ pub struct TaskFilter<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub struct Ending<'a> {
-    pub result: Option<&'a str>,
+    pub result: Option<&'a StoredText>,
     pub failure: Option<&'a str>,
     pub cost_usd: Option<f64>,
 }
@@ -95,12 +103,15 @@ const TASKS_IN_INBOX: &str = "
     (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
      FROM inbox INDEXED BY inbox_unacked WHERE acked = 0)
     CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
-const HELD: &str = "(status = 'acked' OR status = 'running')";
+pub(super) const HELD: &str = "(status = 'acked' OR status = 'running')";
 
 impl Db<'_> {
     pub fn task(&self, scope: &Scope, id: &TaskId) -> Result<Task> {
-        let mut found = self.select("tasks", Filter::within(scope).and("task_id = ?", id), "")?;
-        found.pop().ok_or_else(|| Code::TaskNotFound.into())
+        self.find_task(scope, id)?.ok_or_else(|| Code::TaskNotFound.into())
+    }
+
+    pub fn find_task(&self, scope: &Scope, id: &TaskId) -> Result<Option<Task>> {
+        Ok(self.select("tasks", Filter::within(scope).and("task_id = ?", id), "")?.pop())
     }
 
     pub fn network_of_task(&self, scope: &Scope, id: &TaskId) -> Result<Option<NetworkId>> {
@@ -138,28 +149,6 @@ impl Db<'_> {
         Ok(tasks)
     }
 
-    /// The open tasks of `alias` whose text starts with `prefix`, oldest first, each with whether
-    /// that is its whole text. A task is either held by its agent or waiting in the inbox.
-    pub fn open_tasks_starting_with(
-        &self,
-        scope: &WriteScope,
-        alias: &Alias,
-        prefix: &str,
-    ) -> Result<Vec<TaskMatch>> {
-        self.rows(
-            &format!(
-                "FROM tasks WHERE task_id IN (
-                     SELECT task_id FROM tasks INDEXED BY tasks_held
-                     WHERE network_id = ?1 AND to_name = ?2 AND {HELD}
-                     UNION ALL
-                     SELECT id FROM inbox INDEXED BY inbox_unacked
-                     WHERE network_id = ?1 AND session_name = ?2 AND acked = 0 AND type = 'task')
-                 AND instr(unseal(content), ?3) = 1 ORDER BY +seq"
-            ),
-            (scope.network(), alias, prefix),
-        )
-    }
-
     /// Open tasks anywhere below `parent`, also below children that have closed.
     pub fn open_descendants(&self, scope: &WriteScope, parent: &TaskId) -> Result<Vec<TaskHead>> {
         self.rows(
@@ -193,14 +182,6 @@ impl Db<'_> {
     pub fn held_tasks(&self, scope: &Scope, alias: &Alias, limit: i64) -> Result<Vec<TaskHead>> {
         let filter = Filter::within(scope).and("to_name = ?", alias).also(HELD);
         self.page("tasks INDEXED BY tasks_held", filter, "seq", limit)
-    }
-}
-
-record! {
-    pub struct TaskMatch {
-        task_id: TaskId,
-        status: TaskStatus,
-        is_whole_text: bool = "unseal(content) = ?3",
     }
 }
 

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use anet_actors::model::redact;
+use anet_actors::settings::Limits;
 use anet_actors::store::Store;
 use anet_actors::{GlobalAccess, Hub};
 use anyhow::{Result, bail};
@@ -16,6 +17,7 @@ use crate::http::{Capacity, Listener};
 /// Whatever can refuse the start comes before the first change to a file.
 pub fn run(config: Config, out: Output) -> Result<()> {
     start_logging();
+    warn_of_small_bodies(&config.settings.limits);
     let capacity = Capacity::of_this_process()?;
     let listener = Listener::bind(&config)?;
     actix_web::rt::System::new().block_on(async {
@@ -64,6 +66,16 @@ async fn serve(
     handle.stop(true).await;
     hub.stop().await;
     Ok(())
+}
+
+fn warn_of_small_bodies(limits: &Limits) {
+    if limits.body_length() < limits.body_length_for_texts() {
+        log::warn!(
+            "limits.body_bytes = {} refuses some texts of {} characters; remove it, and it follows limits.text_characters",
+            limits.body_length(),
+            limits.text_length()
+        );
+    }
 }
 
 /// `RUST_LOG` sets the level. No line can hold a token, or break into two.

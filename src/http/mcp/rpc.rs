@@ -16,8 +16,8 @@ pub const UNSUPPORTED_VERSION: i32 = -32022;
 
 /// Call the Model Context Protocol server.
 ///
-/// `tools/list` describes the tools. The answer is one event frame if `Accept` names
-/// `text/event-stream`, and plain JSON otherwise.
+/// `tools/list` describes the tools. The answer is an event stream if `Accept` names
+/// `text/event-stream`, and plain JSON otherwise. With `?budget=BYTES` no tool result is longer.
 #[derive(JsonSchema)]
 #[expect(dead_code, reason = "it only describes the body in the OpenAPI document")]
 pub struct Envelope {
@@ -68,9 +68,12 @@ impl Request {
     }
 }
 
-pub fn success(id: &Value, result: Value) -> Value {
+pub fn answer(id: &Value, outcome: Result<Value, Fault>) -> Value {
     let mut message = json!({ "jsonrpc": "2.0", "id": id });
-    message["result"] = result;
+    match outcome {
+        Ok(result) => message["result"] = result,
+        Err(fault) => message = fault.to_json(id),
+    }
     message
 }
 

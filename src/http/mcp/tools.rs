@@ -1,7 +1,8 @@
 //! The table of tools. Descriptions and schemas come from the operations' argument types.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
+use anet_actors::Hub;
 use anet_actors::ops::*;
 use anet_actors::store::Report;
 use serde_json::{Value, json};
@@ -39,13 +40,14 @@ static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tool::<task_reads::WaitTask>("wait_task", Reads),
         tool::<task_reads::GetTask>("get_task", Reads),
         tool::<task_reads::ListTasks>("list_tasks", Reads),
+        tool::<texts::ReadText>("read_text", Reads),
         tool::<inbox::WaitInbox>("wait_inbox", Reads),
         tool::<inbox::GetInbox>("get_inbox", Reads),
         tool::<inbox::AckInbox>("ack_inbox", Sets),
         tool::<task_answers::SendAck>("send_ack", Sets),
         tool::<task_answers::SendReply>("send_reply", Adds),
-        tool::<task_answers::ReportCompletion>("report_completion", Adds),
-        tool::<overview::GetCompletions>("get_completions", Reads),
+        tool::<completions::ReportCompletion>("report_completion", Adds),
+        tool::<completions::GetCompletions>("get_completions", Reads),
         tool::<messages::SendMessage>("send_message", Adds),
         tool::<messages::Broadcast>("broadcast", Adds),
         tool::<task_control::CancelTask>("cancel_task", Interrupts),
@@ -58,15 +60,15 @@ pub fn named(name: &str) -> Option<&'static Tool> {
     TOOLS.iter().find(|tool| tool.name == name)
 }
 
-pub fn listing() -> &'static Value {
-    static LISTING: LazyLock<Value> = LazyLock::new(|| TOOLS.iter().map(Tool::describe).collect());
-    &LISTING
+pub fn listing(hub: &Hub) -> &'static Value {
+    static LISTING: OnceLock<Value> = OnceLock::new();
+    LISTING.get_or_init(|| TOOLS.iter().map(|tool| tool.describe(hub)).collect())
 }
 
 impl Tool {
-    fn describe(&self) -> Value {
+    fn describe(&self, hub: &Hub) -> Value {
         let signature = &self.endpoint.signature;
-        let mut properties = signature.properties.clone();
+        let mut properties = signature.published(hub);
         if let Some(network) = properties.get_mut("network_id") {
             network["description"] = "Leave out, unless your token spans several networks.".into();
         }

@@ -1,26 +1,31 @@
 //! The REST door: path, query, body and headers become one operation's arguments.
 
 pub mod export;
+pub mod files;
 pub mod openapi;
 
-use actix_web::http::StatusCode;
+use std::rc::Rc;
+
+use actix_web::http::header::ContentType;
+use actix_web::http::{Method, StatusCode};
 use actix_web::{HttpResponse, web};
-use anet_actors::model::{Caller, Code, Error, Result};
+use anet_actors::model::{Caller, Code, Error, Lease, Result};
+use futures_util::FutureExt;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::endpoint::{self, Arguments};
+use super::endpoint::{self, Arguments, Endpoint};
 use super::exchange::Exchange;
 use super::route::Shape;
-use super::{answer, body};
+use super::{answer, body, keep_alive};
 
 /// REST's name for the argument that tools call `from_session`.
 const FROM: (&str, &str) = ("from", "from_session");
 
 pub async fn serve(
-    exchange: &Exchange,
-    caller: Caller,
+    exchange: &Rc<Exchange>,
+    mut caller: Caller,
     payload: web::Payload,
 ) -> Result<HttpResponse> {
     let Shape::Operation(endpoint) = &exchange.route.shape else {
@@ -30,11 +35,45 @@ pub async fn serve(
     if exchange.route.takes_body() {
         // Nothing else is taken from a URL, which proxies log.
         arguments.retain(|name, _| name == "network_id");
-        add_body(exchange, payload, &mut arguments).await?;
+        add_body(exchange, body::read_json(exchange, &mut caller, payload).await?, &mut arguments)?;
     }
     arguments.extend(exchange.path_arguments()?);
+    let mut calling = Box::pin(call(exchange.clone(), endpoint, caller, arguments));
+    let answer = match endpoint.waits {
+        true => tokio::time::timeout(keep_alive::json_grace(exchange.hub()), &mut calling).await,
+        false => Ok((&mut calling).await),
+    };
+    if let Ok(answer) = answer {
+        return Ok(answer::json_text(StatusCode::OK, answer?));
+    }
+    let late = exchange.clone();
+    let answer = calling.map(move |answer| {
+        web::Bytes::from(answer.unwrap_or_else(|error| {
+            late.log_refusal(&late.route.name, &error);
+            answer::error_json(&error, &late.id).to_string()
+        }))
+    });
+    Ok(HttpResponse::Ok()
+        .content_type(ContentType::json())
+        .insert_header(("x-accel-buffering", "no"))
+        .streaming(keep_alive::filled(exchange.hub(), answer.into_stream(), |_| {
+            keep_alive::WHITESPACE
+        })))
+}
+
+async fn call(
+    exchange: Rc<Exchange>,
+    endpoint: &Endpoint,
+    caller: Caller,
+    arguments: Arguments,
+) -> Result<String> {
     let answer = endpoint.call(exchange.hub(), &caller, &exchange.route.name, arguments).await;
-    Ok(answer::json_text(StatusCode::OK, answer.map_err(in_rest_terms)?))
+    let answer = answer.map_err(in_rest_terms)?;
+    // Lists without long texts lease nothing beforehand, yet a slow reader holds their answer.
+    if exchange.route.method == Method::GET && !caller.lease.try_cover(answer.len()) {
+        return Err(Lease::refusal());
+    }
+    Ok(answer)
 }
 
 /// An error names the field as this door spells it.
@@ -47,13 +86,9 @@ fn in_rest_terms(error: Error) -> Error {
     }
 }
 
-async fn add_body(
-    exchange: &Exchange,
-    payload: web::Payload,
-    arguments: &mut Arguments,
-) -> Result<()> {
+fn add_body(exchange: &Exchange, body: Option<Value>, arguments: &mut Arguments) -> Result<()> {
     let signature = exchange.route.signature();
-    match body::read_json(&exchange.request, payload, &exchange.hub().settings().limits).await? {
+    match body {
         Some(Value::Object(body)) => arguments.extend(body),
         Some(_) => return Err(Code::InvalidInput.saying("The body must be a JSON object.")),
         None => {}

@@ -1,9 +1,10 @@
 //! The OpenAPI document, generated from the route table and the operations' types.
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use actix_web::http::StatusCode;
 use actix_web::{HttpResponse, web};
+use anet_actors::Hub;
 use anet_actors::model::{Caller, Code, Door, Result};
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, SchemaGenerator};
@@ -19,19 +20,21 @@ use crate::http::routes::ROUTES;
 #[derive(JsonSchema)]
 pub struct Describe {}
 
-pub async fn serve(_: &Exchange, _: Caller, _: web::Payload) -> Result<HttpResponse> {
-    static DOCUMENT: LazyLock<String> = LazyLock::new(|| document().to_string());
-    Ok(answer::json_text(StatusCode::OK, DOCUMENT.clone()))
+pub async fn serve(exchange: &Exchange, _: Caller, _: web::Payload) -> Result<HttpResponse> {
+    static DOCUMENT: OnceLock<String> = OnceLock::new();
+    let document = DOCUMENT.get_or_init(|| document(exchange.hub()).to_string());
+    Ok(answer::json_text(StatusCode::OK, document.clone()))
 }
 
-fn document() -> Value {
+fn document(hub: &Hub) -> Value {
     let mut generator = SchemaSettings::draft2020_12()
         .with(|settings| settings.definitions_path = "/components/schemas".into())
         .for_serialize()
         .into_generator();
     let mut paths = json!({});
     for route in ROUTES.iter() {
-        paths[route.path][route.method.as_str().to_lowercase()] = operation(route, &mut generator);
+        paths[route.path][route.method.as_str().to_lowercase()] =
+            operation(hub, route, &mut generator);
     }
     let mut schemas = generator.take_definitions(true);
     schemas.insert("Error".to_owned(), error_schema());
@@ -50,12 +53,12 @@ fn document() -> Value {
     })
 }
 
-fn operation(route: &Route, generator: &mut SchemaGenerator) -> Value {
+fn operation(hub: &Hub, route: &Route, generator: &mut SchemaGenerator) -> Value {
     let signature = route.signature();
     let (summary, description) =
         signature.description.split_once("\n\n").unwrap_or((&signature.description, ""));
     let (mut parameters, mut body, mut required) = (Vec::new(), Map::new(), Vec::new());
-    for (name, schema) in &signature.properties {
+    for (name, schema) in &signature.published(hub) {
         let is_required = signature.required.contains(name);
         let in_path = route.path.contains(&format!("{{{name}}}"));
         if in_path || !route.takes_body() {
@@ -68,7 +71,7 @@ fn operation(route: &Route, generator: &mut SchemaGenerator) -> Value {
         if name == "idempotency_key" {
             parameters.push(json!({ "name": "Idempotency-Key", "in": "header", "schema": schema }));
         }
-        required.extend(is_required.then_some(name));
+        required.extend(is_required.then(|| name.clone()));
         body.insert(if name == FROM.1 { FROM.0.to_owned() } else { name.clone() }, schema.clone());
     }
 
@@ -87,6 +90,9 @@ fn operation(route: &Route, generator: &mut SchemaGenerator) -> Value {
         let schema = json!({ "type": "object", "properties": body, "required": required });
         operation["requestBody"] =
             json!({ "required": !required.is_empty(), "content": json_content(schema) });
+    }
+    if route.takes_file {
+        operation["requestBody"] = json!({ "content": { super::files::BYTES: {} } });
     }
     operation
 }

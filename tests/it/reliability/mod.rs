@@ -20,14 +20,6 @@ use crate::support::*;
 
 const KEY: &str = "1111111111111111111111111111111111111111111111111111111111111111";
 
-/// A hub with one user, who has the nodes `boss` and `worker`.
-fn team(config: &str) -> (TestHub, User, Client, Client) {
-    let hub = TestHub::with_config(config);
-    let user = hub.register("ann");
-    let (boss, worker) = (user.node("boss"), user.node("worker"));
-    (hub, user, boss, worker)
-}
-
 fn hub_command(home: &Path, args: &[&str]) -> Command {
     let mut command = anet(home);
     command.arg("hub").args(args);
@@ -88,27 +80,8 @@ fn all_tasks(client: &Client) -> Vec<Value> {
 }
 
 #[track_caller]
-fn metric(hub: &TestHub, name: &str) -> f64 {
-    let page = hub.global().get("/metrics").body;
-    let value = page.lines().find_map(|line| line.strip_prefix(&format!("anet_{name} ")));
-    value.unwrap_or_else(|| panic!("no {name} in {page}")).parse().unwrap()
-}
-
-#[track_caller]
 fn send_message(from: &Client, to: &str, message: &str) -> String {
     text(&from.tool("send_message", json!({ "alias": to, "message": message })).ok()["message_id"])
-}
-
-/// Calls one tool many times in a JSON-RPC batch, and expects every call to succeed.
-fn call_many(client: &Client, tool: &str, arguments: impl Iterator<Item = Value>) {
-    let call = |(id, arguments)| json!({ "jsonrpc": "2.0", "id": id, "method": "tools/call", "params": { "name": tool, "arguments": arguments } });
-    let calls: Vec<Value> = arguments.enumerate().map(call).collect();
-    for batch in calls.chunks(100) {
-        let answer = client.post("/mcp", json!(batch));
-        let results = column(&answer.json, "result");
-        assert_eq!(results.len(), batch.len());
-        assert!(results.iter().all(|r| r.is_object() && r["isError"] != true), "{}", answer.body);
-    }
 }
 
 fn start_working(worker: &Client, alias: &str, task: &str) {

@@ -38,6 +38,8 @@ fn write_secrets(user: &User) {
         json!({ "alias": "worker", "message": SECRET, "idempotency_key": SECRET }),
     );
     call("broadcast", json!({ "message": SECRET }));
+    let file = user.agent.upload(SECRET, SECRET.repeat(50_000));
+    call("send_message", json!({ "alias": "worker", "message": "see the file", "files": [file] }));
     let done = json!({ "alias": "other", "task": SECRET, "result": long, "artifacts": [SECRET] });
     call("report_completion", done);
     assert_eq!(user.agent.get("/api/tasks?status=running").ok()["count"], 1);
@@ -49,9 +51,10 @@ fn write_secrets(user: &User) {
 }
 
 fn read_secrets(user: &User) -> Vec<Value> {
-    let routes = ["tasks", "task_events", "messages", "completions", "status"];
+    let routes = ["tasks", "task_events", "messages", "completions", "status", "files"];
     let mut answers = Vec::from(routes.map(|route| user.agent.get(&format!("/api/{route}")).ok()));
-    answers.push(user.agent.inbox("worker"));
+    let file = user.agent.download(&text(&answers[5]["files"][0]["file_id"]));
+    answers.extend([user.agent.inbox("worker"), json!(String::from_utf8(file).unwrap())]);
     assert!(answers.iter().all(|answer| answer.to_string().contains(SECRET)));
     answers
 }

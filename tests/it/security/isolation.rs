@@ -18,6 +18,7 @@ struct Side {
     streams: Vec<Events>,
     /// The ids of this network's tasks and messages.
     ids: Vec<String>,
+    files: Vec<String>,
     /// Every answer and event that this side got.
     heard: Vec<String>,
 }
@@ -28,21 +29,25 @@ impl Side {
         let streams = clients.iter().zip(ALIASES).map(|(node, alias)| node.listen(alias)).collect();
         clients.extend([user.agent.clone(), user.agent.clone(), user.login.clone()]);
         let ids = vec![user.agent.send_task("worker", marker)];
-        Self { marker: marker.to_owned(), user, clients, streams, ids, heard: Vec::new() }
+        let files = (0..3).map(|_| user.agent.upload(marker, marker)).collect();
+        Self { marker: marker.to_owned(), user, clients, streams, ids, files, heard: Vec::new() }
     }
 
     /// Values for every argument that any tool or route takes. Ids and the network are often the
     /// other side's; whatever a client may choose is the same on both sides.
     fn arguments(&self, other: &Self, me: &str, random: &mut StdRng) -> Value {
         let mut side = || if random.random_bool(0.4) { other } else { self };
-        let (ids, network) = (&side().ids, &side().user.network);
+        let (ids, files, network) = (&side().ids, &side().files, &side().user.network);
         let id = ids[ids.len().saturating_sub(5)..].choose(random).unwrap();
+        let file = files.choose(random).unwrap();
+        // Half of all texts are long enough to be stored apart from their rows.
+        let padding = " ".repeat(random.random_range(0..1000));
         let mut pick = |options: &[&'static str]| *options.choose(random).unwrap();
-        let marked = format!("same start {}", self.marker);
+        let marked = format!("same start {}{padding}", self.marker);
         let mut arguments = json!({
             "alias": pick(&ALIASES), "new_alias": pick(&ALIASES), "from_session": me,
             "resume_id": me, "node_id": me, "network_id": network, "timeout_seconds": 0,
-            "task_id": id, "message_id": id, "in_reply_to": id,
+            "task_id": id, "message_id": id, "in_reply_to": id, "id": id, "file_id": file,
             "artifacts": [marked], "cost_usd": 1,
         });
         let texts = ["task", "context", "message", "text", "result", "reason", "output"];
@@ -51,6 +56,8 @@ impl Side {
         }
         for (name, value) in [
             ("parent_task_id", json!(id)),
+            ("files", json!([file])),
+            ("id", json!(file)),
             ("task", json!(id)),
             ("task", json!("same start")),
             ("network_id", Value::Null),
@@ -78,6 +85,7 @@ impl Side {
             None => client.tool(call, arguments),
             Some((method, path)) => {
                 let path = path.replace("{task_id}", &text(&arguments["task_id"]));
+                let path = path.replace("{file_id}", &text(&arguments["file_id"]));
                 let network = arguments["network_id"].as_str().unwrap_or(&other.user.network);
                 let path = path.replace("{network_id}", network);
                 let query = [
@@ -120,7 +128,10 @@ fn calls(hub: &TestHub) -> Vec<String> {
     let mut calls: Vec<String> = tools.iter().map(text).collect();
     for (path, methods) in hub.anonymous().get("/openapi.json").json["paths"].as_object().unwrap() {
         let media = &methods["get"]["responses"]["200"]["content"];
-        let has_other_ids = path.replace("{task_id}", "").replace("{network_id}", "").contains('{');
+        let has_other_ids = ["{task_id}", "{network_id}", "{file_id}"]
+            .iter()
+            .fold(path.clone(), |path, id| path.replace(id, ""))
+            .contains('{');
         if media.is_object() && media["text/event-stream"].is_null() && !has_other_ids {
             calls.push(format!("GET {path}"));
         }
@@ -130,6 +141,7 @@ fn calls(hub: &TestHub) -> Vec<String> {
             calls.push(format!("POST {path}"));
         }
     }
+    calls.push("DELETE /api/files/{file_id}".to_owned());
     calls.retain(|call| call != "GET /openapi.json");
     // Work needs to be made more often than each way of reading it is tried.
     calls.extend(

@@ -4,7 +4,7 @@ pub use reqwest::Method;
 use reqwest::blocking::RequestBuilder;
 use reqwest::header::HeaderMap;
 
-use super::{DEADLINE, Value, json, text};
+use super::{DEADLINE, Value, column, json, text};
 
 #[derive(Clone)]
 pub struct Client {
@@ -112,6 +112,22 @@ impl Client {
         self.tool("ack_inbox", json!({ "alias": alias, "message_id": id })).ok();
     }
 
+    pub fn try_upload(&self, name: &str, bytes: impl Into<reqwest::blocking::Body>) -> Answer {
+        Answer::to(self.request(Method::POST, "/api/files").query(&[("name", name)]).body(bytes))
+    }
+
+    /// Returns the file's id.
+    #[track_caller]
+    pub fn upload(&self, name: &str, bytes: impl AsRef<[u8]>) -> String {
+        text(&self.try_upload(name, bytes.as_ref().to_vec()).ok()["file_id"])
+    }
+
+    #[track_caller]
+    pub fn download(&self, file: &str) -> Vec<u8> {
+        let answer = self.request(Method::GET, &format!("/api/files/{file}")).send().unwrap();
+        answer.error_for_status().unwrap().bytes().unwrap().into()
+    }
+
     pub fn reply(&self, to: &str, id: &str, text: &str) -> Answer {
         self.tool("send_reply", json!({ "alias": to, "in_reply_to": id, "text": text }))
     }
@@ -155,5 +171,17 @@ impl From<reqwest::blocking::Response> for Answer {
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         let body = String::from_utf8(response.bytes().unwrap().into()).unwrap();
         Self { status, headers, json: serde_json::from_str(&body).unwrap_or_default(), body }
+    }
+}
+
+/// Calls one tool many times in a JSON-RPC batch, and expects every call to succeed.
+pub fn call_many(client: &Client, tool: &str, arguments: impl Iterator<Item = Value>) {
+    let call = |(id, arguments)| json!({ "jsonrpc": "2.0", "id": id, "method": "tools/call", "params": { "name": tool, "arguments": arguments } });
+    let calls: Vec<Value> = arguments.enumerate().map(call).collect();
+    for batch in calls.chunks(100) {
+        let answer = client.post("/mcp", json!(batch));
+        let results = column(&answer.json, "result");
+        assert_eq!(results.len(), batch.len());
+        assert!(results.iter().all(|r| r.is_object() && r["isError"] != true), "{}", answer.body);
     }
 }

@@ -241,3 +241,18 @@ impl User {
         self.login.post(&path, json!({ "user_id": member.id, "role": role })).ok();
     }
 }
+
+/// A hub with one user, who has the nodes `boss` and `worker`.
+pub fn team(config: &str) -> (TestHub, User, Client, Client) {
+    let hub = TestHub::with_config(config);
+    let user = hub.register("ann");
+    let (boss, worker) = (user.node("boss"), user.node("worker"));
+    (hub, user, boss, worker)
+}
+
+#[track_caller]
+pub fn metric(hub: &TestHub, name: &str) -> f64 {
+    let page = hub.global().get("/metrics").body;
+    let value = page.lines().find_map(|line| line.strip_prefix(&format!("anet_{name} ")));
+    value.unwrap_or_else(|| panic!("no {name} in {page}")).parse().unwrap()
+}

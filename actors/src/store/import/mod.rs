@@ -84,6 +84,7 @@ impl Tx<'_> {
         import.tokens()?;
         import.alias_owners(&home)?;
         import.work(&home)?;
+        self.move_long_texts()?;
         for part in old.unknown_parts()? {
             import.leave("tables and columns that anet does not have", part);
         }

@@ -55,7 +55,7 @@ impl Row {
         let Some((method, path)) = self.name.split_once(' ') else {
             let answer = client.tool(self.name, arguments);
             let status = match answer.json["code"].as_str() {
-                Some("task_not_found" | "message_not_found") => 404,
+                Some("task_not_found" | "message_not_found" | "text_not_found") => 404,
                 Some("permission_denied" | "network_token_required" | "network_access_denied") => {
                     403
                 }
@@ -70,7 +70,7 @@ impl Row {
             std::mem::replace(&mut path, filled) == path
         });
         let request = client.request(method.parse().unwrap(), &path);
-        let has_body = matches!(method, "POST" | "PUT");
+        let has_body = matches!(method, "POST" | "PUT") && path != "/api/files";
         let request = if has_body { request.json(&arguments) } else { request.query(&arguments) };
         let response = request.send().unwrap();
         let status = response.status().as_u16();

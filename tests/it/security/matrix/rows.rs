@@ -103,6 +103,11 @@ fn data() -> Vec<Row> {
         row("GET /api/stats", Read),
         row("GET /api/tasks/{task_id}", ReadById).with(known_task),
         row("GET /api/tasks/{task_id}/wait", ReadById).with(known_task),
+        row("GET /api/files", Read),
+        row("POST /api/files", Write).with(|_| json!({ "name": "notes.txt" })),
+        row("GET /api/files/{file_id}", ReadById).with(spare_file),
+        row("DELETE /api/files/{file_id}", WriteById)
+            .with(|cell| json!({ "file_id": cell.own_file() })),
         row("POST /api/task", Write).with(new_task),
         row("POST /api/broadcast", Write).with(|_| json!({ "message": "hello" })),
         row("POST /api/tasks/{task_id}/cancel", WriteById).with(open_task),
@@ -122,6 +127,7 @@ fn tools() -> Vec<Row> {
         row("get_completions", Read),
         row("get_task", ReadById).with(known_task),
         row("wait_task", ReadById).with(known_task),
+        row("read_text", ReadById).with(|cell| json!({ "id": cell.scene.known_task })),
         row("report_status", Write).with(
             |cell| json!({ "alias": cell.alias(), "resume_id": cell.alias(), "status": "idle" }),
         ),
@@ -151,6 +157,10 @@ fn new_task(_: &Cell) -> Value {
 
 fn known_task(cell: &Cell) -> Value {
     json!({ "task_id": cell.scene.known_task, "timeout_seconds": 0 })
+}
+
+fn spare_file(cell: &Cell) -> Value {
+    json!({ "file_id": cell.scene.known_file })
 }
 
 fn open_task(cell: &Cell) -> Value {

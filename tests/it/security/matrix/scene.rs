@@ -47,6 +47,7 @@ pub struct Scene<'a> {
     cast: &'a Cast,
     pub owner: User,
     pub known_task: String,
+    pub known_file: String,
     anonymous: Client,
     clients: RefCell<HashMap<Who, Client>>,
 }
@@ -64,7 +65,15 @@ impl<'a> Scene<'a> {
         owner.agent.tool("report_status", report.clone()).ok();
         owner.agent.tool("report_completion", report).ok();
         let known_task = owner.agent.send_task("resident", MARKER);
-        Self { cast, owner, known_task, anonymous: cast.hub.anonymous(), clients: <_>::default() }
+        let known_file = owner.agent.upload("known.txt", MARKER);
+        Self {
+            cast,
+            owner,
+            known_task,
+            known_file,
+            anonymous: cast.hub.anonymous(),
+            clients: <_>::default(),
+        }
     }
 
     fn user(&self, person: Person) -> &User {
@@ -142,6 +151,17 @@ impl Cell<'_> {
     /// An open task for [`Self::alias`] in the network under test.
     pub fn task(&self) -> String {
         self.scene.owner.agent.send_task(&self.alias(), MARKER)
+    }
+
+    /// An upload in the network under test: the caller's own, if they may make one.
+    pub fn own_file(&self) -> String {
+        let uploader = match self.who {
+            Who::User(person, _) => &self.scene.user(person).login,
+            _ => &self.scene.owner.login,
+        };
+        let path = format!("/api/files?name=spare&network_id={}", self.scene.owner.network);
+        let uploaded = Answer::to(uploader.request(Method::POST, &path).body(MARKER));
+        uploaded.json["file_id"].as_str().unwrap_or(&self.scene.known_file).to_owned()
     }
 
     pub fn victim(&self) -> &str {
