@@ -1,10 +1,9 @@
 //! Which web pages may call the hub. Credentials are never allowed: tokens travel in headers.
 
 use actix_cors::Cors;
-use actix_web::body::{BoxBody, MessageBody};
-use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::body::MessageBody;
+use actix_web::dev::ServiceResponse;
 use actix_web::http::{Method, StatusCode};
-use actix_web::middleware::Next;
 
 use crate::config::CorsOrigins;
 
@@ -21,16 +20,13 @@ pub fn policy(origins: &CorsOrigins) -> Cors {
 }
 
 /// `OPTIONS` is 204 on any path. A refused preflight merely lacks the CORS headers.
-pub async fn empty_options(
-    request: ServiceRequest,
-    next: Next<impl MessageBody + 'static>,
-) -> actix_web::Result<ServiceResponse<BoxBody>> {
-    let is_options = request.method() == Method::OPTIONS;
-    Ok(next.call(request).await?.map_body(|head, body| {
+pub fn empty_options(answer: ServiceResponse<impl MessageBody + 'static>) -> ServiceResponse {
+    let is_options = answer.request().method() == Method::OPTIONS;
+    answer.map_body(|head, body| {
         if is_options {
             head.status = StatusCode::NO_CONTENT;
             return ().boxed();
         }
         body.boxed()
-    }))
+    })
 }

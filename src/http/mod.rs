@@ -9,6 +9,7 @@ mod endpoint;
 mod events;
 mod exchange;
 mod feed;
+mod framing;
 mod installation;
 mod mcp;
 mod metrics;
@@ -16,6 +17,7 @@ mod rest;
 mod route;
 mod routes;
 mod server;
+mod spelling;
 mod unread_body;
 
 pub use server::{Capacity, Listener};

@@ -5,20 +5,23 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use actix_web::dev::Server;
+use actix_web::dev::{Server, Service};
 use actix_web::http::{Method, header};
 use actix_web::{App, HttpRequest, HttpServer, middleware, web};
 use anet_actors::Hub;
 use anyhow::{Context, Result, bail, ensure};
+use futures_util::TryFutureExt;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use rustls::crypto::aws_lc_rs;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use socket2::{Domain, Socket, Type};
 
+use super::client::HostName;
 use super::route::Route;
 use super::routes::{NOT_FOUND, ROUTES, WRONG_METHOD};
-use super::{State, console, cors, exchange};
+use super::unread_body::KeptBody;
+use super::{State, console, cors, exchange, framing, spelling};
 use crate::config::Config;
 
 /// How the process's file descriptors are shared out, so that it never runs out of them.
@@ -91,9 +94,21 @@ impl Listener {
         let state = Arc::new(State { hub, config, metrics: Default::default() });
         let app = move || {
             App::new()
+                .app_data(HostName(state.config.host.clone()))
                 .wrap(cors::policy(&state.config.cors_origins))
-                .wrap(middleware::from_fn(cors::empty_options))
-                .wrap(middleware::from_fn(super::unread_body::close_connection))
+                // Unlike `middleware::from_fn`, this allocates nothing for an ordinary request.
+                .wrap_fn(|mut request, routes| {
+                    spelling::mend_path(&mut request);
+                    framing::mend_request(&mut request);
+                    let kept = KeptBody::of(&mut request);
+                    routes.call(request).map_ok(|answer| {
+                        let answer = framing::mend_answer(cors::empty_options(answer));
+                        match kept {
+                            Some(body) => body.discard_after(answer),
+                            None => answer,
+                        }
+                    })
+                })
                 .configure(|services| add_routes(services, &state))
         };
         let server = HttpServer::new(app)
@@ -140,21 +155,32 @@ fn tls_config(cert: &Path, key: &Path) -> Result<rustls::ServerConfig> {
 }
 
 fn add_routes(services: &mut web::ServiceConfig, state: &Arc<State>) {
+    let pages = console::ROUTES.chunks(1).chain(spelling::TO_CONSOLE.chunks(1));
     // Routes of one path stand together in the table.
-    for routes in ROUTES.chunk_by(|a, b| a.path == b.path).chain(console::ROUTES.chunks(1)) {
+    for routes in ROUTES.chunk_by(|a, b| a.path == b.path).chain(pages) {
         // An alias is the rest of the path, slashes included.
         let mut resource = web::resource(routes[0].path.replace("{alias}", "{alias:.+}"));
+        let mut allowed = Vec::new();
         for route in routes {
             resource = resource.route(serving(route, state).method(route.method.clone()));
-            if route.method == Method::GET && route.counter.is_none() {
-                resource = resource.route(serving(route, state).method(Method::HEAD));
+            allowed.push(route.method.as_str());
+            if route.method == Method::GET {
+                resource = resource.route(serving_head(route, state));
+                allowed.push("HEAD");
             }
         }
-        let allowed: Vec<_> = routes.iter().map(|route| route.method.as_str()).collect();
         let allow = middleware::DefaultHeaders::new().add((header::ALLOW, allowed.join(", ")));
         services.service(resource.default_service(serving(&WRONG_METHOD, state).wrap(allow)));
     }
     services.default_service(serving(&NOT_FOUND, state));
+}
+
+fn serving_head(route: &'static Route, state: &Arc<State>) -> actix_web::Route {
+    let head = serving(route, state).method(Method::HEAD);
+    if route.signature().properties.contains_key(framing::TIMEOUT) {
+        return head.wrap(middleware::from_fn(framing::without_waiting));
+    }
+    head
 }
 
 fn serving(route: &'static Route, state: &Arc<State>) -> actix_web::Route {

@@ -39,7 +39,7 @@ fn every_module_and_style_sheet_is_in_the_binary_and_outside_the_rate_limit() {
 #[test]
 fn any_other_path_is_still_a_json_404() {
     let hub = TestHub::start();
-    for path in ["/tasks", "/console/", "/console/package.json", "/console/..%2FCargo.toml"] {
+    for path in ["/tasks", "/console/lib/", "/console/package.json", "/console/..%2FCargo.toml"] {
         hub.anonymous().get(path).refused(404, "route_not_found");
     }
     hub.anonymous().post("/", json!({})).refused(405, "method_not_allowed");

@@ -3,6 +3,7 @@
 mod bad_input;
 mod existing_clients;
 mod forgiving_input;
+mod http_clients;
 mod presence;
 mod rest_shapes;
 mod revisions;

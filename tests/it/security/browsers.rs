@@ -62,6 +62,40 @@ fn a_list_admits_exactly_its_origins_also_to_mcp() {
 }
 
 #[test]
+fn mcp_takes_the_hubs_own_origin_unless_its_name_could_have_been_rebound() {
+    let hub = TestHub::with_config("cors_origins = []");
+    let direct = hub.global();
+    let proxied = direct.with_header("x-forwarded-for", "192.0.2.9");
+    let untrusted = proxied.remote(2);
+    for (client, host, origin, is_own) in [
+        (&direct, "192.0.2.1:9200", "http://192.0.2.1:9200", true),
+        (&direct, "192.0.2.1:80", "http://192.0.2.1", true),
+        (&direct, "[2001:db8::1]:9200", "http://[2001:db8::1]:9200", true),
+        (&direct, "192.0.2.1:9200", "http://192.0.2.1:9201", false),
+        (&direct, "192.0.2.1:9200", "http://192.0.2.2:9200", false),
+        (&direct, "rebound.example:9200", "http://rebound.example:9200", false),
+        (&direct, "192.0.2.1.example", "http://192.0.2.1.example", false),
+        (&direct, "hub.example", "https://hub.example", false),
+        (&untrusted, "hub.example", "https://hub.example", false),
+        (&proxied, "hub.example", "https://hub.example", true),
+        (&proxied, "Hub.Example:443", "https://hub.example", true),
+        (&proxied, "hub.example:8443", "https://hub.example:8443", true),
+        (&proxied, "localhost", "https://localhost", true),
+        (&proxied, "hub.example", "https://hub.example:8443", false),
+        (&proxied, "hub.example", "https://app.example", false),
+        (&proxied, "rebound.example", "http://rebound.example", false),
+        (&proxied, "192.0.2.1", "app://192.0.2.1", false),
+        (&proxied, "hub.example", "null", false),
+    ] {
+        let answer = ping_from(&client.with_header("host", host), origin);
+        assert_eq!(answer.status == 200, is_own, "{origin} to {host}");
+        if !is_own {
+            assert!(text(&answer.refused(403, "foreign_origin")["message"]).contains("by name"));
+        }
+    }
+}
+
+#[test]
 fn an_empty_list_admits_no_page() {
     let hub = Setup::default().env("COMMHUB_CORS_ORIGINS", "").start();
     assert_eq!(preflight(&hub, APP, "GET").header(ALLOW_ORIGIN), "");
@@ -93,6 +127,8 @@ fn open_mode_serves_local_programs_but_no_foreign_page_host_or_proxy() {
         foreign.get("/events/worker").refused(403, code);
         foreign.post("/api/task", json!({ "alias": "worker", "task": "x" })).refused(403, code);
     }
+    let own_page = local.with_header("host", "192.0.2.1").with_header("origin", "http://192.0.2.1");
+    own_page.get("/api/audit-log").refused(403, "foreign_host");
     hub.client("wrong").get("/api/status").refused(401, "invalid_token");
 
     assert_eq!(local.get("/health").ok()["auth"], "disabled");

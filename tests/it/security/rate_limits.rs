@@ -61,13 +61,16 @@ fn localhost_is_exempt_unless_the_request_is_forwarded_or_comes_from_a_foreign_p
     ] {
         assert_eq!(api_calls(&local.with_header(name, value)), 0, "{name}: {value}");
     }
+    let own_page = local.with_header("host", "192.0.2.1").with_header("origin", "http://192.0.2.1");
+    assert_eq!(api_calls(&own_page), 0);
     assert_eq!(api_calls(&local), 100);
     assert_eq!(api_calls(&local.with_header("origin", &hub.url)), 100);
 }
 
 #[test]
 fn forwarded_addresses_are_read_from_the_right_and_only_from_trusted_proxies() {
-    let hub = TestHub::with_config(r#"trusted_proxies = ["127.0.0.2", "198.51.100.0/24"]"#);
+    let proxies = r#"trusted_proxies = ["127.0.0.2", "198.51.100.0/24"]"#;
+    let hub = TestHub::with_config(&format!("{proxies}\n[rate_limits]\nlogin = 0"));
     for (peer, headers, client) in [
         (1, &["192.0.2.1"][..], "127.0.0.1"),
         (3, &["192.0.2.1"], "127.0.0.3"),
@@ -76,7 +79,19 @@ fn forwarded_addresses_are_read_from_the_right_and_only_from_trusted_proxies() {
         (2, &["192.0.2.9", "192.0.2.3:4711"], "192.0.2.3"),
         (2, &["::ffff:192.0.2.4"], "192.0.2.4"),
         (2, &["[2001:DB8::1]:4711"], "2001:db8::1"),
+        (2, &["[2001:db8::2]"], "2001:db8::2"),
+        (2, &[r#""[2001:db8:1::3]:4711""#], "2001:db8:1::3"),
+        (2, &[r#""192.0.2.9", "192.0.2.5""#], "192.0.2.5"),
+        (2, &["fe80::4%eth0"], "fe80::4"),
+        (2, &["[fe80::5%25eth0]:4711"], "fe80::5"),
+        (2, &["2001:db8:2:0:0:0:0:6:4711"], "2001:db8:2::6"),
+        (2, &["[::ffff:192.0.2.6]"], "192.0.2.6"),
+        (2, &["::ffff:192.0.2.7:4711"], "192.0.2.7"),
+        (2, &["192.0.2.9,192.0.2.8,, [::ffff:c633:6407] ,", ""], "192.0.2.8"),
+        (2, &["192.0.2.9 192.0.2.10"], "192.0.2.10"),
         (2, &["192.0.2.9, nonsense"], "127.0.0.2"),
+        (2, &["192.0.2.9, unknown:4711"], "127.0.0.2"),
+        (2, &["192.0.2.9, [2001:db8::2"], "127.0.0.2"),
     ] {
         let add = |client: Client, list: &&str| client.with_header("x-forwarded-for", list);
         try_login(&headers.iter().fold(hub.anonymous().remote(peer), add), "admin", PASSWORD).ok();
