@@ -8,6 +8,7 @@ mod support;
 mod cli;
 mod console;
 mod contract;
+mod formats;
 mod network_deletion;
 mod reliability;
 mod security;

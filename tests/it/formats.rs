@@ -1,0 +1,216 @@
+//! Every released database format opens whole. `tests/formats/make` writes the samples.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rusqlite::Connection;
+use tempfile::TempDir;
+
+use crate::support::*;
+
+/// Nothing may lapse, however old the sample is.
+const TIMELESS: &str = "
+    [agents]
+    lost_after_seconds = 2_000_000_000
+    offline_after_seconds = 2_000_000_000
+    [retention]
+    closed_tasks_days = 0
+    messages_days = 0
+    idempotency_days = 0";
+
+/// The clocks that no setting stops. The calendar repeats after 400 years, which are 146,097 days.
+const WIND_CLOCKS: &str = "
+    UPDATE tasks SET expires_at = expires_at + 146097 * 86400000;
+    UPDATE api_tokens SET last_used_at = unixepoch() * 1000 WHERE scope = 'user'";
+
+struct Sample {
+    format: u32,
+    folder: PathBuf,
+    recorded: Value,
+}
+
+fn samples(kind: &str) -> Vec<Sample> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats");
+    let sample = |entry: std::io::Result<fs::DirEntry>| {
+        let entry = entry.unwrap();
+        let (format, folder) = (entry.file_name().to_str()?.parse().ok()?, entry.path().join(kind));
+        let json = fs::read(folder.join("recorded.json")).unwrap();
+        let mut recorded: Value = serde_json::from_slice(&json).unwrap();
+        let texts = recorded["texts"].take();
+        restore(&mut recorded, &texts);
+        Some(Sample { format, folder, recorded })
+    };
+    let samples: Vec<_> = fs::read_dir(root).unwrap().filter_map(sample).collect();
+    assert!(samples.iter().any(|sample| sample.format == 1));
+    samples
+}
+
+/// Puts the long texts back in their places, and moves tasks' expiry as [`WIND_CLOCKS`] does.
+fn restore(value: &mut Value, texts: &Value) {
+    if let Some(index) = value["$text"].as_u64() {
+        *value = texts[index as usize].clone();
+    }
+    if let (Some(_), Some(expiry)) = (value.get("task_id"), value["expires_at"].as_str()) {
+        let (year, rest) = expiry.split_at(4);
+        value["expires_at"] = format!("{}{rest}", year.parse::<u32>().unwrap() + 400).into();
+    }
+    match value {
+        Value::Object(fields) => fields.values_mut().for_each(|field| restore(field, texts)),
+        Value::Array(items) => items.iter_mut().for_each(|item| restore(item, texts)),
+        _ => {}
+    }
+}
+
+/// Objects may have gained fields; nothing else may differ.
+fn assert_kept(now: &Value, then: &Value, place: &str) {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            for (name, then) in then {
+                let now = now.get(name).unwrap_or_else(|| panic!("{place}.{name} is gone"));
+                assert_kept(now, then, &format!("{place}.{name}"));
+            }
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            assert_eq!(now.len(), then.len(), "the length of {place}");
+            for (index, (now, then)) in now.iter().zip(then).enumerate() {
+                assert_kept(now, then, &format!("{place}[{index}]"));
+            }
+        }
+        _ => assert!(
+            now == then,
+            "{place} is {:.300}, was {:.300}",
+            now.to_string(),
+            then.to_string()
+        ),
+    }
+}
+
+fn number(database: &Path, query: &str) -> u32 {
+    Connection::open(database).unwrap().query_row(query, [], |row| row.get(0)).unwrap()
+}
+
+impl Sample {
+    fn list(&self, name: &str) -> &[Value] {
+        let list = self.recorded[name].as_array().unwrap();
+        assert!(!list.is_empty(), "the sample has no {name}");
+        list
+    }
+
+    /// `sql` is run on the copy before the hub sees it.
+    fn open_copy(&self, sql: &str) -> TestHub {
+        let home = TempDir::new().unwrap();
+        let data = home.path().join(".commhub");
+        fs::create_dir(&data).unwrap();
+        for name in ["anet.db", "anet.db.audit-key"] {
+            fs::write(data.join(name), fs::read(self.folder.join(name)).unwrap()).unwrap();
+        }
+        assert_eq!(number(&data.join("anet.db"), "PRAGMA user_version"), self.format);
+        Connection::open(data.join("anet.db")).unwrap().execute_batch(sql).unwrap();
+        let key = fs::read_to_string(self.folder.join("encryption.key")).unwrap_or_default();
+        Setup::default().config(TIMELESS).env("COMMHUB_ENCRYPTION_KEY", key.trim()).start_in(home)
+    }
+
+    fn replay(&self, hub: &TestHub, calls: &str) {
+        for call in self.list(calls) {
+            let client = hub.client(&text(&call["token"]));
+            let name = text(call.get("path").unwrap_or(&call["tool"]));
+            let answer = match call.get("arguments") {
+                Some(arguments) => client.tool(&name, arguments.clone()),
+                None => client.get(&name),
+            };
+            assert_kept(&answer.ok(), &call["answer"], &format!("format {}: {name}", self.format));
+        }
+    }
+
+    fn check_audit_chain(&self, hub: &TestHub) {
+        let head = &self.recorded["audit_head"];
+        let query = format!("head_id={}&head_hash={}", head["id"], text(&head["hash"]));
+        assert_eq!(hub.global().get(&format!("/api/audit-log/verify?{query}")).ok()["valid"], true);
+    }
+
+    fn check_credentials(&self, hub: &TestHub) {
+        for (name, password) in self.recorded["passwords"].as_object().unwrap() {
+            let me = hub.login(name, &text(password)).get("/api/auth/me").ok();
+            assert_eq!(me["user"]["username"], *name);
+        }
+        for token in self.list("dead_tokens") {
+            hub.client(&text(token)).get("/api/status").refused(401, "invalid_token");
+        }
+        let invite = json!({ "invite_code": self.recorded["invite_code"] });
+        hub.register("newcomer").login.post("/api/networks/join", invite).ok();
+    }
+
+    fn finish_open_tasks(&self, hub: &TestHub) {
+        let answer = format!("{} ", text(&self.recorded["marker"])).repeat(500);
+        for open in self.list("open_tasks") {
+            let (worker, id) = (hub.client(&text(&open["token"])), text(&open["task_id"]));
+            let before = worker.task(&id);
+            worker.reply(&text(&open["sender"]), &id, &answer).ok();
+            let closed =
+                json!({ "status": "replied", "content": before["content"], "result": answer });
+            assert_kept(&worker.task(&id), &closed, "a finished task");
+        }
+    }
+
+    /// An upgrade keeps the old file, and only an upgrade does.
+    fn check_backup(&self, hub: &TestHub) {
+        let backup = hub.database().with_extension(format!("db.format-{}.bak", self.format));
+        let is_upgraded = number(&hub.database(), "PRAGMA user_version") > self.format;
+        assert_eq!(backup.exists(), is_upgraded);
+        if is_upgraded {
+            assert_eq!(number(&backup, "PRAGMA user_version"), self.format);
+            let tasks = "SELECT count(*) FROM tasks";
+            assert_eq!(number(&backup, tasks), number(&hub.database(), tasks));
+        }
+    }
+
+    fn is_text_on_disk(&self, hub: &TestHub) -> bool {
+        let marker = text(&self.recorded["marker"]);
+        fs::read_dir(hub.database().parent().unwrap()).unwrap().any(|file| {
+            String::from_utf8_lossy(&fs::read(file.unwrap().path()).unwrap()).contains(&marker)
+        })
+    }
+
+    fn check(&self, is_in_clear: bool) {
+        let mut hub = self.open_copy(WIND_CLOCKS);
+        self.replay(&hub, "reads");
+        self.check_audit_chain(&hub);
+        assert_eq!(self.is_text_on_disk(&hub), is_in_clear);
+        self.replay(&hub, "repeats");
+
+        // The same answers again also show that the repeated sends have added nothing.
+        hub.restart();
+        self.replay(&hub, "reads");
+        self.check_credentials(&hub);
+        self.finish_open_tasks(&hub);
+        self.check_audit_chain(&hub);
+        hub.stop();
+        self.check_backup(&hub);
+        assert_eq!(self.is_text_on_disk(&hub), is_in_clear);
+    }
+}
+
+#[test]
+fn every_released_format_opens_whole() {
+    samples("plain").iter().for_each(|sample| sample.check(true));
+}
+
+#[test]
+fn every_released_format_opens_whole_when_encrypted_and_stays_so() {
+    samples("encrypted").iter().for_each(|sample| sample.check(false));
+}
+
+#[test]
+fn a_network_deletion_that_was_cut_short_is_finished_after_the_upgrade() {
+    // What the first step of deleting the busiest network commits.
+    let first_step = "
+        PRAGMA foreign_keys = ON;
+        DELETE FROM networks WHERE network_id IN (SELECT network_id FROM completions)";
+    for sample in ["plain", "encrypted"].into_iter().flat_map(samples) {
+        let hub = sample.open_copy(first_step);
+        let tasks = || number(&hub.database(), "SELECT count(*) FROM tasks");
+        eventually("only the other network's task is left", || tasks() == 1);
+        let left = hub.global().get("/api/tasks").ok();
+        assert!(text(&left["tasks"][0]["content"]).starts_with("In another network"));
+    }
+}
