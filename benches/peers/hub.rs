@@ -1,6 +1,6 @@
 //! The release hub with default settings, and one ordinary user on it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -22,6 +22,7 @@ pub struct Hub {
     pub user_token: String,
     pub network_token: String,
     home: TempDir,
+    binary: PathBuf,
 }
 
 pub fn alias(number: usize) -> String {
@@ -36,8 +37,8 @@ pub fn text(value: &serde_json::Value) -> String {
     value.as_str().unwrap().to_owned()
 }
 
-fn spawn(home: &TempDir, port: u16) -> Server {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_anet"));
+fn spawn(binary: &Path, home: &TempDir, port: u16) -> Server {
+    let mut command = Command::new(binary);
     command.env_clear().env("HOME", home.path()).env("RUST_LOG", "warn");
     command.env("COMMHUB_ADMIN_PASSWORD", PASSWORD).current_dir(home.path());
     Server::start(command.args(["hub", "start", "--port", &port.to_string()]), port)
@@ -45,8 +46,12 @@ fn spawn(home: &TempDir, port: u16) -> Server {
 
 impl Hub {
     pub async fn start() -> Self {
+        Self::start_from(env!("CARGO_BIN_EXE_anet").into()).await
+    }
+
+    pub async fn start_from(binary: PathBuf) -> Self {
         let (home, port) = (scratch(), free_port());
-        let server = spawn(&home, port);
+        let server = spawn(&binary, &home, port);
         let account = json!({ "username": "bench", "password": PASSWORD });
         let user = Connection::open(port, "").await.post("/api/auth/register", account).await;
         let (network, user_token) = (text(&user["network_id"]), text(&user["token"]));
@@ -57,25 +62,29 @@ impl Hub {
             user_token,
             network_token: text(&user["network_token"]),
             home,
+            binary,
         }
     }
 
     /// With [`ALIASES`] agents that have reported themselves.
     pub async fn with_sessions() -> Self {
-        let hub = Self::start().await;
+        Self::start().await.add_sessions().await
+    }
+
+    pub async fn add_sessions(self) -> Self {
         let report = async |connection: &mut Connection, number| {
             let report =
                 json!({ "resume_id": alias(number), "alias": alias(number), "status": "idle" });
             connection.tool("report_status", report).await;
         };
-        closed_loop(hub.port, &hub.network_token, Until::Count(ALIASES), report).await;
-        hub
+        closed_loop(self.port, &self.network_token, Until::Count(ALIASES), report).await;
+        self
     }
 
     /// Starts a hub that has ended; gives the time until it answers a request.
     pub async fn start_again(&mut self) -> Duration {
         let started = Instant::now();
-        self.server = spawn(&self.home, self.port);
+        self.server = spawn(&self.binary, &self.home, self.port);
         self.connect().await.get("/ready").await;
         started.elapsed()
     }

@@ -70,6 +70,14 @@ pub fn median(samples: &[f64]) -> f64 {
     percentile(samples, 0.5)
 }
 
+/// The mean and its standard error.
+pub fn mean_and_error(samples: &[f64]) -> (f64, f64) {
+    let count = samples.len() as f64;
+    let mean = samples.iter().sum::<f64>() / count;
+    let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
+    (mean, (squares / (count - 1.0) / count).sqrt())
+}
+
 /// Prints the median of the rounds with their range, and returns it.
 pub fn show(what: &str, unit: &str, rounds: &[f64]) -> f64 {
     let (least, middle, most) = (percentile(rounds, 0.0), median(rounds), percentile(rounds, 1.0));
@@ -85,18 +93,24 @@ pub fn show(what: &str, unit: &str, rounds: &[f64]) -> f64 {
 pub enum Target {
     AtLeast(f64),
     AtMost(f64),
+    Under(f64),
 }
 
 pub static MISSED_A_TARGET: AtomicBool = AtomicBool::new(false);
 
 pub fn judge(what: &str, ratio: f64, target: Target) {
+    judge_figure(what, ratio, "x", target);
+}
+
+pub fn judge_figure(what: &str, figure: f64, unit: &str, target: Target) {
     let (is_met, bound) = match target {
-        Target::AtLeast(bound) => (ratio >= bound, format!("at least {bound}")),
-        Target::AtMost(bound) => (ratio <= bound, format!("at most {bound}")),
+        Target::AtLeast(bound) => (figure >= bound, format!("at least {bound}")),
+        Target::AtMost(bound) => (figure <= bound, format!("at most {bound}")),
+        Target::Under(bound) => (figure < bound, format!("under {bound}")),
     };
     MISSED_A_TARGET.fetch_or(!is_met, Ordering::Relaxed);
     println!(
-        "{what:<52} {ratio:>9.2} x  target {bound}: {}",
+        "{what:<52} {figure:>9.2} {unit}  target {bound}: {}",
         if is_met { "met" } else { "MISSED" }
     );
 }

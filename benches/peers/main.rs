@@ -8,6 +8,7 @@ mod agents;
 mod http;
 mod hub;
 mod jetstream;
+mod large;
 mod latency;
 mod load;
 mod process;
@@ -16,8 +17,19 @@ mod stored;
 mod streams;
 mod throughput;
 
-const SCENARIOS: [&str; 8] =
-    ["send", "ping", "trips", "streams", "reconnect", "stored", "latency", "soak"];
+const SCENARIOS: [&str; 11] = [
+    "send",
+    "release",
+    "files",
+    "text",
+    "ping",
+    "trips",
+    "streams",
+    "reconnect",
+    "stored",
+    "latency",
+    "soak",
+];
 
 fn main() {
     // Cargo adds `--bench`.
@@ -41,6 +53,9 @@ fn main() {
             println!("\n== {scenario}");
             match scenario.as_str() {
                 "send" => throughput::send().await,
+                "release" => throughput::against_release().await,
+                "files" => large::files().await,
+                "text" => large::texts().await,
                 "ping" => throughput::ping().await,
                 "trips" => throughput::round_trips().await,
                 "streams" => streams::memory().await,

@@ -64,6 +64,13 @@ impl Server {
         size(&pid) + children.split_whitespace().map(size).sum::<f64>()
     }
 
+    /// In KiB: `VmRSS` is the resident size now, and `VmHWM` the highest that it has been.
+    pub fn resident(&self, field: &str) -> f64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.0.id())).unwrap();
+        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse().unwrap()
+    }
+
     pub fn descriptors(&self) -> usize {
         fs::read_dir(format!("/proc/{}/fd", self.0.id())).unwrap().count()
     }

@@ -18,7 +18,11 @@ const PONG: &str = r#"{"jsonrpc":"2.0","id":1,"result":{}}"#;
 
 /// Tasks a second, in one round on a fresh database.
 pub async fn send_round() -> f64 {
-    let mut hub = Hub::with_sessions().await;
+    send_round_on(Hub::start().await).await
+}
+
+async fn send_round_on(hub: Hub) -> f64 {
+    let mut hub = hub.add_sessions().await;
     let sent = hub.send_tasks(Until::Elapsed(ROUND)).await;
     hub.check_stored("delivered", sent.count);
     sent.per_second
@@ -40,6 +44,28 @@ pub async fn send() {
         Target::AtLeast(1.5),
     );
     show("JetStream, fsync every 2 minutes", "/s", &[jetstream::round(1, "2m").await]);
+}
+
+/// 200-byte sends, against the last release.
+pub async fn against_release() {
+    let binary = std::env::var_os("ANET_RELEASED_BIN").expect("benches/run sets ANET_RELEASED_BIN");
+    let binary = std::fs::canonicalize(binary).expect("ANET_RELEASED_BIN names no file");
+    let released_round = async || send_round_on(Hub::start_from(binary.clone()).await).await;
+    let (mut ours, mut released) = (Vec::new(), Vec::new());
+    // Each goes first in turn, so that a machine that drifts favours neither.
+    for _ in 0..ROUNDS.div_ceil(2) {
+        ours.push(send_round().await);
+        released.push(released_round().await);
+        released.push(released_round().await);
+        ours.push(send_round().await);
+    }
+    show("send_task", "/s", &ours);
+    show("send_task, released", "/s", &released);
+    let ratios: Vec<_> = ours.iter().zip(&released).map(|(ours, theirs)| ours / theirs).collect();
+    let (mean, error) = mean_and_error(&ratios);
+    show("send_task against the release, mean of the pairs", "x", &[mean]);
+    // Of two equal binaries, each has the lower mean in half of all runs.
+    judge("  with twice its standard error added", mean + 2.0 * error, Target::AtLeast(1.0));
 }
 
 /// This program again, as a server with one handler that does nothing.
