@@ -9,6 +9,7 @@ mod endpoint;
 mod events;
 mod exchange;
 mod feed;
+mod framing;
 mod installation;
 mod keep_alive;
 mod mcp;
@@ -18,6 +19,7 @@ mod route;
 mod routes;
 mod server;
 mod slices;
+mod spelling;
 mod unread_body;
 
 pub use server::{Capacity, Listener};

@@ -8,6 +8,7 @@ mod support;
 mod cli;
 mod console;
 mod contract;
+mod formats;
 mod large;
 mod network_deletion;
 mod reliability;
