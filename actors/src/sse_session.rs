@@ -10,14 +10,14 @@ use std::time::Duration;
 use actix::{
     Actor, ActorContext, ActorFutureExt, Addr, AsyncContext, Handler, Message, WrapFuture,
 };
-use futures_channel::mpsc;
+use futures_channel::{mpsc, oneshot};
 use futures_util::{SinkExt, Stream, StreamExt};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::model::*;
 use crate::settings::seconds;
-use crate::store::{Db, InboxMessage};
+use crate::store::{Db, InboxMessage, SHORT_NOTICE_BYTES};
 use crate::{Hub, Slot};
 
 /// Frames that may wait for a slow reader. Beyond that the session falls back to the inbox.
@@ -25,25 +25,35 @@ const QUEUE_LENGTH: usize = 32;
 const PAGE_LENGTH: usize = 32;
 /// A reader that takes nothing for this long is dropped; it catches up when it reconnects.
 const STALL_LIMIT: Duration = Duration::from_secs(10);
+/// A reader that takes a long event at least this fast has not stalled.
+const BYTES_A_SECOND: u64 = 16 << 10;
 
 pub enum Frame {
-    /// A long event holds its memory's lease, to be kept until it is written.
-    Event {
-        id: Option<i64>,
-        json: String,
-        lease: Lease,
-    },
+    Event { id: Option<i64>, json: String, unwritten: Option<Unwritten> },
     KeepAlive,
+}
+
+/// A door keeps this until it has written the long event that it came with.
+pub struct Unwritten {
+    _lease: Lease,
+    _ends_the_wait: oneshot::Sender<()>,
 }
 
 impl Frame {
     pub(crate) fn of(id: impl Into<Option<i64>>, event: &impl Serialize) -> Self {
-        Self::leased(id.into(), event, Lease::default())
+        let json = serde_json::to_string(event).unwrap_or_default();
+        Self::Event { id: id.into(), json, unwritten: None }
     }
+}
 
-    fn leased(id: Option<i64>, event: &impl Serialize, lease: Lease) -> Self {
-        Self::Event { id, json: serde_json::to_string(event).unwrap_or_default(), lease }
-    }
+async fn unless_stalled<T>(patience: Duration, work: impl Future<Output = T>) -> Result<T> {
+    let outcome = tokio::time::timeout(patience, work).await;
+    outcome.map_err(|_| Code::Overloaded.saying("the reader stalled"))
+}
+
+async fn queue(outbox: &mut mpsc::Sender<Frame>, frame: Frame) -> Result<()> {
+    let queued = unless_stalled(STALL_LIMIT, outbox.send(frame)).await?;
+    queued.map_err(|_| Code::ShuttingDown.saying("the reader has gone"))
 }
 
 enum Mode {
@@ -90,7 +100,7 @@ impl Holder {
                 let scope = scope.reading();
                 let count = db.inbox_count(&scope, alias)?;
                 let with_notice = |message: InboxMessage| {
-                    let notice = db.short_notice(message.letter(), count)?;
+                    let notice = db.notice_within(message.letter(), count, SHORT_NOTICE_BYTES)?;
                     Ok((notice, db.text_size(&message.content)?, message.seq, message.id))
                 };
                 let page = db.inbox_after(&scope, alias, cursor, PAGE_LENGTH)?;
@@ -99,15 +109,9 @@ impl Holder {
             let page = reading.await?;
             let is_last = page.len() < PAGE_LENGTH;
             for (notice, size, position, id) in page {
-                let frame = match notice {
-                    Some(notice) => Some(Frame::of(position, &notice)),
-                    None => self.long_frame(id, size.json_bytes as usize).await?,
-                };
-                if let Some(frame) = frame {
-                    let Ok(Ok(())) = tokio::time::timeout(STALL_LIMIT, outbox.send(frame)).await
-                    else {
-                        return Err(Code::Overloaded.saying("the reader stalled"));
-                    };
+                match notice {
+                    Some(notice) => queue(&mut outbox, Frame::of(position, &notice)).await?,
+                    None => self.announce_long(id, size.json_bytes as usize, &mut outbox).await?,
                 }
                 cursor = position;
             }
@@ -117,16 +121,21 @@ impl Holder {
         }
     }
 
-    /// `None` if the message has gone meanwhile.
-    async fn long_frame(&self, id: MessageId, bytes: usize) -> Result<Option<Frame>> {
+    /// Returns when the event is written, so that a stream holds one long text at a time.
+    async fn announce_long(&self, id: MessageId, bytes: usize, outbox: &mut mpsc::Sender<Frame>) -> Result<()> {
         let lease = self.caller.lease.another();
-        // Even one that is small for an answer counts, since many may queue on many streams.
-        lease.cover(bytes.max(SMALL_BYTES + 1) * COPIES).await?;
+        lease.cover(bytes * COPIES).await?;
         let reading = self.read(move |db, scope, _| {
             let Some(message) = db.message(&scope.reading(), &id)? else { return Ok(None) };
-            Ok(Some(Frame::leased(Some(message.seq), &db.notice(message.letter(), 0)?, lease)))
+            Ok(Some(Frame::of(message.seq, &db.notice(message.letter(), 0)?)))
         });
-        reading.await
+        let Some(Frame::Event { id, json, .. }) = reading.await? else { return Ok(()) };
+        lease.shrink_to(bytes);
+        let (sender, written) = oneshot::channel();
+        let unwritten = Some(Unwritten { _lease: lease, _ends_the_wait: sender });
+        queue(outbox, Frame::Event { id, json, unwritten }).await?;
+        let patience = STALL_LIMIT + Duration::from_secs(bytes as u64 / BYTES_A_SECOND);
+        unless_stalled(patience, written).await.map(drop)
     }
 }
 

@@ -4,7 +4,7 @@ use actix_web::http::header;
 use actix_web::{HttpResponse, web};
 use actix_web_lab::sse;
 use anet_actors::Frame;
-use anet_actors::model::{Alias, Caller, Lease, NetworkId, Result};
+use anet_actors::model::{Alias, Caller, NetworkId, Result};
 use futures_util::{Stream, StreamExt, stream};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -31,15 +31,15 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
 }
 
 pub fn event_stream(frames: impl Stream<Item = Frame> + 'static) -> HttpResponse {
-    let (mut frames, mut unsent) = (Box::pin(frames), Lease::default());
+    let (mut frames, mut unsent) = (Box::pin(frames), None);
     let events = stream::poll_fn(move |context| {
         // The next frame is asked for only when the last has been written.
-        drop(std::mem::take(&mut unsent));
+        drop(unsent.take());
         frames.poll_next_unpin(context).map(|frame| {
             Some(match frame? {
                 Frame::KeepAlive => sse::Event::Comment("keepalive".into()),
-                Frame::Event { id, json, lease } => {
-                    unsent = lease;
+                Frame::Event { id, json, unwritten } => {
+                    unsent = unwritten;
                     let data = sse::Data::new(answer::on_one_line(json));
                     id.into_iter().fold(data, |data, id| data.id(id.to_string())).into()
                 }

@@ -145,7 +145,7 @@ fn a_completion_report_closes_the_task_and_idles_the_agent() {
     let report = json!({ "alias": "worker", "task": "write it", "result": result, "artifacts": ["a.txt"], "score": 9 });
     assert_eq!(worker.tool("report_completion", report).ok()["task_id"], id);
 
-    assert_eq!(boss.task(&id)["result"], result[..4000]);
+    assert_eq!(boss.task(&id)["result"], result);
     assert_eq!(column(&boss.inbox("boss"), "in_reply_to"), [id]);
     let status = boss.tool("get_session_status", json!({ "alias": "worker" })).ok();
     assert_eq!(

@@ -110,9 +110,10 @@ impl Command for Broadcast {
             let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&from));
             let mut recipients = tx.session_aliases(&scope, status, server)?;
             recipients.retain(|to| *to != from);
-            // Files on a text that no row holds would be deleted with it.
-            let files = if recipients.is_empty() { &[] } else { &files[..] };
-            let text = context.keep_within_quota(tx, &scope, &self.message, files)?;
+            let text = match recipients.is_empty() {
+                true => StoredText::Here(String::new()),
+                false => context.keep_within_quota(tx, &scope, &self.message, &files)?,
+            };
             let (mut message_ids, mut skipped) = (Vec::new(), 0);
             for to in &recipients {
                 let id = MessageId::generate();

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::columns::record;
-use super::{Db, Filter, Tx, shown};
+use super::{Db, Filter, SHORT_NOTICE_BYTES, Tx, shown};
 use crate::model::*;
 
 const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
@@ -209,11 +209,11 @@ impl Tx<'_> {
         )?;
         let to = scope.key(to);
         self.inbox_sizes.adjust(&to, (!to.alias.is_reserved()).into());
-        self.emit(Event::MessageQueued {
-            to,
-            position: self.connection.last_insert_rowid(),
-            notice: self.short_notice(letter, waiting + 1)?.map(Arc::new),
-        });
+        let position = self.connection.last_insert_rowid();
+        // What goes to a label is in no inbox, so a stream could not read it later.
+        let most = if to.alias.is_reserved() { SMALL_BYTES } else { SHORT_NOTICE_BYTES };
+        let notice = self.notice_within(letter, waiting + 1, most)?.map(Arc::new);
+        self.emit(Event::MessageQueued { to, position, notice });
         Ok(())
     }
 

@@ -54,6 +54,7 @@ pub use inbox::*;
 pub use invites::*;
 pub use members::*;
 pub use networks::*;
+pub use notices::*;
 pub use recovery::*;
 pub use sessions::*;
 pub use showing::*;

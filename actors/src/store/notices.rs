@@ -4,12 +4,12 @@ use super::Db;
 use crate::model::*;
 
 /// A notice that holds more text than this is made only when a stream is ready to send it.
-const SHORT_NOTICE_BYTES: i64 = 4 << 10;
+pub const SHORT_NOTICE_BYTES: usize = 4 << 10;
 
 impl Db<'_> {
-    pub fn short_notice(&self, letter: Letter, inbox_count: i64) -> Result<Option<Notice>> {
+    pub fn notice_within(&self, letter: Letter, inbox_count: i64, bytes: usize) -> Result<Option<Notice>> {
         if letter.kind == MessageKind::Message
-            && self.text_size(letter.content)?.json_bytes > SHORT_NOTICE_BYTES
+            && self.text_size(letter.content)?.json_bytes as usize > bytes
         {
             return Ok(None);
         }

@@ -22,15 +22,15 @@ fn invalid(schema: &Value) -> Vec<Value> {
         other => panic!("no bad values for the type {other}"),
     }
     if let Some(most) = schema["maxLength"].as_u64() {
-        // An emoji is two UTF-16 units.
-        values.extend(
-            ["x".repeat(most as usize + 1), "🌍".repeat(most as usize / 2 + 1)].map(Value::from),
-        );
+        values.push("x".repeat(most as usize + 1).into());
+        // Short texts are counted in UTF-16 units, of which an emoji is two.
+        values.extend((most < 1_000_000).then(|| "🌍".repeat(most as usize / 2 + 1).into()));
     }
     if let Some(most) = schema["maxItems"].as_u64() {
         values.push(vec![valid(&schema["items"]); most as usize + 1].into());
     }
-    values.extend(schema["minimum"].as_f64().map(|least| json!(least - 1.0)));
+    // Where 0 is too little, it asks for the default.
+    values.extend(schema["minimum"].as_f64().map(|least| json!(least.min(0.0) - 1.0)));
     values.extend(schema["maximum"].as_f64().map(|most| json!(most + 1.0)));
     if schema["enum"].is_array() || schema["examples"].is_array() {
         values.push("neither".into());

@@ -25,7 +25,7 @@ fn a_report_keeps_what_it_leaves_out_and_a_new_resume_id_starts_afresh() {
     );
 
     worker.report("worker", "waiting_input");
-    (full["status"], full["output"]) = ("waiting_input".into(), "o".repeat(4000).into());
+    (full["status"], full["output"]) = ("waiting_input".into(), "o".repeat(5000).into());
     full["ip"] = "127.0.0.1".into();
     assert_includes(&session(&boss, "worker"), full);
     assert_includes(

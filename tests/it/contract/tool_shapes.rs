@@ -17,7 +17,7 @@ fn every_tool_is_listed_with_a_description_and_honest_annotations() {
     assert_eq!(
         names(true),
         "get_all_status get_completions get_inbox get_session_status get_task list_tasks \
-         wait_inbox wait_task"
+         read_text wait_inbox wait_task"
     );
     assert_eq!(
         names(false),
@@ -163,7 +163,7 @@ fn reading_tools_give_whole_rows_and_honour_their_filters() {
     assert_row(&task, rows::TASK);
     assert_includes(
         &task,
-        json!({ "status": "replied", "result": "r".repeat(4000), "requires_response": "reply",
+        json!({ "status": "replied", "result": "r".repeat(5000), "requires_response": "reply",
                 "scope": "single" }),
     );
 

@@ -150,7 +150,8 @@ fn only_its_uploader_or_an_admin_deletes_a_file_and_both_steps_are_on_record() {
     bobs.delete(&format!("/api/files/{id}")).refused(403, "permission_denied");
     ann.login.delete(&format!("/api/files/{}", bobs.upload("b", "y"))).ok();
     assert_eq!(column(&bobs.get("/api/files").ok()["files"], "uploaded_by"), ["ann"]);
-    let log = ann.login.get("/api/audit-log?action=upload_file,delete_file").ok();
-    assert_eq!(column(&log["logs"], "action"), ["delete_file", "upload_file", "upload_file"]);
+    let log = ann.login.get("/api/audit-log?limit=20").ok();
+    let actions = ["delete_file", "upload_file", "permission_denied"];
+    assert_eq!(column(&log["logs"], "action")[..3], actions);
     assert!(!log.to_string().contains("secret-name"));
 }

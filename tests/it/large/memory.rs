@@ -4,12 +4,6 @@ use std::io::{Read, Write};
 
 use super::*;
 
-fn peak_mib(hub: &TestHub) -> usize {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", hub.process.0.id())).unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
-    line.trim().trim_end_matches(" kB").parse::<usize>().unwrap() / 1024
-}
-
 fn file_reports(worker: &Client, count: usize) {
     let report = json!({ "alias": "worker", "task": "t", "result": "x".repeat(1_000_000) });
     (0..count).for_each(|_| drop(worker.tool("report_completion", report.clone()).ok()));
@@ -21,11 +15,11 @@ fn a_batch_that_asks_for_a_gigabyte_gets_marked_pages_in_bounded_memory() {
     file_reports(&worker, 40);
     // A fresh process, whose peak so far is its start.
     hub.restart();
-    let before = peak_mib(&hub);
+    let before = peak_mebibytes(&hub);
     let batch: Vec<_> = (0..25).map(|id| tool_call(id, "get_completions", json!({}))).collect();
     let patient = boss.request(Method::POST, "/mcp").timeout(DEADLINE * 8);
     let answers: Vec<Value> = patient.json(&batch).send().unwrap().json().unwrap();
-    assert!(peak_mib(&hub) - before < 80, "from {before} to {} MiB", peak_mib(&hub));
+    assert!(peak_mebibytes(&hub) - before < 80, "from {before} to {} MiB", peak_mebibytes(&hub));
 
     assert_eq!(answers.len(), 25);
     let page: Value =

@@ -99,12 +99,6 @@ fn closing_a_hundred_idle_streams_brings_the_count_to_zero_without_a_write() {
     eventually("every place is free", || metric(&hub, "held_connections") == 0.0);
 }
 
-fn peak_mebibytes(hub: &TestHub) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", hub.process.0.id())).unwrap();
-    let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
-    line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() / 1024
-}
-
 #[test]
 fn readers_that_never_read_are_dropped_cost_no_memory_and_hold_up_nobody() {
     const MESSAGES: usize = 1500;

@@ -52,7 +52,8 @@ impl User {
     }
 }
 
-/// Every stored row that belongs to `network`, except for its audit log and lazily saved times.
+/// Every stored row that belongs to `network`, except for its audit log, lazily saved times, and
+/// blobs that the sweeper is about to delete.
 pub fn stored_rows(hub: &TestHub, network: &str) -> Vec<String> {
     let sql = hub.sql();
     let tables = "SELECT t.name, group_concat('quote(' || c.name || ')', ' || ')
@@ -63,7 +64,8 @@ pub fn stored_rows(hub: &TestHub, network: &str) -> Vec<String> {
     let mut rows = Vec::new();
     for table in tables.query_map([], |row| <(String, String)>::try_from(row)).unwrap() {
         let (table, columns) = table.unwrap();
-        let query = format!("SELECT '{table} ' || {columns} FROM {table} WHERE network_id = ?");
+        let in_use = if table == "blobs" { "AND refs > 0" } else { "" };
+        let query = format!("SELECT '{table} ' || {columns} FROM {table} WHERE network_id = ? {in_use}");
         let mut query = sql.prepare(&query).unwrap();
         rows.extend(query.query_map([network], |row| row.get(0)).unwrap().map(Result::unwrap));
     }

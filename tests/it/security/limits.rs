@@ -38,13 +38,13 @@ fn padded_task(bytes: usize) -> String {
 }
 
 #[test]
-fn a_body_over_two_mebibytes_is_refused_before_it_is_sent() {
+fn a_body_over_the_limit_is_refused_before_it_is_sent() {
     let hub = TestHub::start();
-    for path in ["/api/task", "/api/auth/login", "/mcp"] {
-        let socket = start_post(&hub, path, "content-length: 2097153\r\n\r\n");
-        assert_answered_and_closed(socket, 413, "at most 2097152 bytes");
+    for (path, most) in [("/api/task", 25_048_576), ("/mcp", 25_048_576), ("/api/auth/login", 65_536)] {
+        let socket = start_post(&hub, path, &format!("content-length: {}\r\n\r\n", most + 1));
+        assert_answered_and_closed(socket, 413, &format!("at most {most} bytes"));
     }
-    Answer::to(hub.global().request(Method::POST, "/api/task").body(padded_task(2 << 20))).ok();
+    Answer::to(hub.global().request(Method::POST, "/api/task").body(padded_task(25_048_576))).ok();
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn the_largest_lawful_call_fits_even_with_every_character_escaped() {
     let hub = TestHub::start();
     let escaped = |length| "\u{1}".repeat(length);
     let report = json!({
-        "alias": "worker", "task": escaped(10_000), "result": escaped(50_000),
+        "alias": "worker", "task": escaped(1_000_000), "result": escaped(1_000_000),
         "artifacts": vec![escaped(2000); 50],
     });
     hub.global().tool("report_completion", report).ok();
@@ -93,7 +93,7 @@ fn slow_bodies_are_dropped_and_hold_up_nobody() {
         (0..50).map(|_| start_post(&hub, "/api/task", "content-length: 100\r\n\r\n{")).collect();
     assert_alive(&hub.global());
 
-    // The time is for the whole body, so a steady trickle does not extend it.
+    // A trickle earns too little time to go on.
     let mut trickle = start_post(&hub, "/mcp", "content-length: 100000\r\n\r\n");
     let mut answer = BufReader::new(trickle.try_clone().unwrap());
     let reading = std::thread::spawn(move || {

@@ -256,3 +256,10 @@ pub fn metric(hub: &TestHub, name: &str) -> f64 {
     let value = page.lines().find_map(|line| line.strip_prefix(&format!("anet_{name} ")));
     value.unwrap_or_else(|| panic!("no {name} in {page}")).parse().unwrap()
 }
+
+pub fn peak_mebibytes(hub: &TestHub) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", hub.process.0.id())).unwrap();
+    let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() / 1024
+}
+
