@@ -121,7 +121,12 @@ impl Launcher {
     ) -> Result<Outcome> {
         files::create_private_folder(&self.folder.scratch())?;
         files::create_private_folder(&self.folder.work())?;
-        let home = tempfile::tempdir_in(self.folder.scratch())?;
+        let root = tempfile::tempdir_in(self.folder.scratch())?;
+        let real_root = root.path().canonicalize()?;
+        let [home, input, output] = ["home", "input", "output"].map(|name| real_root.join(name));
+        for folder in [&home, &input, &output] {
+            files::create_private_folder(folder)?;
+        }
         // Found anew each time, since the runtimes update themselves.
         let program = find_program(&self.config, self.is_sandboxed())?;
         let job = Job {
@@ -132,7 +137,9 @@ impl Launcher {
             program: &program,
             shared: share::paths(&self.config)?,
             work: self.folder.work().canonicalize()?,
-            home: home.path().canonicalize()?,
+            home,
+            input,
+            output,
             sandboxed: self.is_sandboxed(),
             environment: self.environment(task),
         };
@@ -191,6 +198,8 @@ impl Launcher {
             .env_clear()
             .env("HOME", &job.home)
             .envs(&job.environment)
+            .env("ANET_INPUT_DIR", &job.input)
+            .env("ANET_OUTPUT_DIR", &job.output)
             .env("PATH", env::join_paths(search_path)?)
             .envs(invocation.environment.iter().cloned());
         Ok(command)
@@ -205,7 +214,8 @@ fn view<'task>(
     let certificates = (CERTIFICATE_VARIABLES.iter())
         .filter_map(|name| job.environment.get(*name).map(PathBuf::from))
         .filter(|path| path.is_absolute() && path.exists() && !sandbox::is_system(path));
-    let own = [&job.work, &job.home].map(|folder| (folder.clone(), folder.clone()));
+    let own = [&job.work, &job.home, &job.input, &job.output]
+        .map(|folder| (folder.clone(), folder.clone()));
     Ok(View {
         programs: [job.program].into_iter().chain(anet).collect(),
         readable: job.shared.iter().cloned().chain(certificates).collect(),

@@ -61,6 +61,10 @@ pub struct Job<'task> {
     pub work: PathBuf,
     /// An empty folder that lasts for this task.
     pub home: PathBuf,
+    /// Holds the task's files.
+    pub input: PathBuf,
+    /// What is left here goes out with the answer.
+    pub output: PathBuf,
     pub sandboxed: bool,
     pub environment: BTreeMap<String, OsString>,
 }
@@ -186,6 +190,12 @@ impl Job<'_> {
              yourself or to an agent that is waiting for you.",
             alias = self.config.alias(),
             id = self.task.id,
+        );
+        text += &format!(
+            "\nThe task's files, if it has any, are in {input}. Files that you write to {output} \
+             are sent with your answer.",
+            input = self.input.display(),
+            output = self.output.display(),
         );
         for path in &self.shared {
             text += &format!("\nYou may read {}.", path.display());
