@@ -1,5 +1,8 @@
 //! Reading files that people edit, and writing files that hold secrets.
 
+mod draft;
+pub mod names;
+
 use std::fs::{self, DirBuilder};
 use std::io::Write;
 use std::os::unix::fs::DirBuilderExt;
@@ -7,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+pub use draft::Draft;
 
 pub fn home() -> Result<PathBuf> {
     std::env::home_dir().context("cannot find the home folder; set HOME")

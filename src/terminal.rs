@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 /// Control characters, line separators and the marks that reorder text.
-fn steers(character: char) -> bool {
+pub fn steers(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

@@ -70,10 +70,7 @@ pub fn report(outcome: Result<()>, out: Output) -> ExitCode {
     let from_hub = error.downcast_ref::<HubError>();
     let message = format!("{error:#}");
     if out.json {
-        let code = match from_hub {
-            Some(HubError::Refused { code, .. }) => code,
-            _ => exit.code(),
-        };
+        let code = from_hub.and_then(HubError::code).unwrap_or(exit.code());
         output::note_json(&json!({"ok": false, "code": code, "message": message}));
     } else {
         output::note(&format!("error: {message}"));

@@ -6,6 +6,7 @@ mod connect;
 mod doctor;
 mod duration;
 mod exit;
+mod files;
 mod hub;
 mod live;
 mod members;
@@ -69,6 +70,9 @@ enum ClientCommand {
     /// List, inspect, cancel, retry and reassign tasks
     #[command(alias = "task")]
     Tasks(tasks::Args),
+    /// List, download, upload and delete files
+    #[command(alias = "file")]
+    Files(files::Args),
     #[command(flatten)]
     Account(account::Command),
     /// Manage networks, their members and invites
@@ -111,6 +115,7 @@ async fn run_client(command: ClientCommand, out: Output) -> Result<()> {
         ClientCommand::Send(args) => send::run(args, out).await,
         ClientCommand::Status(args) => status::run(args, out).await,
         ClientCommand::Tasks(args) => tasks::run(args, out).await,
+        ClientCommand::Files(args) => files::run(args, out).await,
         ClientCommand::Account(command) => account::run(command, out).await,
         ClientCommand::Network(args) => network::run(args, out).await,
         ClientCommand::Token(args) => token::run(args, out).await,

@@ -142,7 +142,7 @@ async fn ls(session: &Session, out: Output) -> Result<()> {
         let mark = if row["network_id"] == answer["current_network"] { "*" } else { "" };
         let [name, owner, id, role] =
             ["network_name", "owner_name", "network_id", "member_role"].map(|key| plain(&row[key]));
-        vec![mark.to_owned(), name, owner, id, role, table::preview(&row["description"])]
+        vec![mark.to_owned(), name, owner, id, role, table::preview(row, "description")]
     });
     let headings = ["", "NAME", "OWNER", "ID", "ROLE", "DESCRIPTION"];
     out.show(&answer, table::with_headings(&headings, rows.collect(), "You are in no network."))

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
+use crate::client::rows::next_before;
 use crate::terminal;
 
 /// The reader has what it wanted, as in `anet audit | head`.
@@ -37,6 +38,13 @@ impl Output {
     /// Like `show`, for one item of a stream: its JSON takes one line.
     pub fn show_item(self, item: &Value, text: impl AsRef<str>) -> Result<()> {
         if self.json { print_json(&item.to_string()) } else { print(text.as_ref()) }
+    }
+
+    /// Says that a table of `things` ended before the list did. JSON has `next_before` for that.
+    pub fn note_more(self, page: &Value, things: &str) {
+        if !self.json && next_before(page).is_some() {
+            note(&format!("These are the newest {} {things}; --limit shows more.", page["count"]));
+        }
     }
 }
 
@@ -78,6 +86,18 @@ pub fn progress(activity: &str) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear);
     spinner.enable_steady_tick(Duration::from_millis(120));
     spinner
+}
+
+/// The same for a transfer of `size` bytes.
+pub fn progress_bar(activity: &str, size: u64) -> ProgressBar {
+    let template = "{prefix} {wide_bar} {bytes}/{total_bytes} ({bytes_per_sec}, {eta} left)";
+    let style = ProgressStyle::with_template(template);
+    let bar = ProgressBar::new(size)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_prefix(console::truncate_str(&terminal::one_line(activity), 32, "...").into_owned())
+        .with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(120));
+    bar
 }
 
 /// One value of a hub's answer as a person reads it, on one line.

@@ -8,7 +8,7 @@ use super::output::{Output, counts, dollars, plain};
 use super::session::{NetworkFlag, Session};
 use super::table;
 use crate::client::rows::{Network, list};
-use crate::client::{Hub, HubError};
+use crate::client::{Hub, HubError, PAGE, pages};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,13 +29,13 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     // Some tokens cannot list networks; ids then stand in for names.
     let networks = session.networks().await.unwrap_or_default();
     if !args.watch {
-        let status = fetch(hub, network_id.as_deref()).await?;
+        let status = fetch(hub, network_id.as_deref(), out).await?;
         return out.show(&status, describe(&status, &networks));
     }
     let mut changes = Changes::open(hub, network_id.clone(), "task,presence", 3).await?;
     let screen = console::Term::stdout();
     loop {
-        let looked = fetch(hub, network_id.as_deref()).await;
+        let looked = fetch(hub, network_id.as_deref(), out).await;
         let Some(status) = changes.tolerate(looked).await? else { continue };
         if screen.is_term() && !out.json {
             screen.clear_screen()?;
@@ -45,11 +45,15 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     }
 }
 
-async fn fetch(hub: &Hub, network_id: Option<&str>) -> Result<Value, HubError> {
+async fn fetch(hub: &Hub, network_id: Option<&str>, out: Output) -> Result<Value, HubError> {
     let read = |route| hub.get(&["api", route]).with("network_id", network_id);
-    let running = read("tasks").query(&[("status", "running"), ("limit", "200")]);
-    let (status, stats, running) =
-        tokio::try_join!(read("status").send(), read("stats").send(), running.send())?;
+    let previews = |route| read(route).with("preview", table::preview_bytes(out));
+    let running = |_| previews("tasks").with("status", Some("running")).with("limit", Some(PAGE));
+    let (status, stats, running) = tokio::try_join!(
+        pages("sessions", usize::MAX, None, |_| previews("status")),
+        read("stats").send(),
+        pages("tasks", usize::MAX, None, running),
+    )?;
     Ok(json!({
         "ok": true,
         "hub": hub.address.to_string(),
@@ -103,7 +107,7 @@ fn describe(status: &Value, networks: &[Network]) -> String {
         cells.push(dollars(spent.map_or(&Value::Null, |agent| &agent["cost_usd"])));
         cells.push(plain(&row["last_seen_at"]));
         cells.extend(all_networks.then(|| network_name(&row["network_id"], networks)));
-        cells.push(table::preview(current_work(row, list(status, "running"))));
+        cells.push(current_work(row, list(status, "running")));
         cells
     });
     let mut headings = vec!["AGENT", "STATUS", "CONNECTED", "RUNTIME", "COST", "LAST SEEN (UTC)"];
@@ -115,10 +119,12 @@ fn describe(status: &Value, networks: &[Network]) -> String {
 }
 
 /// An agent reports either a task's id or words of its own.
-fn current_work<'status>(session: &'status Value, running: &'status [Value]) -> &'status Value {
+fn current_work(session: &Value, running: &[Value]) -> String {
     if session["status"] != "working" {
-        return &Value::Null;
+        return plain(&Value::Null);
     }
-    let task = running.iter().find(|task| task["task_id"] == session["task"]);
-    task.map_or(&session["task"], |task| &task["content"])
+    match running.iter().find(|task| task["task_id"] == session["task"]) {
+        Some(task) => table::preview(task, "content"),
+        None => table::preview(session, "task"),
+    }
 }

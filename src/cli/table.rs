@@ -3,10 +3,11 @@
 use console::{Alignment, measure_text_width, pad_str, truncate_str};
 use serde_json::Value;
 
-use super::output::plain;
+use super::output::{Output, plain};
 use crate::terminal;
 
 const PREVIEW_WIDTH: usize = 48;
+pub const PREVIEW_BYTES: usize = 400;
 
 /// A heading, and the field of a row that goes below it.
 pub type Column = (&'static str, &'static str);
@@ -32,10 +33,18 @@ pub fn details<'label>(pairs: impl IntoIterator<Item = (&'label str, String)>) -
     align(&set.map(|(label, value)| vec![format!("{label}:"), value]).collect::<Vec<_>>())
 }
 
-/// The start of a long text.
-pub fn preview(value: &Value) -> String {
-    let Some(text) = value.as_str() else { return plain(value) };
-    let flat = terminal::one_line(&text.split_whitespace().collect::<Vec<_>>().join(" "));
+/// What to ask of the hub's texts when only a table will show them.
+pub fn preview_bytes(out: Output) -> Option<usize> {
+    (!out.json).then_some(PREVIEW_BYTES)
+}
+
+/// The start of a row's text, with dots if there is more.
+pub fn preview(row: &Value, field: &str) -> String {
+    let Some(text) = row[field].as_str() else { return plain(&row[field]) };
+    let mut flat = terminal::one_line(&text.split_whitespace().collect::<Vec<_>>().join(" "));
+    if !row["shortened"][field].is_null() {
+        flat += "...";
+    }
     truncate_str(&flat, PREVIEW_WIDTH, "...").into_owned()
 }
 

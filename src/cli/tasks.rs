@@ -1,18 +1,21 @@
 //! `anet tasks`.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::output::{Output, dollars, plain};
+use super::files::save;
+use super::output::{self, Output, dollars, plain};
 use super::session::{NetworkFlag, Session};
-use super::table;
-use crate::client::rows::list;
+use super::{files, table};
+use crate::client::rows::{Task, field, list, next_before};
+use crate::client::{Hub, PAGE, pages};
 
 const STATUSES: [&str; 7] =
     ["delivered", "acked", "running", "replied", "failed", "cancelled", "expired"];
 
-/// The most that the hub returns at once.
-const PAGE: usize = 200;
+const PAGING_FIELDS: [&str; 4] = ["truncated", "remaining", "hint", "next_before"];
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true)]
@@ -51,8 +54,8 @@ enum Command {
     /// List tasks, newest first (the default)
     #[command(alias = "ls")]
     List(Filter),
-    /// Show a task with its answer and timeline
-    Show { task_id: String },
+    /// Show a task with its answer, files and timeline
+    Show(Show),
     /// Stop an open task and the tasks that it delegated
     Cancel {
         task_id: String,
@@ -65,14 +68,22 @@ enum Command {
     Reassign { task_id: String, alias: String },
 }
 
+#[derive(clap::Args)]
+struct Show {
+    task_id: String,
+    /// Save the files of the task and of its answer in this folder
+    #[arg(long, value_name = "DIR")]
+    save: Option<PathBuf>,
+    /// Let --save replace files
+    #[arg(long, requires = "save")]
+    force: bool,
+}
+
 pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     let (task_id, action, body, done) = match command.unwrap_or(Command::List(filter)) {
         Command::List(filter) => return ls(&session, filter, out).await,
-        Command::Show { task_id } => {
-            let answer = session.hub.get(&["api", "tasks", &task_id]).send().await?;
-            return out.show(&answer, describe(&answer));
-        }
+        Command::Show(args) => return show(&session.hub, args, out).await,
         Command::Cancel { task_id, reason } => {
             (task_id, "cancel", json!({"reason": reason}), "is cancelled".to_owned())
         }
@@ -83,37 +94,60 @@ pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
     };
     let answer = session.hub.post(&["api", "tasks", &task_id, action], body).send().await?;
     if let Some(warning) = answer["warning"].as_str() {
-        super::output::warn(warning);
+        output::warn(warning);
     }
     out.show(&answer, format!("Task {task_id} {done}."))
 }
 
 async fn ls(session: &Session, filter: Filter, out: Output) -> Result<()> {
     let network_id = session.scope(&filter.network).await?;
-    let limit = filter.limit as usize;
-    let mut tasks = Vec::new();
-    let mut before = None;
-    let mut answer = loop {
-        let page = (session.hub.get(&["api", "tasks"]))
+    let request = |wanted: usize| {
+        (session.hub.get(&["api", "tasks"]))
             .with("network_id", network_id.as_ref())
             .with("status", filter.status.as_ref().or(filter.state.as_ref()))
             .with("to_name", filter.to.as_ref())
             .with("from_name", filter.from.as_ref())
             .with("parent_task_id", filter.parent.as_ref())
-            .with("before", before)
-            .with("limit", Some(PAGE.min(limit - tasks.len())))
-            .send()
-            .await?;
-        tasks.extend_from_slice(list(&page, "tasks"));
-        before = Some(page["next_before"].clone()).filter(|cursor| !cursor.is_null());
-        if before.is_none() || tasks.len() >= limit {
-            break page;
-        }
+            .with("preview", table::preview_bytes(out))
+            .with("limit", Some(PAGE.min(wanted)))
     };
-    let text = overview(&tasks);
-    answer["count"] = json!(tasks.len());
-    answer["tasks"] = json!(tasks);
-    out.show(&answer, text)
+    let answer = pages("tasks", filter.limit as usize, None, request).await?;
+    out.show(&answer, overview(list(&answer, "tasks")))?;
+    out.note_more(&answer, "tasks");
+    Ok(())
+}
+
+async fn show(hub: &Hub, args: Show, out: Output) -> Result<()> {
+    let task_id = args.task_id.as_str();
+    let preview = table::preview_bytes(out);
+    let mut answer = hub.get(&["api", "tasks", task_id]).with("preview", preview).send().await?;
+    if let before @ Some(_) = next_before(&answer) {
+        let request = |_| {
+            (hub.get(&["api", "tasks"]).query(&[("parent_task_id", task_id)]))
+                .with("network_id", answer["task"]["network_id"].as_str())
+                .with("preview", preview)
+                .with("limit", Some(PAGE))
+        };
+        let rest = pages("tasks", usize::MAX, before, request).await?;
+        answer["children"] = [list(&answer, "children"), list(&rest, "tasks")].concat().into();
+        if let Some(fields) = answer.as_object_mut() {
+            fields.retain(|name, _| !PAGING_FIELDS.contains(&name.as_str()));
+        }
+    }
+    let mut saving = Ok(());
+    if let Some(folder) = &args.save {
+        let Task { files, result_files, .. } = field(&answer, "task")?;
+        // The answer's come first, and so keep the names that `send --save` gives them.
+        let all = [result_files, files].concat();
+        if all.is_empty() {
+            output::warn("the task has no files to save");
+        }
+        save::prepare(folder)?;
+        let saved;
+        (saved, saving) = save::into_folder(hub, &all, folder, args.force, out).await;
+        answer["saved"] = json!(saved);
+    }
+    saving.and(out.show(&answer, describe(&answer)))
 }
 
 fn overview(tasks: &[Value]) -> String {
@@ -121,7 +155,7 @@ fn overview(tasks: &[Value]) -> String {
         let [id, status, from, to, created] =
             ["task_id", "status", "from_name", "to_name", "created_at"]
                 .map(|key| plain(&task[key]));
-        vec![id, status, from, to, created, table::preview(&task["content"])]
+        vec![id, status, from, to, created, table::preview(task, "content")]
     });
     let headings = ["ID", "STATUS", "FROM", "TO", "CREATED (UTC)", "TASK"];
     table::with_headings(&headings, rows.collect(), "No tasks.")
@@ -151,12 +185,17 @@ fn describe(answer: &Value) -> String {
             section(heading, body);
         }
     }
+    for (heading, key) in [("Files", "files"), ("Result files", "result_files")] {
+        if let carried @ [_, ..] = list(task, key) {
+            section(heading, &table::align(&carried.iter().map(files::cells).collect::<Vec<_>>()));
+        }
+    }
     let mut events = list(answer, "events").to_vec();
     events.sort_by_key(|event| event["id"].as_i64());
     let steps = events.iter().map(|event| {
         let [time, status, actor] =
             ["created_at", "to_status", "actor"].map(|key| plain(&event[key]));
-        vec![time, status, actor, table::preview(&event["detail"])]
+        vec![time, status, actor, table::preview(event, "detail")]
     });
     section("Timeline (UTC)", &table::align(&steps.collect::<Vec<_>>()));
     if let children @ [_, ..] = list(answer, "children") {

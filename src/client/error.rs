@@ -1,8 +1,8 @@
 use std::time::Duration;
 
-use reqwest::Response;
 use reqwest::header::{LOCATION, RETRY_AFTER};
-use serde_json::Value;
+use reqwest::{Response, StatusCode};
+use serde_json::{Value, json};
 
 use super::Address;
 
@@ -31,6 +31,9 @@ impl HubError {
         let hub = address.to_string();
         if !body["error"].is_null() || status.as_u16() == 429 {
             Self::refused(Some(status.as_u16()), &body, retry_after)
+        } else if status == StatusCode::PAYLOAD_TOO_LARGE {
+            let error = "a proxy in front of the hub refuses a request of this size (HTTP 413)";
+            Self::refused(Some(413), &json!({"code": "body_too_large", "error": error}), None)
         } else if status.is_server_error() {
             // A proxy's error page while the hub behind it is away.
             Self::Unreachable { hub, cause: detail }
@@ -66,6 +69,13 @@ impl HubError {
         }
     }
 
+    pub fn code(&self) -> Option<&str> {
+        match self {
+            Self::Refused { code, .. } => Some(code),
+            _ => None,
+        }
+    }
+
     pub fn retry_after(&self) -> Option<Duration> {
         match self {
             Self::Refused { retry_after, .. } => *retry_after,
@@ -77,7 +87,7 @@ impl HubError {
     pub fn is_transient(&self) -> bool {
         matches!(self, Self::Unreachable { .. })
             || self.retry_after().is_some()
-            || matches!(self, Self::Refused { code, .. } if code == "internal")
+            || self.code() == Some("internal")
             || self.status().is_some_and(|status| status >= 500)
     }
 }
@@ -92,6 +102,7 @@ fn advice_in_commands(code: &str) -> Option<&'static str> {
             "`anet network ls` lists your networks, and `anet network use` chooses one."
         }
         "task_not_found" => "`anet tasks` lists the tasks.",
+        "file_not_found" => "`anet files` lists the files.",
         _ => return None,
     })
 }

@@ -5,11 +5,14 @@ mod backoff;
 mod error;
 mod events;
 pub mod rows;
+mod transfer;
 
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use reqwest::header::{ACCEPT, HeaderValue};
-use reqwest::{Method, RequestBuilder, Response};
+use futures_util::stream;
+use reqwest::header::{ACCEPT, CONTENT_LENGTH, HeaderValue};
+use reqwest::{Body, ClientBuilder, Method, RequestBuilder, Response};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -17,6 +20,8 @@ pub use address::Address;
 pub use backoff::Backoff;
 pub use error::HubError;
 pub use events::Events;
+use rows::{Limits, list};
+pub use transfer::{Damaged, Source};
 
 /// Longer than the hub's keep-alive interval and than any wait that we ask of it.
 const SILENCE_LIMIT: Duration = Duration::from_secs(75);
@@ -24,10 +29,24 @@ const SILENCE_LIMIT: Duration = Duration::from_secs(75);
 /// How long one request may spend waiting for a busy hub.
 const PATIENCE: Duration = Duration::from_secs(130);
 
+/// The most rows that the hub returns at once.
+pub const PAGE: usize = 200;
+
+/// A smaller body is on its way before any refusal of it can close the connection.
+const SENT_AT_ONCE: u64 = 16 << 10;
+
+/// A long JSON body may leave as slowly as this, in bytes a second.
+const SLOWEST_RATE: u64 = 2 << 10;
+
+/// How long a refusal that needs only a request's head may take.
+const EARLY_REFUSAL_WAIT: Duration = Duration::from_secs(2);
+
 #[derive(Clone)]
 pub struct Hub {
     pub address: Address,
     http: reqwest::Client,
+    /// Has no read timeout, since that one also runs while a body is being sent.
+    upload_http: Arc<OnceLock<reqwest::Client>>,
     token: Option<String>,
     on_busy: Option<fn(Duration)>,
 }
@@ -38,21 +57,8 @@ impl Hub {
         if token.as_deref().is_some_and(|token| HeaderValue::from_str(token).is_err()) {
             anyhow::bail!("the token holds a line break or control character; copy it again");
         }
-        let mut builder = reqwest::Client::builder()
-            .user_agent(concat!("anet/", env!("CARGO_PKG_VERSION")))
-            .redirect(reqwest::redirect::Policy::none())
-            .connect_timeout(Duration::from_secs(10))
-            .read_timeout(SILENCE_LIMIT)
-            // Shorter than the hub's keep-alive, so that no request meets a closing connection.
-            .pool_idle_timeout(Duration::from_secs(2));
-        if address.is_loopback() {
-            builder = builder.no_proxy();
-        }
-        if !address.is_tls() {
-            // Loading the system's certificates is slow, and fails where there are none.
-            builder = builder.tls_certs_only([]);
-        }
-        Ok(Self { address, http: builder.build()?, token, on_busy: None })
+        let http = http_builder(&address).read_timeout(SILENCE_LIMIT).build()?;
+        Ok(Self { address, http, upload_http: Arc::default(), token, on_busy: None })
     }
 
     /// Waits and repeats a request that the hub turned away as too early, telling `on_busy`.
@@ -76,11 +82,25 @@ impl Hub {
         self.request(Method::PUT, path).body(body)
     }
 
-    /// Calls an MCP tool and returns the JSON inside its answer.
-    pub async fn tool(&self, name: &str, arguments: Value) -> Result<Value, HubError> {
+    /// Where a proxy hides `/health` these are the defaults, and the hub's refusals correct them.
+    pub async fn limits(&self) -> Result<Limits, HubError> {
+        match self.get(&["health"]).send().await {
+            Ok(health) => Ok(rows::field(&health, "limits").unwrap_or(Limits::BEFORE_FILES)),
+            Err(error) if error.is_transient() => Err(error),
+            Err(_) => Ok(Limits::DEFAULT),
+        }
+    }
+
+    /// Calls an MCP tool and returns the JSON inside its answer, of at most `budget` bytes.
+    pub async fn tool(
+        &self,
+        name: &str,
+        arguments: Value,
+        budget: Option<usize>,
+    ) -> Result<Value, HubError> {
         let params = json!({"name": name, "arguments": without_nulls(arguments)});
         let call = json!({"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": params});
-        let answer = self.post(&["mcp"], call).send().await?;
+        let answer = self.post(&["mcp"], call).with("budget", budget).send().await?;
         let result = answer["result"]["content"][0]["text"]
             .as_str()
             .and_then(|text| serde_json::from_str::<Value>(text).ok())
@@ -96,6 +116,69 @@ impl Hub {
         Request { hub: self, builder }
     }
 
+    fn upload_http(&self) -> reqwest::Result<&reqwest::Client> {
+        if let Some(http) = self.upload_http.get() {
+            return Ok(http);
+        }
+        let http = http_builder(&self.address).build()?;
+        Ok(self.upload_http.get_or_init(|| http))
+    }
+
+    /// Repeats `attempt` for as long as a patient client waits for a busy hub.
+    async fn patiently<T>(
+        &self,
+        mut attempt: impl AsyncFnMut() -> Result<T, HubError>,
+    ) -> Result<T, HubError> {
+        let mut waited = Duration::ZERO;
+        loop {
+            let result = attempt().await;
+            match (result.as_ref().err().and_then(HubError::retry_after), self.on_busy) {
+                (Some(pause), Some(on_busy)) if waited + pause <= PATIENCE => {
+                    on_busy(pause);
+                    tokio::time::sleep(pause).await;
+                    waited += pause;
+                }
+                _ => return result,
+            }
+        }
+    }
+
+    /// The response to `request`, whose body has `length` bytes, if it is a success.
+    async fn successful(
+        &self,
+        request: &reqwest::Request,
+        length: u64,
+        sent: reqwest::Result<Response>,
+    ) -> Result<Response, HubError> {
+        let refusal = match sent {
+            Ok(response) if response.status().is_success() => return Ok(response),
+            Ok(response) => response,
+            Err(error) if error.is_connect() || length <= SENT_AT_ONCE => {
+                return Err(self.unreachable(&error));
+            }
+            Err(error) => {
+                self.early_refusal(request, length).await.ok_or_else(|| self.unreachable(&error))?
+            }
+        };
+        Err(HubError::of_response(&self.address, refusal).await)
+    }
+
+    /// A server that refuses a long body hangs up, and its reason is often lost with the
+    /// connection. Sending only the head again lets us hear it.
+    async fn early_refusal(&self, request: &reqwest::Request, length: u64) -> Option<Response> {
+        let withheld = Body::wrap_stream(stream::pending::<std::io::Result<Vec<u8>>>());
+        let mut head = with_body(request, Some(withheld));
+        head.headers_mut().insert(CONTENT_LENGTH, length.into());
+        let sent = tokio::time::timeout(EARLY_REFUSAL_WAIT, self.http.execute(head)).await;
+        let response = sent.ok()?.ok()?;
+        (!response.status().is_success()).then_some(response)
+    }
+
+    async fn read_json(&self, response: Response) -> Result<Value, HubError> {
+        let body = response.bytes().await.map_err(|error| self.unreachable(&error))?;
+        serde_json::from_slice(&body).map_err(|_| self.unexpected("the answer is not JSON".into()))
+    }
+
     pub fn unreachable(&self, cause: &(dyn std::error::Error + 'static)) -> HubError {
         let root = anyhow::Chain::new(cause).last().unwrap_or(cause);
         HubError::Unreachable { hub: self.address.to_string(), cause: root.to_string() }
@@ -104,6 +187,23 @@ impl Hub {
     fn unexpected(&self, detail: String) -> HubError {
         HubError::Unexpected { hub: self.address.to_string(), detail }
     }
+}
+
+fn http_builder(address: &Address) -> ClientBuilder {
+    let mut builder = reqwest::Client::builder()
+        .user_agent(concat!("anet/", env!("CARGO_PKG_VERSION")))
+        .redirect(reqwest::redirect::Policy::none())
+        .connect_timeout(Duration::from_secs(10))
+        // Shorter than the hub's keep-alive, so that no request meets a closing connection.
+        .pool_idle_timeout(Duration::from_secs(2));
+    if address.is_loopback() {
+        builder = builder.no_proxy();
+    }
+    if !address.is_tls() {
+        // Loading the system's certificates is slow, and fails where there are none.
+        builder = builder.tls_certs_only([]);
+    }
+    builder
 }
 
 pub struct Request<'hub> {
@@ -130,9 +230,7 @@ impl Request<'_> {
 
     pub async fn send(self) -> Result<Value, HubError> {
         let hub = self.hub;
-        let response = self.open("application/json").await?;
-        let body = response.bytes().await.map_err(|error| hub.unreachable(&error))?;
-        serde_json::from_slice(&body).map_err(|_| hub.unexpected("the answer is not JSON".into()))
+        hub.read_json(self.open("application/json").await?).await
     }
 
     pub async fn events(self) -> Result<Events, HubError> {
@@ -142,24 +240,48 @@ impl Request<'_> {
     /// A successful response whose body is still to be read.
     pub async fn open(self, accept: &str) -> Result<Response, HubError> {
         let hub = self.hub;
-        let mut request = self.builder.header(ACCEPT, accept);
-        let mut waited = Duration::ZERO;
-        loop {
-            let spare = request.try_clone();
-            let response = request.send().await.map_err(|error| hub.unreachable(&error))?;
-            if response.status().is_success() {
-                return Ok(response);
+        let request = self.builder.header(ACCEPT, accept).build();
+        let request = request.map_err(|error| hub.unreachable(&error))?;
+        let length = request.body().and_then(Body::as_bytes).map_or(0, <[u8]>::len) as u64;
+        hub.patiently(async || {
+            let mut copy = with_body(&request, None);
+            let mut http = &hub.http;
+            if length > SENT_AT_ONCE {
+                *copy.timeout_mut() =
+                    Some(SILENCE_LIMIT + Duration::from_secs(length / SLOWEST_RATE));
+                http = hub.upload_http().map_err(|error| hub.unreachable(&error))?;
             }
-            let error = HubError::of_response(&hub.address, response).await;
-            match (error.retry_after(), hub.on_busy, spare) {
-                (Some(pause), Some(on_busy), Some(spare)) if waited + pause <= PATIENCE => {
-                    on_busy(pause);
-                    tokio::time::sleep(pause).await;
-                    waited += pause;
-                    request = spare;
-                }
-                _ => return Err(error),
-            }
+            hub.successful(&request, length, http.execute(copy).await).await
+        })
+        .await
+    }
+}
+
+/// A copy of `request`, with `body` in place of its own if one is given.
+fn with_body(request: &reqwest::Request, body: Option<Body>) -> reqwest::Request {
+    let mut copy = reqwest::Request::new(request.method().clone(), request.url().clone());
+    *copy.headers_mut() = request.headers().clone();
+    *copy.body_mut() = body.or_else(|| Some(request.body()?.as_bytes()?.to_vec().into()));
+    copy
+}
+
+/// Follows `next_before` until the list `name` has `most` rows, and gives the last page with all
+/// of them. `request` is told how many rows are still wanted.
+pub async fn pages<'hub>(
+    name: &str,
+    most: usize,
+    mut before: Option<Value>,
+    request: impl Fn(usize) -> Request<'hub>,
+) -> Result<Value, HubError> {
+    let mut rows = Vec::new();
+    loop {
+        let mut page = request(most - rows.len()).with("before", before).send().await?;
+        rows.extend_from_slice(list(&page, name));
+        before = rows::next_before(&page);
+        if before.is_none() || rows.len() >= most {
+            page["count"] = json!(rows.len());
+            page[name] = Value::Array(rows);
+            return Ok(page);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The parts of the hub's answers that we act on. Tables and `--json` show the answers whole.
 
 use anyhow::{Context, Result};
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 pub fn field<T: DeserializeOwned>(answer: &Value, name: &str) -> Result<T> {
@@ -11,6 +11,35 @@ pub fn field<T: DeserializeOwned>(answer: &Value, name: &str) -> Result<T> {
 
 pub fn list<'answer>(answer: &'answer Value, name: &str) -> &'answer [Value] {
     answer[name].as_array().map_or(&[], Vec::as_slice)
+}
+
+/// The cursor to the rows that follow a page, if there are any.
+pub fn next_before(page: &Value) -> Option<Value> {
+    Some(page["next_before"].clone()).filter(|cursor| !cursor.is_null())
+}
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct Limits {
+    pub text_characters: usize,
+    pub file_bytes: u64,
+    pub files_per_send: usize,
+}
+
+impl Limits {
+    pub const DEFAULT: Self =
+        Self { text_characters: 1_000_000, file_bytes: 100 << 20, files_per_send: 100 };
+
+    /// Those of a hub that states none.
+    pub const BEFORE_FILES: Self =
+        Self { text_characters: 10_000, file_bytes: 0, files_per_send: 0 };
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+pub struct StoredFile {
+    pub file_id: String,
+    pub name: String,
+    pub size: u64,
+    pub sha256: String,
 }
 
 #[derive(Clone, Deserialize)]
@@ -45,16 +74,13 @@ pub struct User {
 
 #[derive(Deserialize)]
 pub struct Task {
-    pub to_name: String,
     pub status: String,
     pub result: Option<String>,
     pub failure: Option<String>,
-}
-
-impl Task {
-    pub fn is_in_progress(&self) -> bool {
-        matches!(self.status.as_str(), "acked" | "running")
-    }
+    #[serde(default)]
+    pub files: Vec<StoredFile>,
+    #[serde(default)]
+    pub result_files: Vec<StoredFile>,
 }
 
 #[derive(Deserialize)]
@@ -65,6 +91,8 @@ pub struct InboxMessage {
     pub content: String,
     pub context: Option<String>,
     pub from_session: String,
+    #[serde(default)]
+    pub files: Vec<StoredFile>,
 }
 
 #[derive(Deserialize)]

@@ -102,6 +102,17 @@ impl Folder {
         self.path.join("scratch")
     }
 
+    /// Holds what the hub would not take of an answer.
+    pub fn unsent(&self) -> PathBuf {
+        self.path.join("unsent")
+    }
+
+    /// One of this node's paths, from `.anet` on.
+    pub fn within_project<'path>(&self, path: &'path Path) -> &'path Path {
+        let project = self.path.ancestors().nth(3);
+        project.and_then(|project| path.strip_prefix(project).ok()).unwrap_or(path)
+    }
+
     pub fn journal(&self) -> PathBuf {
         self.path.join("task.json")
     }
@@ -150,6 +161,13 @@ pub fn open_private(path: &Path) -> Result<File> {
 
 /// Also removes the read-only folders that some tools make, such as Go's module cache.
 pub fn remove_tree(root: &Path) -> std::io::Result<()> {
+    // Removing may work all the same, as in a tree too deep for a path.
+    let _ = open_up_tree(root);
+    fs::remove_dir_all(root)
+}
+
+/// Gives us back every right to the folders at and below `root`.
+pub fn open_up_tree(root: &Path) -> std::io::Result<()> {
     let mut folders = vec![root.to_owned()];
     while let Some(folder) = folders.pop() {
         if folder.symlink_metadata()?.is_dir() {
@@ -159,5 +177,5 @@ pub fn remove_tree(root: &Path) -> std::io::Result<()> {
             }
         }
     }
-    fs::remove_dir_all(root)
+    Ok(())
 }

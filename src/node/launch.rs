@@ -9,14 +9,16 @@ use std::process::Command;
 use anyhow::{Context, Result, bail};
 
 use super::config::{Config, SandboxChoice};
-use super::folder::{Folder, remove_tree};
-use super::process::{self, Interruption};
+use super::folder::{Folder, open_private};
+use super::outbox::Outbox;
+use super::process::{self, Capture, Interruption};
 use super::program::Program;
 use super::runtime::{Invocation, Job, Outcome, Runtime, TOKEN_VARIABLE};
 use super::sandbox::{self, Sandbox, View};
 use super::share;
+use super::task_folder::TaskFolder;
 use crate::client::Address;
-use crate::client::rows::InboxMessage;
+use crate::client::rows::{InboxMessage, Limits};
 use crate::files;
 
 const BASIC_VARIABLES: [&str; 6] = ["LANG", "LANGUAGE", "LC_*", "TZ", "USER", "LOGNAME"];
@@ -101,32 +103,15 @@ impl Launcher {
         self.sandbox.is_some()
     }
 
-    pub async fn run(
+    /// Runs the task's program, and puts what it leaves into the outbox.
+    pub(super) async fn run(
         &self,
         task: &InboxMessage,
-        interrupt: impl Future<Output = Interruption>,
-    ) -> Outcome {
-        let ran = self.try_run(task, interrupt).await;
-        // This also takes whatever a killed node left there.
-        let _ = remove_tree(&self.folder.scratch());
-        ran.unwrap_or_else(|error| {
-            Outcome::failed("runtime_error", format!("cannot start the task: {error:#}"))
-        })
-    }
-
-    async fn try_run(
-        &self,
-        task: &InboxMessage,
+        task_folder: &TaskFolder,
+        limits: Limits,
         interrupt: impl Future<Output = Interruption>,
     ) -> Result<Outcome> {
-        files::create_private_folder(&self.folder.scratch())?;
         files::create_private_folder(&self.folder.work())?;
-        let root = tempfile::tempdir_in(self.folder.scratch())?;
-        let real_root = root.path().canonicalize()?;
-        let [home, input, output] = ["home", "input", "output"].map(|name| real_root.join(name));
-        for folder in [&home, &input, &output] {
-            files::create_private_folder(folder)?;
-        }
         // Found anew each time, since the runtimes update themselves.
         let program = find_program(&self.config, self.is_sandboxed())?;
         let job = Job {
@@ -137,9 +122,10 @@ impl Launcher {
             program: &program,
             shared: share::paths(&self.config)?,
             work: self.folder.work().canonicalize()?,
-            home,
-            input,
-            output,
+            home: task_folder.home.clone(),
+            input: task_folder.input.clone(),
+            output: task_folder.output.clone(),
+            context: task_folder.context.clone(),
             sandboxed: self.is_sandboxed(),
             environment: self.environment(task),
         };
@@ -149,8 +135,20 @@ impl Launcher {
             let limited = tokio::time::timeout(self.config.timeout(), interrupt);
             limited.await.unwrap_or(Interruption::Timeout)
         };
-        let finished = process::run(command, job.sandboxed, &invocation.input, interrupt).await?;
-        Ok(self.config.runtime.outcome(&self.config, &finished))
+        let runtime = self.config.runtime;
+        let capture = Capture {
+            file: open_private(&task_folder.printed)?,
+            limit: runtime.output_limit(limits),
+            characters: runtime.text_limit(limits),
+        };
+        let finished =
+            process::run(command, job.sandboxed, &invocation.input, capture, interrupt).await?;
+        let mut outcome = runtime.outcome(&self.config, limits, &finished);
+        let kept = Outbox::of(&self.folder).fill(task_folder, outcome.printed_apart.is_some());
+        if let Err(error) = kept {
+            outcome.text += &format!("\n\n[The node could not keep the output files: {error:#}]");
+        }
+        Ok(outcome)
     }
 
     fn environment(&self, task: &InboxMessage) -> BTreeMap<String, OsString> {
@@ -218,7 +216,7 @@ fn view<'task>(
         .map(|folder| (folder.clone(), folder.clone()));
     Ok(View {
         programs: [job.program].into_iter().chain(anet).collect(),
-        readable: job.shared.iter().cloned().chain(certificates).collect(),
+        readable: job.shared.iter().chain([&job.context]).cloned().chain(certificates).collect(),
         writable: own.into_iter().chain(invocation.login.clone()).collect(),
         hidden: share::private_folders()?,
     })

@@ -1,14 +1,28 @@
-//! A node's line to its hub: the event stream, and tool calls that outlast a hub restart.
+//! A node's line to its hub: the event stream, and calls and transfers that outlast a hub restart.
 
+use std::cell::Cell;
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
+use anyhow::Result;
 use serde_json::{Value, json};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
 use super::config::Config;
 use super::log::Log;
-use crate::client::{Backoff, Hub, HubError};
+use crate::client::rows::{Limits, StoredFile};
+use crate::client::{Backoff, Damaged, Hub, HubError, Source};
+
+pub const HEARTBEAT: Duration = Duration::from_secs(60);
+
+/// Room for a task's state without its long texts.
+const GLANCE_BYTES: usize = 4000;
+
+/// How often one file may fail to travel although the hub answers in between.
+const TRANSFER_ATTEMPTS: u32 = 5;
 
 /// A stream that lasted this long was healthy, so the next failure starts the pauses anew.
 const HEALTHY_AFTER: Duration = Duration::from_secs(2);
@@ -20,11 +34,18 @@ pub struct Link<'node> {
     /// Touched by every event. Events only say "look"; the inbox and the task are the record.
     news: watch::Sender<()>,
     reconnected: watch::Sender<()>,
+    /// Forgotten at each new connection, since they change only when the hub restarts.
+    limits: Cell<Option<Limits>>,
 }
 
 impl<'node> Link<'node> {
     pub fn new(hub: Hub, config: &'node Config, log: &'node Log) -> Self {
-        Self { hub, config, log, news: watch::Sender::new(()), reconnected: watch::Sender::new(()) }
+        let (news, reconnected) = (watch::Sender::new(()), watch::Sender::new(()));
+        Self { hub, config, log, news, reconnected, limits: Cell::new(None) }
+    }
+
+    pub fn alias(&self) -> &str {
+        self.config.alias()
     }
 
     pub fn news(&self) -> watch::Receiver<()> {
@@ -45,6 +66,7 @@ impl<'node> Link<'node> {
                     Ok(mut events) => {
                         let opened = Instant::now();
                         self.log.info(format!("connected to {}", self.hub.address));
+                        self.limits.set(None);
                         self.reconnected.send_replace(());
                         while events.next().await.is_some() {
                             self.news.send_replace(());
@@ -68,14 +90,22 @@ impl<'node> Link<'node> {
 
     /// Repeats the call until the hub accepts or refuses it.
     pub async fn call(&self, tool: &str, arguments: Value) -> Result<Value, HubError> {
+        self.repeat(tool, async || self.hub.tool(tool, arguments.clone(), None).await).await
+    }
+
+    async fn repeat<T>(
+        &self,
+        what: &str,
+        mut attempt: impl AsyncFnMut() -> Result<T, HubError>,
+    ) -> Result<T, HubError> {
         let mut backoff = Backoff::default();
         let mut connections = self.connections();
         let mut complained = false;
         loop {
-            match self.hub.tool(tool, arguments.clone()).await {
+            match attempt().await {
                 Err(error) if !is_final(&error) => {
                     if !std::mem::replace(&mut complained, true) {
-                        self.log.warn(format!("{tool} will be repeated: {error}"));
+                        self.log.warn(format!("{what} will be repeated: {error}"));
                     }
                     let pause = backoff.next_pause() + error.retry_after().unwrap_or_default();
                     let _ = timeout(pause, connections.changed()).await;
@@ -85,12 +115,90 @@ impl<'node> Link<'node> {
         }
     }
 
+    pub async fn limits(&self) -> Limits {
+        if let Some(known) = self.limits.get() {
+            return known;
+        }
+        let asked = self.repeat("asking for the limits", async || self.hub.limits().await).await;
+        let limits = asked.unwrap_or(Limits::DEFAULT);
+        self.limits.set(Some(limits));
+        limits
+    }
+
+    pub async fn is_ours(&self, task_id: &str) -> bool {
+        // A long list of files can crowd the state out of a glance.
+        for budget in [Some(GLANCE_BYTES), None] {
+            let look =
+                async || self.hub.tool("get_task", json!({"task_id": task_id}), budget).await;
+            let answer = self.repeat("get_task", look).await.unwrap_or_default();
+            let task = &answer["task"];
+            if let (Some(status), Some(agent)) = (task["status"].as_str(), task["to_name"].as_str())
+            {
+                return matches!(status, "acked" | "running") && agent == self.alias();
+            }
+        }
+        false
+    }
+
+    /// Returns when the task is no longer ours, and sends heartbeats until then.
+    pub async fn withdrawn(&self, task_id: &str) {
+        let mut news = self.news();
+        while self.is_ours(task_id).await {
+            if timeout(HEARTBEAT, news.changed()).await.is_err() {
+                let _ = self.report("working", None).await;
+            }
+        }
+    }
+
+    pub async fn download(&self, file: &StoredFile, path: &Path) -> Result<()> {
+        self.transfer(&format!("the download of {}", file.name), async || {
+            let mut target = File::create(path)?;
+            self.hub.download(file, |piece| Ok(target.write_all(piece)?)).await
+        })
+        .await
+    }
+
+    pub async fn upload(&self, source: &Source) -> Result<StoredFile> {
+        let attempt = async || self.hub.upload(source, None, |_| {}).await;
+        self.transfer(&format!("the upload of {}", source.name), attempt).await
+    }
+
+    pub async fn discard(&self, file_ids: &[String]) {
+        self.hub.discard(file_ids.iter().map(String::as_str)).await;
+    }
+
+    /// Outlasts an outage of any length, but not a way to the hub that keeps breaking only files.
+    async fn transfer<T>(
+        &self,
+        what: &str,
+        mut attempt: impl AsyncFnMut() -> Result<T>,
+    ) -> Result<T> {
+        let (mut backoff, mut failures) = (Backoff::default(), 0);
+        loop {
+            let error = match attempt().await {
+                Ok(done) => return Ok(done),
+                Err(error) => error,
+            };
+            let from_hub = error.downcast_ref::<HubError>();
+            failures += u32::from(from_hub.and_then(HubError::status) != Some(429));
+            let may_pass = error.is::<Damaged>() || from_hub.is_some_and(|error| !is_final(error));
+            if !may_pass || failures == TRANSFER_ATTEMPTS {
+                return Err(error);
+            }
+            self.log.warn(format!("{what} will be repeated: {error:#}"));
+            let asked_for = from_hub.and_then(HubError::retry_after).unwrap_or_default();
+            sleep(backoff.next_pause() + asked_for).await;
+            // This returns only once the hub is there.
+            self.report("working", None).await?;
+        }
+    }
+
     pub async fn report(&self, status: &str, task_id: Option<&str>) -> Result<Value, HubError> {
         self.call("report_status", self.status_report(status, task_id)).await
     }
 
     pub async fn report_offline(&self) {
-        let report = self.hub.tool("report_status", self.status_report("offline", None));
+        let report = self.hub.tool("report_status", self.status_report("offline", None), None);
         // A hub that is away notices by itself.
         let _ = timeout(Duration::from_secs(2), report).await;
     }

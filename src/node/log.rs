@@ -35,7 +35,13 @@ impl Log {
 
     /// A log that cannot be written must not stop the work, so failures are dropped.
     fn write(&self, level: &str, message: &str) {
-        let message: String = message.chars().take(LONGEST_LINE).collect();
+        let message = match message.char_indices().nth(LONGEST_LINE) {
+            Some((end, _)) => {
+                let (shown, rest) = message.split_at(end);
+                format!("{shown}... [{} more characters]", rest.chars().count())
+            }
+            None => message.to_owned(),
+        };
         let time = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ");
         let line = format!("{time} {level} {}\n", terminal::one_line(&message));
         if self.echo {

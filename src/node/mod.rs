@@ -1,17 +1,21 @@
 //! The agent node: takes tasks from a hub and runs each in a contained program.
 
 pub mod config;
+mod delivery;
 pub mod folder;
 mod journal;
 pub mod launch;
 mod link;
 pub mod log;
+mod outbox;
 mod process;
 mod program;
+mod reply;
 pub mod runtime;
 pub mod sandbox;
 pub mod secrets;
 pub mod share;
+mod task_folder;
 mod worker;
 
 pub use worker::serve;

@@ -8,16 +8,18 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
+use super::delivery;
+use super::folder::remove_tree;
 use super::journal::Entry;
 use super::launch::Launcher;
-use super::link::Link;
+use super::link::{HEARTBEAT, Link};
 use super::log::Log;
+use super::outbox::Outbox;
 use super::process::Interruption;
 use super::runtime::{Outcome, WITHDRAWN};
-use crate::client::rows::{InboxMessage, Task, field};
+use super::task_folder::{self, TaskFolder};
+use crate::client::rows::{InboxMessage, field};
 use crate::client::{self, Hub};
-
-const HEARTBEAT: Duration = Duration::from_secs(60);
 
 /// How long a stopping node keeps trying to deliver. What is left goes out at its next start.
 const LAST_CHANCE: Duration = Duration::from_secs(3);
@@ -78,8 +80,11 @@ impl Worker<'_> {
         };
         registered?;
         on_ready();
-        if let Some(entry) = Entry::load(&self.launcher.folder.journal())? {
-            self.finish_earlier(entry).await;
+        // A killed node leaves its task's folder behind.
+        let _ = remove_tree(&self.launcher.folder.scratch());
+        match Entry::load(&self.launcher.folder.journal())? {
+            Some(entry) => self.finish_earlier(entry).await,
+            None => self.forget(),
         }
         while let Some(task) = self.unless_stopped(self.next_task()).await {
             self.perform(task?).await;
@@ -109,8 +114,11 @@ impl Worker<'_> {
             let inbox = self.link.call("get_inbox", json!({"alias": alias, "limit": 1})).await?;
             match field::<Vec<InboxMessage>>(&inbox, "messages")?.pop() {
                 Some(message) if message.kind == "task" => return Ok(message),
-                Some(InboxMessage { id, kind, from_session, content, .. }) => {
+                Some(InboxMessage { id, kind, from_session, content, files, .. }) => {
                     self.log.info(format!("{kind} from {from_session}: {content}"));
+                    for file in files {
+                        self.log.info(format!("it carries {} ({})", file.name, file.file_id));
+                    }
                     self.acknowledge(&id).await;
                 }
                 None => {
@@ -141,56 +149,64 @@ impl Worker<'_> {
         let take = async {
             self.acknowledge(&task.id).await
                 && self.link.report("working", Some(&task.id)).await.is_ok()
-                && self.is_ours(&task.id).await
+                && self.link.is_ours(&task.id).await
         };
         match self.unless_stopped(take).await {
             Some(true) => {}
-            Some(false) => return Entry::clear(&self.launcher.folder.journal()),
+            Some(false) => return self.forget(),
             None => return self.finish_earlier(entry).await,
         }
 
         self.log.info(format!("task {} from {} started", task.id, task.from_session));
         let started = Instant::now();
-        let interrupt = async {
-            let withdrawn = self.unless_stopped(self.withdrawn(&task.id)).await;
-            withdrawn.map_or(Interruption::NodeStopped, |()| Interruption::Withdrawn)
-        };
-        let outcome = self.launcher.run(&task, interrupt).await;
+        let outcome = self.run(&task).await.unwrap_or_else(|error| {
+            Outcome::failed("runtime_error", format!("cannot run the task: {error:#}"))
+        });
         self.log_outcome(&task.id, &outcome, started.elapsed());
         if outcome.failure.as_deref() == Some(WITHDRAWN) {
-            return Entry::clear(&self.launcher.folder.journal());
+            return self.forget();
         }
         entry.outcome = Some(outcome.clone());
         self.record(&entry);
         self.deliver(&entry, &outcome).await;
     }
 
-    /// Returns when the task is no longer ours, and sends heartbeats until then.
-    async fn withdrawn(&self, task_id: &str) {
-        let mut news = self.link.news();
-        while self.is_ours(task_id).await {
-            if timeout(HEARTBEAT, news.changed()).await.is_err() {
-                let _ = self.link.report("working", None).await;
+    async fn run(&self, task: &InboxMessage) -> Result<Outcome> {
+        let interrupt = async {
+            let withdrawn = self.unless_stopped(self.link.withdrawn(&task.id)).await;
+            withdrawn.map_or(Interruption::NodeStopped, |()| Interruption::Withdrawn)
+        };
+        tokio::pin!(interrupt);
+        let folder = TaskFolder::create(&self.launcher.folder, task)?;
+        let prepare = async {
+            for (file, name) in task_folder::inputs(task) {
+                let fetched = self.link.download(file, &folder.input.join(&name)).await;
+                fetched.with_context(|| format!("cannot fetch its file {name}"))?;
             }
-        }
-    }
-
-    async fn is_ours(&self, task_id: &str) -> bool {
-        let answer = self.link.call("get_task", json!({"task_id": task_id})).await;
-        let task = answer.ok().and_then(|answer| field::<Task>(&answer, "task").ok());
-        task.is_some_and(|task| {
-            task.is_in_progress() && task.to_name == self.launcher.config.alias()
-        })
+            anyhow::Ok(self.link.limits().await)
+        };
+        let limits = tokio::select! {
+            biased;
+            limits = prepare => limits?,
+            interruption = &mut interrupt => {
+                let code = match interruption {
+                    Interruption::Withdrawn => WITHDRAWN,
+                    _ => "node_stopped",
+                };
+                return Ok(Outcome::failed(code, "it was stopped before its program started"));
+            }
+        };
+        self.launcher.run(task, &folder, limits, interrupt).await
     }
 
     /// Closes a task that was taken but not answered. It is not run again: it may have had effects.
     async fn finish_earlier(&self, entry: Entry) {
         let ours = tokio::select! {
-            ours = self.is_ours(&entry.task_id) => ours,
+            ours = self.link.is_ours(&entry.task_id) => ours,
             () = self.out_of_time() => return,
         };
         if !ours {
-            return Entry::clear(&self.launcher.folder.journal());
+            return self.forget();
         }
         let lost = || Outcome::failed("node_stopped", "the node ended before the task did");
         self.deliver(&entry, &entry.outcome.clone().unwrap_or_else(lost)).await;
@@ -202,28 +218,20 @@ impl Worker<'_> {
     }
 
     async fn deliver(&self, entry: &Entry, outcome: &Outcome) {
-        let reply = json!({
-            "alias": entry.sender,
-            "from_session": self.launcher.config.alias(),
-            "in_reply_to": entry.task_id,
-            "text": outcome.text,
-            "status": if outcome.failure.is_some() { "failed" } else { "replied" },
-            "failure": outcome.failure,
-            "cost_usd": outcome.cost_usd,
-            "idempotency_key": entry.idempotency_key,
-        });
         let task_id = &entry.task_id;
+        let delivery =
+            delivery::deliver(self.link, &self.launcher.folder, self.log, entry, outcome);
         tokio::select! {
-            sent = self.link.call("send_reply", reply) => {
-                if let Err(error) = sent {
-                    self.log.warn(format!("the hub refused the answer to task {task_id}: {error}"));
-                }
-                Entry::clear(&self.launcher.folder.journal());
-            }
+            () = delivery => self.forget(),
             () = self.out_of_time() => {
                 self.log.warn(format!("the answer to task {task_id} will be sent at the next start"));
             }
         }
+    }
+
+    fn forget(&self) {
+        Entry::clear(&self.launcher.folder.journal());
+        Outbox::of(&self.launcher.folder).clear();
     }
 
     /// Without its journal the node still works; it only forgets the task if it dies.

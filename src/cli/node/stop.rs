@@ -27,7 +27,7 @@ pub struct StopArgs {
 #[derive(clap::Args)]
 pub struct DeleteArgs {
     name: String,
-    /// Do not ask about files in its working folder, and go on if the token cannot be revoked
+    /// Do not ask about its working and unsent files, and go on if the token cannot be revoked
     #[arg(long)]
     force: bool,
 }
@@ -59,8 +59,13 @@ async fn end(folder: &Folder) -> Result<bool> {
 
 pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Result<()> {
     let folder = Folder::existing(&name)?;
-    if fs::read_dir(folder.work()).is_ok_and(|mut files| files.next().is_some()) {
-        prompt::confirm(force, &format!("delete the files in {}", folder.work().display()))?;
+    let in_use: Vec<_> = [folder.work(), folder.unsent()]
+        .iter()
+        .filter(|path| fs::read_dir(path).is_ok_and(|mut files| files.next().is_some()))
+        .map(|path| path.display().to_string())
+        .collect();
+    if !in_use.is_empty() {
+        prompt::confirm(force, &format!("delete the files in {}", in_use.join(" and ")))?;
     }
     end(&folder).await?;
     let retire = async {

@@ -1,26 +1,58 @@
 //! Any program: the task on standard input, the answer on standard output.
 
-use super::{Finished, Invocation, Job, Outcome};
+use super::{Finished, Invocation, Job, Outcome, START_CHARACTERS, start_of};
+use crate::node::process::NoText;
+
+/// Linux starts no program with a variable of 128 KiB.
+const LONGEST_VARIABLE: usize = 120_000;
 
 pub fn invocation(job: &Job) -> Invocation {
     let task = job.task;
-    let context = task.context.as_deref().unwrap_or_default();
     Invocation {
         arguments: job.config.command.iter().skip(1).cloned().collect(),
-        // A variable cannot hold a NUL.
         environment: vec![
-            ("ANET_TASK_FROM", task.from_session.replace('\0', "").into()),
-            ("ANET_TASK_CONTEXT", context.replace('\0', "").into()),
+            ("ANET_TASK_FROM", as_variable(&task.from_session).into()),
+            ("ANET_TASK_CONTEXT", context_variable(job).into()),
+            ("ANET_TASK_CONTEXT_FILE", job.context.clone().into()),
         ],
         input: task.content.clone(),
         login: None,
     }
 }
 
-pub fn outcome(program: &str, finished: &Finished) -> Outcome {
-    if finished.status.success() {
-        Outcome::answered(finished.stdout.trim_end_matches(['\r', '\n']))
-    } else {
-        Outcome::crashed(program, finished)
+/// A variable cannot hold a NUL.
+fn as_variable(text: &str) -> String {
+    text.replace('\0', "")
+}
+
+fn context_variable(job: &Job) -> String {
+    let context = job.task.context.as_deref().unwrap_or_default();
+    if context.len() <= LONGEST_VARIABLE {
+        return as_variable(context);
     }
+    format!(
+        "{}\n[This is only the start. All {} characters are in the file {}.]",
+        as_variable(&context[..context.floor_char_boundary(LONGEST_VARIABLE)]),
+        context.chars().count(),
+        job.context.display()
+    )
+}
+
+pub fn outcome(program: &str, finished: &Finished) -> Outcome {
+    let printed = finished.stdout.as_str();
+    let outcome = match finished.no_text {
+        None if finished.status.success() => Outcome::answered(without_line_end(printed)),
+        None => Outcome::crashed(program, finished),
+        Some(_) if !finished.status.success() => Outcome::ended(program, finished, ""),
+        Some(NoText::Binary) if printed.contains('\0') => Outcome::default(),
+        Some(_) => {
+            Outcome { text: start_of(printed, START_CHARACTERS).to_owned(), ..Outcome::default() }
+        }
+    };
+    Outcome { printed_apart: finished.no_text, ..outcome }
+}
+
+/// Takes off only what `anet send --wait` puts back, so that a pipe gets the same bytes.
+fn without_line_end(text: &str) -> &str {
+    text.strip_suffix('\n').filter(|rest| !rest.ends_with(['\r', '\n'])).unwrap_or(text)
 }

@@ -11,13 +11,15 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Result, bail};
+use indicatif::HumanBytes;
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
-use super::process::{Finished, Interruption, OUTPUT_LIMIT};
+use super::process::{Finished, Interruption, NoText};
 use super::program::Program;
+use super::task_folder;
 use crate::client::Address;
-use crate::client::rows::InboxMessage;
+use crate::client::rows::{InboxMessage, Limits};
 
 pub const TOKEN_VARIABLE: &str = "COMMHUB_TOKEN";
 
@@ -38,8 +40,11 @@ const TOOLS_OF_THE_NODE: [&str; 7] = [
     "wait_inbox",
 ];
 
-/// The hub's limit on a reply, in UTF-16 units.
-const LONGEST_ANSWER: usize = 10_000;
+/// How much of an answer is shown when all of it goes as a file.
+pub const START_CHARACTERS: usize = 5000;
+
+/// What a program may print where the hub's limit on a file is no guide.
+const LEAST_OUTPUT_LIMIT: u64 = 16 << 20;
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -65,6 +70,8 @@ pub struct Job<'task> {
     pub input: PathBuf,
     /// What is left here goes out with the answer.
     pub output: PathBuf,
+    /// A file with the task's context.
+    pub context: PathBuf,
     pub sandboxed: bool,
     pub environment: BTreeMap<String, OsString>,
 }
@@ -79,17 +86,19 @@ pub struct Invocation {
     pub login: Option<(PathBuf, PathBuf)>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub text: String,
     pub failure: Option<String>,
     pub cost_usd: Option<f64>,
+    /// Set if what the program printed is in the outbox, and not all in `text`.
+    pub printed_apart: Option<NoText>,
 }
 
 impl Outcome {
     fn answered(text: &str) -> Self {
         let text = if text.trim().is_empty() { "(no output)" } else { text };
-        Self { text: shorten(text), failure: None, cost_usd: None }
+        Self { text: text.to_owned(), ..Self::default() }
     }
 
     pub fn failed(code: &str, text: impl AsRef<str>) -> Self {
@@ -98,23 +107,18 @@ impl Outcome {
 
     /// For a program that ended without saying why in its own format.
     fn crashed(program: &str, finished: &Finished) -> Self {
-        let said = [finished.stderr_tail.trim(), finished.stdout.trim()].join("\n");
+        Self::ended(program, finished, &finished.stdout)
+    }
+
+    fn ended(program: &str, finished: &Finished, printed: &str) -> Self {
+        let said = [finished.stderr_tail.trim(), printed.trim()].join("\n");
         let text = format!("{program} ended with {}\n{}", finished.status, said.trim());
         Self::failed("runtime_error", text.trim_end())
     }
 }
 
-fn shorten(text: &str) -> String {
-    if text.encode_utf16().nth(LONGEST_ANSWER).is_none() {
-        return text.to_owned();
-    }
-    let notice = format!("\n[cut: the whole answer had {} characters]", text.chars().count());
-    let mut length = notice.len();
-    let fits = |character: &char| {
-        length += character.len_utf16();
-        length <= LONGEST_ANSWER
-    };
-    text.chars().take_while(fits).chain(notice.chars()).collect()
+pub fn start_of(text: &str, characters: usize) -> &str {
+    text.char_indices().nth(characters).map_or(text, |(end, _)| &text[..end])
 }
 
 impl Runtime {
@@ -154,7 +158,19 @@ impl Runtime {
         }
     }
 
-    pub(super) fn outcome(self, config: &Config, finished: &Finished) -> Outcome {
+    /// How many bytes the program may print: whatever could go as a file or as a text.
+    pub(super) fn output_limit(self, limits: Limits) -> u64 {
+        let sendable = limits.file_bytes.max(4 * limits.text_characters as u64 + 1);
+        let prints_the_answer = self == Self::Command && limits.files_per_send > 0;
+        if prints_the_answer { sendable } else { sendable.max(LEAST_OUTPUT_LIMIT) }
+    }
+
+    /// How many characters of that are read back. A model's answer lies somewhere in its report.
+    pub(super) fn text_limit(self, limits: Limits) -> usize {
+        if self == Self::Command { limits.text_characters } else { usize::MAX }
+    }
+
+    pub(super) fn outcome(self, config: &Config, limits: Limits, finished: &Finished) -> Outcome {
         let reported = match self {
             Self::Claude => claude::outcome(config, finished),
             Self::Codex => codex::outcome(finished),
@@ -166,28 +182,30 @@ impl Runtime {
                 ("timeout", format!("stopped at the time limit of {:?}", config.timeout()))
             }
             Some(Interruption::TooMuchOutput) => {
-                ("output_too_large", format!("stopped after {} MiB of output", OUTPUT_LIMIT >> 20))
+                let limit = HumanBytes(self.output_limit(limits));
+                (OUTPUT_TOO_LARGE, format!("stopped after {limit} of output, which is the limit"))
             }
             Some(Interruption::NodeStopped) => ("node_stopped", "the node was stopped".into()),
             Some(Interruption::Withdrawn) => (WITHDRAWN, "the hub took the task back".into()),
         };
-        Outcome { cost_usd: reported.cost_usd, ..Outcome::failed(code, text) }
+        Outcome { text, failure: Some(code.to_owned()), ..reported }
     }
 }
 
 /// The failure of a task that is no longer ours to answer.
 pub const WITHDRAWN: &str = "withdrawn";
 
+pub const OUTPUT_TOO_LARGE: &str = "output_too_large";
+
 impl Job<'_> {
     /// What a model is told about its place in the network.
     fn instructions(&self) -> String {
         let mut text = format!(
             "You are \"{alias}\", an agent in a network of agents, working unattended on task \
-             {id}. Your final message is sent back as the answer; keep it under \
-             {LONGEST_ANSWER} characters. To delegate, use the {MCP_SERVER} tools: \
-             get_all_status lists the agents, send_task gives one of them work, and wait_task \
-             returns its answer. You do one task at a time, so never wait for a task sent to \
-             yourself or to an agent that is waiting for you.",
+             {id}. Your final message is sent back as the answer. To delegate, use the \
+             {MCP_SERVER} tools: get_all_status lists the agents, send_task gives one of them \
+             work, and wait_task returns its answer. You do one task at a time, so never wait \
+             for a task sent to yourself or to an agent that is waiting for you.",
             alias = self.config.alias(),
             id = self.task.id,
         );
@@ -208,7 +226,15 @@ impl Job<'_> {
     fn prompt(&self) -> String {
         let InboxMessage { from_session, content, context, .. } = self.task;
         let context = context.as_ref().map(|context| format!("\n\nContext:\n{context}"));
-        format!("Task from {from_session}:\n\n{content}{}", context.unwrap_or_default())
+        let mut prompt =
+            format!("Task from {from_session}:\n\n{content}{}", context.unwrap_or_default());
+        if !self.task.files.is_empty() {
+            prompt += "\n\nFiles:";
+        }
+        for (file, name) in task_folder::inputs(self.task) {
+            prompt += &format!("\n{} ({} bytes)", self.input.join(name).display(), file.size);
+        }
+        prompt
     }
 }
 

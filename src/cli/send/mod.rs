@@ -1,0 +1,235 @@
+//! `anet send`.
+
+mod input;
+mod unread;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+
+use super::duration;
+use super::exit::Exit;
+use super::files::{self, save, upload};
+use super::output::{self, Output};
+use super::session::{self, NetworkFlag, Session};
+use crate::client::rows::{Limits, Task, field};
+use crate::client::{self, Backoff, Hub, HubError};
+use crate::terminal::shell_word;
+
+/// Under the read timeouts of common proxies.
+const POLL_SECONDS: u64 = 25;
+
+/// How long `--wait` holds out for a hub that has gone away.
+const LONGEST_OUTAGE: Duration = Duration::from_secs(120);
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("waiting").args(["wait", "save"]).multiple(true))]
+pub struct Args {
+    /// The agent's name
+    alias: String,
+    /// The task; read from standard input when left out. A last `-` adds standard input to it
+    text: Vec<String>,
+    /// Send this file along; `-` is standard input. May be repeated
+    #[arg(long, short, value_name = "PATH")]
+    file: Vec<PathBuf>,
+    /// Send along a file that the hub already has. May be repeated
+    #[arg(long, value_name = "FILE_ID")]
+    file_id: Vec<String>,
+    /// Print the answer, and exit with 6 if the task fails
+    #[arg(long, short)]
+    wait: bool,
+    /// Wait, and save the answer's files in this folder
+    #[arg(long, value_name = "DIR")]
+    save: Option<PathBuf>,
+    /// Let --save replace files
+    #[arg(long, requires = "save")]
+    force: bool,
+    /// Stop waiting after this long (90, 10m, 2h) and exit with 7; the task goes on
+    #[arg(long, requires = "waiting", value_parser = duration::seconds)]
+    timeout: Option<u64>,
+    #[arg(long, value_parser = ["high", "normal", "low"])]
+    priority: Option<String>,
+    /// Background for the agent, apart from the task itself
+    #[arg(long)]
+    context: Option<String>,
+    /// Read the context from this file; `-` is standard input
+    #[arg(long, value_name = "PATH", conflicts_with = "context")]
+    context_file: Option<PathBuf>,
+    /// How long the task may lie unstarted [default: 1h]
+    #[arg(long, value_parser = duration::seconds)]
+    ttl: Option<u64>,
+    /// Send as one of your agents
+    #[arg(long, value_name = "ALIAS")]
+    from: Option<String>,
+    /// The task that this one is part of [default: ANET_TASK_ID]
+    #[arg(long, value_name = "TASK_ID")]
+    parent: Option<String>,
+    /// Deliver it up to this many times if its agent is lost
+    #[arg(long, value_name = "N")]
+    max_attempts: Option<u32>,
+    /// Sending again with the same key makes no second task
+    #[arg(long, value_name = "KEY")]
+    idempotency_key: Option<String>,
+    #[command(flatten)]
+    network: NetworkFlag,
+}
+
+impl Args {
+    /// The words of the task, and whether standard input follows them.
+    fn words(&self) -> (String, bool) {
+        match self.text.split_last() {
+            Some((last, words)) if last == "-" => (words.join(" "), true),
+            _ => (self.text.join(" "), self.text.is_empty()),
+        }
+    }
+
+    fn reads_standard_input(&self) -> Result<bool> {
+        let paths = self.file.iter().chain(&self.context_file);
+        match paths.filter(|path| files::is_standard_input(path)).count() {
+            0 => Ok(self.words().1),
+            1 if !self.words().1 => Ok(true),
+            _ => Err(Exit::Usage.because(
+                "standard input can be only one of the task, its context and a file; \
+                 give the task as words, and `-` once",
+            )),
+        }
+    }
+}
+
+pub async fn run(args: Args, out: Output) -> Result<()> {
+    let session = Session::open()?;
+    let unread = if args.reads_standard_input()? { None } else { Some(unread::Watch::start()) };
+    let sent = send(&session, &args).await?;
+    let task_id: String = field(&sent, "message_id")?;
+    if let Some(warning) = sent["warning"].as_str() {
+        output::warn(warning);
+    } else if sent["session_status"] == "offline" {
+        output::warn(&format!("{} is offline; the task waits in its inbox", args.alias));
+    }
+    let shown = if args.wait || args.save.is_some() {
+        show_answer(&session.hub, &task_id, &args, out).await
+    } else {
+        out.show(&sent, task_id)
+    };
+    if let Some(unread) = unread {
+        unread.finish().await;
+    }
+    shown
+}
+
+/// Checks all that it can before the first upload.
+async fn send(session: &Session, args: &Args) -> Result<Value> {
+    let hub = &session.hub;
+    let (words, with_input) = args.words();
+    let file_count = args.file.len() + args.file_id.len();
+    // A few words need no extra request: the hub refuses them as clearly as we could.
+    let only_words = !with_input && args.context_file.is_none() && file_count == 0;
+    let limits = if only_words { Limits::DEFAULT } else { hub.limits().await? };
+    upload::check_count(file_count, limits)?;
+    let task = input::task(words, with_input, limits)?;
+    let context =
+        args.context_file.as_ref().map(|path| input::context(path, limits)).transpose()?;
+    let sources = upload::open_all(&args.file, limits)?;
+    let network_id = session.scope(&args.network).await?;
+    if let Some(folder) = &args.save {
+        save::prepare(folder)?;
+    }
+
+    let uploaded = upload::all(hub, &sources, network_id.as_deref()).await?;
+    let new_ids = || uploaded.iter().map(|file| file.file_id.as_str());
+    let file_ids: Vec<_> = new_ids().chain(args.file_id.iter().map(String::as_str)).collect();
+    let body = json!({
+        "alias": args.alias,
+        "task": task,
+        "files": Some(file_ids).filter(|ids| !ids.is_empty()),
+        "network_id": network_id,
+        "priority": args.priority,
+        "context": context.as_ref().or(args.context.as_ref()),
+        "ttl_seconds": args.ttl,
+        "from": args.from,
+        "parent_task_id": args.parent.clone().or(session::variable("ANET_TASK_ID")),
+        "max_attempts": args.max_attempts,
+        "idempotency_key": args.idempotency_key.clone().unwrap_or_else(client::idempotency_key),
+    });
+    let sent = hub.post(&["api", "task"], body).send().await;
+    // A repeat is answered like the first send, but carries the first one's files.
+    if sent.is_err() || args.idempotency_key.is_some() {
+        hub.discard(new_ids()).await;
+    }
+    match sent {
+        Err(error @ HubError::Refused { status: Some(413), .. }) => {
+            Err(error).context("the text is too large for one request, so send it with --file")
+        }
+        sent => Ok(sent?),
+    }
+}
+
+async fn show_answer(hub: &Hub, task_id: &str, args: &Args, out: Output) -> Result<()> {
+    let limit = args.timeout.map_or(Duration::MAX, Duration::from_secs);
+    let Ok(answer) = tokio::time::timeout(limit, wait(hub, task_id, &args.alias)).await else {
+        return Err(Exit::TimedOut.because(format!(
+            "no answer within {limit:?}; the task goes on: anet tasks show {task_id}"
+        )));
+    };
+    let mut answer = answer.with_context(|| format!("lost sight of task {task_id}"))?;
+    let Task { status, result, failure, result_files, .. } = field(&answer, "task")?;
+    // Before printing, since a reader such as `head` ends us by closing the pipe.
+    let mut saving = Ok(());
+    if let Some(folder) = &args.save {
+        let saved;
+        (saved, saving) = save::into_folder(hub, &result_files, folder, args.force, out).await;
+        answer["saved"] = json!(saved);
+        saving = saving.with_context(|| {
+            format!("the answer's files stay on the hub ({})", fetch_command(task_id, Some(folder)))
+        });
+    }
+    let shown = match status.as_str() {
+        "replied" => out.show_exact(&answer, result.as_deref().unwrap_or_default()),
+        _ if out.json => out.show(&answer, ""),
+        _ => Ok(()),
+    };
+    if args.save.is_none() && !result_files.is_empty() && !out.json {
+        output::note("The answer has files:");
+        result_files.iter().for_each(|file| output::note(&format!("  {}", files::label(file))));
+        output::note(&format!("Fetch them with: {}", fetch_command(task_id, None)));
+    }
+    if status == "replied" {
+        return saving.and(shown);
+    }
+    if let Err(error) = saving {
+        output::warn(&format!("{error:#}"));
+    }
+    let code = failure.map(|code| format!(" ({code})")).unwrap_or_default();
+    let reason = result.map(|reason| format!(": {reason}")).unwrap_or_default();
+    Err(Exit::TaskFailed.because(format!("task {task_id} {status}{code}{reason}")))
+}
+
+fn fetch_command(task_id: &str, folder: Option<&Path>) -> String {
+    let folder = folder.map(|folder| format!(" --save {}", shell_word(&folder.to_string_lossy())));
+    format!("anet files get {}{}", shell_word(task_id), folder.unwrap_or_default())
+}
+
+async fn wait(hub: &Hub, task_id: &str, alias: &str) -> Result<Value> {
+    let progress = output::progress(&format!("Waiting for {alias} on task {task_id}"));
+    let mut outage: Option<(Instant, Backoff)> = None;
+    loop {
+        let request = hub.get(&["api", "tasks", task_id, "wait"]);
+        match request.with("timeout_seconds", Some(POLL_SECONDS)).send().await {
+            Ok(answer) if answer["timed_out"] != true => return Ok(answer),
+            Ok(answer) => {
+                outage = None;
+                progress.set_message(format!("[{}]", output::plain(&answer["task"]["status"])));
+            }
+            Err(error) => {
+                let (since, backoff) = outage.get_or_insert((Instant::now(), Backoff::default()));
+                if !error.is_transient() || since.elapsed() > LONGEST_OUTAGE {
+                    return Err(error.into());
+                }
+                progress.set_message("[the hub is away]");
+                tokio::time::sleep(backoff.next_pause()).await;
+            }
+        }
+    }
+}
