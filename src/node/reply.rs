@@ -16,6 +16,9 @@ use crate::terminal;
 /// Beyond this many, files that are not attached are only counted.
 const NAMED_OMISSIONS: usize = 20;
 
+const GAP: &str = "\n\n";
+const MORE_NOTES: &str = "... The node's log has the rest.]";
+
 /// What to try after the hub has refused the form before.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
@@ -152,16 +155,20 @@ fn describe(omissions: &[(&Leaving, String)]) -> Vec<String> {
 
 /// `text` and then `notes`. Only a text that is also in a file has a `room`, and is ever cut.
 fn compose(text: &str, notes: &[String], room: Option<usize>, limit: usize) -> String {
-    let notes: String =
-        notes.iter().map(|note| format!("\n[{}]", terminal::one_line(note))).collect();
-    let start = room.map_or(text, |room| {
-        start_of(text, room.min(limit.saturating_sub(notes.chars().count() + 1)))
-    });
-    let whole = match (start, notes.as_str()) {
-        (_, "") => return start.to_owned(),
-        ("", _) => notes.trim_start().to_owned(),
-        _ => format!("{start}\n{notes}"),
-    };
-    // With a very low limit the notes alone can be too long; the node's log has them all.
-    if room.is_some() { start_of(&whole, limit).to_owned() } else { whole }
+    if notes.is_empty() {
+        return text.to_owned();
+    }
+    let lines: Vec<_> =
+        notes.iter().map(|note| format!("[{}]", terminal::one_line(note))).collect();
+    let mut notes = lines.join("\n");
+    // With a very low limit, the notes alone could keep the answer from ever being taken.
+    let most = (limit / 2).saturating_sub(GAP.len());
+    if notes.chars().count() > most {
+        notes = start_of(&notes, most.saturating_sub(MORE_NOTES.len())).to_owned() + MORE_NOTES;
+    }
+    let left = limit.saturating_sub(notes.chars().count() + GAP.len());
+    match room.map_or(text, |room| start_of(text, room.min(left))) {
+        "" => notes,
+        shown => format!("{shown}{GAP}{notes}"),
+    }
 }
