@@ -3,8 +3,13 @@
 mod accounts;
 mod audit;
 mod doctor;
+mod files;
+mod long_text;
+mod node_delivery;
 mod node_faults;
+mod node_files;
 mod node_setup;
+mod relay;
 mod shell;
 mod tasks;
 mod terminal;

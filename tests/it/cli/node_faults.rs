@@ -74,21 +74,21 @@ fn a_timeout_kills_the_task_and_fails_it() {
 
 #[test]
 fn failures_are_reported_as_failures_and_output_is_bounded() {
-    let hub = TestHub::start();
+    let hub = TestHub::with_config("[limits]\nfile_bytes = 5242880");
     let shell = Shell::admin(&hub);
     shell.script_node("worker", "");
     let ask = |script: &str| shell.pipe(script, "send worker --wait");
     ask("echo broke >&2; exit 3").fails(6, "(runtime_error): sh ended with exit status: 3\nbroke");
     ask("kill -9 $$").fails(6, "SIGKILL");
-    ask("yes").fails(6, "output_too_large");
+    let endless = shell.run("send worker yes --save endless");
+    endless.fails(6, "(output_too_large): stopped after 5.00 MiB").fails(6, "as answer.txt");
+    assert!(shell.read("endless/answer.txt") == b"y\n".repeat(5 << 19));
     let noisy = ask("yes noise | head -c 3000000 >&2; echo why >&2; false").fails(6, "why");
-    assert!(noisy.stderr.len() < 5000);
+    assert!(noisy.fails(6, "2995908 bytes of standard error are left out").stderr.len() < 5000);
 
-    let long = ask("yes 😀 | head -n 20000").ok();
-    assert!(long.ends_with("[cut: the whole answer had 39999 characters]\n"));
-    assert!((9990..=10_000).contains(&long.trim_end().encode_utf16().count()));
+    assert!(ask("yes 😀 | head -n 20000").ok() == "😀\n".repeat(20_000));
     assert_eq!(ask("true").ok(), "(no output)\n");
-    assert_eq!(ask(r"printf 'a\377\0b'").ok(), "a\u{fffd}\0b\n");
+    assert_eq!(ask(r"printf 'a\0b'").ok(), "a\0b\n");
     assert_eq!(ask("sleep 60 & echo not held up").ok(), "not held up\n");
 }
 

@@ -185,7 +185,8 @@ fn a_task_gets_a_cleared_environment_and_its_own_folder() {
     names.sort_unstable();
     assert_eq!(
         names.join(" "),
-        "ANET_TASK_CONTEXT ANET_TASK_FROM ANET_TASK_ID COMMHUB_ALIAS COMMHUB_URL HOME LANG MODE PATH WANTED_KEY"
+        "ANET_INPUT_DIR ANET_OUTPUT_DIR ANET_TASK_CONTEXT ANET_TASK_CONTEXT_FILE ANET_TASK_FROM \
+         ANET_TASK_ID COMMHUB_ALIAS COMMHUB_URL HOME LANG MODE PATH WANTED_KEY"
     );
     assert!(listed.contains("WANTED_KEY=passed-on\n") && listed.contains("lister/scratch/"));
     let config = fs::read_to_string(shell.node_file("lister", "config.json")).unwrap();

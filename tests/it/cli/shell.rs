@@ -57,6 +57,26 @@ impl Shell {
         self.home.path().join("project")
     }
 
+    pub fn write(&self, path: &str, contents: impl AsRef<[u8]>) {
+        let path = self.project().join(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+    }
+
+    #[track_caller]
+    pub fn read(&self, path: &str) -> Vec<u8> {
+        fs::read(self.project().join(path)).unwrap()
+    }
+
+    /// What a folder of the project holds, in order; nothing if there is no such folder.
+    pub fn names_in(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.project().join(folder)).into_iter().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     pub fn login_file(&self) -> PathBuf {
         self.home.path().join(".anet/config.json")
     }
@@ -101,6 +121,12 @@ impl Shell {
     pub fn script_node(&self, name: &str, flags: &str) {
         self.ok(&format!("node create {name} --command sh --no-sandbox {flags}"));
         self.ok(&format!("node start {name} --detach"));
+    }
+
+    /// Starts the node `cat`, which answers with the task.
+    pub fn cat_node(&self) {
+        self.ok("node create cat --command cat --no-sandbox");
+        self.ok("node start cat --detach");
     }
 
     /// Returns the task's id.
@@ -166,6 +192,15 @@ impl Running {
         let code = self.process.exit_status().code();
         Ran { code, stdout: self.stdout(), stderr: fs::read_to_string(&self.stderr).unwrap() }
     }
+}
+
+/// Bytes of every value, in no period that a piece of a transfer could share.
+pub fn noise(size: usize) -> Vec<u8> {
+    let period: Vec<_> =
+        (0..65_521_u32).map(|n| (n.wrapping_mul(2_654_435_761) >> 24) as u8).collect();
+    let mut bytes = period.repeat(size / period.len() + 1);
+    bytes.truncate(size);
+    bytes
 }
 
 pub fn read_json(path: &Path) -> Value {

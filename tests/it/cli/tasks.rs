@@ -49,7 +49,6 @@ fn exit_codes_tell_a_failed_task_from_a_late_one_and_from_an_absent_hub() {
     shell.run("tasks show no-such-task").fails(4, "task not found");
     shell.run("send worker").fails(2, "empty");
     shell.pipe(b"\xd6\xd0", "send worker").fails(1, "not UTF-8");
-    shell.pipe("x".repeat(10_001), "send worker").fails(1, "10000");
     hub.stop();
     shell.run("send worker try").fails(5, "anet hub start");
 }

@@ -146,6 +146,26 @@ fn an_answer_is_escaped_for_a_terminal_and_exact_in_a_pipe() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn transfers_show_a_bar_and_a_file_cannot_steer_the_terminal() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.script_node("copy", "");
+    shell.write("big.bin", noise(1 << 20));
+    let (from, to) = (shell.project().join("big.bin"), shell.project().join("out"));
+    let copy = "'cp $ANET_INPUT_DIR/* $ANET_OUTPUT_DIR'";
+    let line = format!("send copy {copy} --file {} --save {}", from.display(), to.display());
+    let screen = at_a_terminal(&shell, &line, |_| {});
+    for wanted in ["Sending big.bin", "Fetching big.bin", "/1.00 MiB", "Saved"] {
+        assert!(screen.contains(wanted), "{screen}");
+    }
+
+    let id = shell.pipe(HOSTILE, "files put -").ok();
+    let screen = at_a_terminal(&shell, &format!("files get {} -o -", id.trim()), |_| {});
+    assert!(screen.contains(&HOSTILE.escape_default().to_string()), "{screen:?}");
+}
+
+#[test]
 fn version_is_a_command_as_well_as_a_flag() {
     let shell = Shell::new();
     assert_eq!(shell.ok("version"), shell.ok("--version"));

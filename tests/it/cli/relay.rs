@@ -1,0 +1,113 @@
+//! A way to a test's hub that can treat files badly, and that counts what the hub sends.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use crate::support::*;
+
+/// Where in a download its fault lies.
+const FAULT_AT: usize = 100_000;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Fault {
+    #[default]
+    None,
+    CutDownloads,
+    DamageDownloads,
+    StallDownloads,
+    CutUploads,
+    /// Loses the connection that carries the next upload, and then behaves.
+    CutOneUpload,
+}
+
+#[derive(Default)]
+struct State {
+    fault: Mutex<Fault>,
+    from_hub: AtomicUsize,
+    closed: AtomicBool,
+}
+
+pub struct Relay {
+    pub address: String,
+    state: Arc<State>,
+}
+
+impl Relay {
+    pub fn to(hub: &TestHub) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap().to_string();
+        let state = Arc::new(State::default());
+        let (hub, shared) = (hub.address().to_owned(), state.clone());
+        thread::spawn(move || {
+            for client in listener.incoming().take_while(|_| !shared.closed.load(SeqCst)) {
+                if let (Ok(client), Ok(hub)) = (client, TcpStream::connect(&hub)) {
+                    let state = shared.clone();
+                    thread::spawn(move || carry(&client, &hub, &state));
+                }
+            }
+        });
+        Self { address, state }
+    }
+
+    pub fn set(&self, fault: Fault) {
+        *self.state.fault.lock().unwrap() = fault;
+    }
+
+    pub fn bytes_from_hub(&self) -> usize {
+        self.state.from_hub.load(SeqCst)
+    }
+}
+
+impl Drop for Relay {
+    fn drop(&mut self) {
+        self.state.closed.store(true, SeqCst);
+        let _ = TcpStream::connect(&self.address);
+    }
+}
+
+fn carry(client: &TcpStream, hub: &TcpStream, state: &State) {
+    let downloaded = Mutex::new(None);
+    let request = |piece: &mut [u8]| {
+        *downloaded.lock().unwrap() = piece.starts_with(b"GET /api/files/").then_some(0);
+        let mut fault = state.fault.lock().unwrap();
+        let cuts = piece.starts_with(b"POST /api/files")
+            && matches!(*fault, Fault::CutUploads | Fault::CutOneUpload);
+        if cuts && *fault == Fault::CutOneUpload {
+            *fault = Fault::None;
+        }
+        (!cuts).then_some(piece.len())
+    };
+    let response = |piece: &mut [u8]| {
+        state.from_hub.fetch_add(piece.len(), SeqCst);
+        let mut downloaded = downloaded.lock().unwrap();
+        let Some(before) = *downloaded else { return Some(piece.len()) };
+        *downloaded = Some(before + piece.len());
+        match *state.fault.lock().unwrap() {
+            Fault::CutDownloads if before > FAULT_AT => return None,
+            Fault::StallDownloads if before > FAULT_AT => return Some(0),
+            Fault::DamageDownloads if (before..before + piece.len()).contains(&FAULT_AT) => {
+                piece[FAULT_AT - before] ^= 1;
+            }
+            _ => {}
+        }
+        Some(piece.len())
+    };
+    thread::scope(|scope| {
+        scope.spawn(|| pump(client, hub, request));
+        pump(hub, client, response);
+    });
+}
+
+/// `treat` says how much of a piece goes on, or with `None` that the connection is lost.
+fn pump(mut from: &TcpStream, mut to: &TcpStream, treat: impl Fn(&mut [u8]) -> Option<usize>) {
+    let mut buffer = vec![0; 64 << 10];
+    let _ = to.set_nodelay(true);
+    while let Ok(count @ 1..) = from.read(&mut buffer)
+        && let Some(passed) = treat(&mut buffer[..count])
+        && to.write_all(&buffer[..passed]).is_ok()
+    {}
+    let _ = (from.shutdown(Shutdown::Both), to.shutdown(Shutdown::Both));
+}
