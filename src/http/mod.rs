@@ -9,13 +9,17 @@ mod endpoint;
 mod events;
 mod exchange;
 mod feed;
+mod framing;
 mod installation;
+mod keep_alive;
 mod mcp;
 mod metrics;
 mod rest;
 mod route;
 mod routes;
 mod server;
+mod slices;
+mod spelling;
 mod unread_body;
 
 pub use server::{Capacity, Listener};
