@@ -25,6 +25,29 @@ export interface Identity {
   token: { token_id: string };
 }
 
+/** Marks a text of which a row holds only the start. */
+export interface Shortening {
+  length: number;
+}
+
+export interface Attachment {
+  file_id: string;
+  name: string;
+  size: number;
+  sha256: string;
+}
+
+export interface Limits {
+  text_characters: number;
+  file_bytes: number;
+  files_per_send: number;
+}
+
+export interface Storage {
+  bytes: number;
+  quota_bytes: number | null;
+}
+
 export interface Session {
   resume_id: string;
   alias: string;
@@ -34,6 +57,7 @@ export interface Session {
   progress: number | null;
   agent: string | null;
   hostname: string | null;
+  shortened?: { task?: Shortening };
   updated_at: string;
 }
 
@@ -55,12 +79,16 @@ interface TaskFacts {
 
 export interface TaskBrief extends TaskFacts {
   summary: string;
+  shortened?: { summary?: Shortening };
 }
 
 export interface Task extends TaskFacts {
   content: string;
   context: string | null;
   result: string | null;
+  files: Attachment[];
+  result_files: Attachment[];
+  shortened?: { content?: Shortening };
   from_username: string | null;
   max_attempts: number;
   expires_at: string | null;
@@ -77,6 +105,7 @@ export interface TaskDetail {
   task: Task;
   events: TaskEvent[];
   children: Task[];
+  next_before?: number | null;
 }
 
 export interface StatusCount {
@@ -88,6 +117,7 @@ export interface TaskPage {
   tasks: Task[];
   stats: StatusCount[];
   next_before: number | null;
+  truncated?: boolean;
 }
 
 export interface Flow {

@@ -3,6 +3,7 @@
 import { queryString } from "./route.js";
 
 /** @import { Query } from "../types.js" */
+/** @typedef {{ code?: string, error?: string, message?: string, retry_after_seconds?: number }} Refusal */
 
 const TOKEN_KEY = "anet.token";
 
@@ -44,20 +45,22 @@ export const explain = (error) => (error instanceof Error ? error.message : Stri
  */
 export const path = (raw, ...values) => String.raw({ raw }, ...values.map(encodeURIComponent));
 
+export const authorization = () => new Headers(token ? { Authorization: `Bearer ${token}` } : {});
+
 /**
  * Paths are relative, so that the console also works behind a proxy's prefix.
  * @param {string} method
  * @param {string} url
- * @param {{ query?: Query, body?: object, signal?: AbortSignal }} [options]
+ * @param {{ query?: Query, body?: object, signal?: AbortSignal, keepalive?: boolean }} [options]
  */
-export async function request(method, url, { query = {}, body, signal } = {}) {
-  const [headers, sentWith] = [new Headers(), token];
-  if (token) headers.set("Authorization", `Bearer ${token}`);
+export async function request(method, url, { query = {}, body, signal, keepalive } = {}) {
+  const headers = authorization();
   if (body) headers.set("Content-Type", "application/json");
   const sending = fetch(url + queryString(query), {
     method,
     headers,
     signal,
+    keepalive,
     body: JSON.stringify(body),
   });
   const response = await sending.catch(() => {
@@ -67,18 +70,28 @@ export async function request(method, url, { query = {}, body, signal } = {}) {
     );
   });
   if (response.ok) return response;
-  const refusal = await response.json().catch(() => ({}));
-  if (refusal.code === "invalid_token" && sentWith === token)
-    login.dispatchEvent(new Event("expired"));
-  throw new ApiError(describe(refusal, response.status), refusal.code, refusal.retry_after_seconds);
+  throw refusal(await response.json().catch(() => ({})), response.status, headers);
 }
 
 /**
- * @param {{ error?: string, message?: string, retry_after_seconds?: number }} refusal
+ * The error for an answer that is no success.
+ * @param {Refusal} answer
+ * @param {number} status
+ * @param {Headers} sent The request's.
+ */
+export function refusal(answer, status, sent) {
+  const isPresentToken = sent.get("Authorization") === authorization().get("Authorization");
+  if (answer.code === "invalid_token" && isPresentToken) login.dispatchEvent(new Event("expired"));
+  return new ApiError(describe(answer, status), answer.code ?? "", answer.retry_after_seconds);
+}
+
+/**
+ * @param {Refusal} answer
  * @param {number} status
  */
 function describe({ error, message, retry_after_seconds: wait }, status) {
   if (status === 429 && wait) return `Too many requests. The hub takes more in ${wait} s.`;
+  if (status === 413 && !message) return "A proxy before the hub refused this as too large (413).";
   if (!error || !message) return `The hub, or a proxy before it, answered with status ${status}.`;
   // Some titles are codes for programs, and add nothing to the message.
   return error.includes(" ")
@@ -92,6 +105,20 @@ function describe({ error, message, retry_after_seconds: wait }, status) {
  * @returns {Promise<any>}
  */
 export const get = async (url, query) => (await request("GET", url, { query })).json();
+
+/**
+ * Every row of a list that the hub gives a page at a time.
+ * @param {string} url
+ * @param {string} key The list's name in each page.
+ * @param {Query} query
+ * @returns {Promise<any[]>}
+ */
+export async function getAll(url, key, query) {
+  const pages = [await get(url, query)];
+  while (pages.at(-1).next_before)
+    pages.push(await get(url, { ...query, before: pages.at(-1).next_before }));
+  return pages.flatMap((page) => page[key]);
+}
 
 /**
  * @param {"POST" | "PUT" | "DELETE"} method

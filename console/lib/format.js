@@ -58,6 +58,14 @@ export function money(dollars, decimals) {
  */
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+/** @param {number} bytes */
+export function size(bytes) {
+  if (bytes < 1024) return counted(bytes, "byte");
+  const power = Math.min(4, Math.floor(Math.log2(bytes) / 10));
+  const figure = (bytes / 1024 ** power).toLocaleString(undefined, { maximumFractionDigits: 1 });
+  return `${figure} ${"KMGT".charAt(power - 1)}iB`;
+}
+
 /**
  * @param {string} from
  * @param {string} to

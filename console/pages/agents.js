@@ -1,6 +1,6 @@
 // The overview's list of agents, with their presence and present work.
 
-import { get } from "../lib/api.js";
+import { get, getAll } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { time } from "../lib/format.js";
 import { holds } from "../lib/rights.js";
@@ -8,7 +8,7 @@ import { href } from "../lib/route.js";
 import { paced, sync } from "../lib/sync.js";
 import { longList } from "../ui/long-list.js";
 import { card, emptyState, muted, statusBadge, twoLines } from "../ui/widgets.js";
-import { brief, taskLink } from "./task-table.js";
+import { PREVIEW, brief, excerpt, taskLink } from "./task-table.js";
 
 /** @import { Change, Session, Task, TaskBrief, View } from "../types.js" */
 /** @import { Column } from "../ui/table.js" */
@@ -20,7 +20,7 @@ const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 const TASK_ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 /** @param {Agent} agent */
-function presentWork({ work, task, status, progress }) {
+function presentWork({ work, task, status, progress, shortened }) {
   const reported = status === "idle" || status === "offline" ? null : task;
   if (!work && !reported) return null;
   const linked =
@@ -30,7 +30,8 @@ function presentWork({ work, task, status, progress }) {
     status === "working" && progress
       ? h("progress", { max: 100, value: progress, "aria-label": "Progress" })
       : null;
-  return [h("div", "clip", linked ? taskLink(linked) : reported), bar];
+  const shortening = work ? work.shortened?.summary : shortened?.task;
+  return [excerpt(linked ? taskLink(linked) : reported, shortening), bar];
 }
 
 /** @param {Agent} agent */
@@ -101,13 +102,13 @@ export function agentsCard(view, onChange) {
 
   const { network_id } = view.network;
   sync(view, {
-    /** @returns {Promise<[{ sessions: Session[] }, { tasks: Task[] }]>} */
+    /** @returns {Promise<[Session[], { tasks: Task[] }]>} */
     fetch: () =>
       Promise.all([
-        get("api/status", { network_id }),
-        get("api/tasks", { network_id, status: "running", limit: 200 }),
+        getAll("api/status", "sessions", { network_id, preview: PREVIEW }),
+        get("api/tasks", { network_id, status: "running", limit: 200, preview: PREVIEW }),
       ]),
-    show([{ sessions }, { tasks }]) {
+    show([sessions, { tasks }]) {
       agents = new Map(sessions.map((session) => [session.alias, session]));
       running = new Map(tasks.toReversed().map((task) => [task.task_id, brief(task)]));
       draw();

@@ -13,7 +13,8 @@ import { networkNames } from "./networks.js";
 const COMMON_ACTIONS =
   `login login_failed logout register change_password permission_denied rate_limited
   create_token revoke_token create_invite join_network add_member remove_member change_role
-  create_network delete_network claim_alias release_alias create_user disable_user`.split(/\s+/);
+  create_network delete_network claim_alias release_alias create_user disable_user
+  upload_file delete_file`.split(/\s+/);
 
 /** @param {Record<string, string>} query */
 export function filtersOf({ action, username, user_id, network_id, ip, since, until }) {

@@ -1,5 +1,6 @@
 import { explain, get, request } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { save } from "../lib/files.js";
 import { dayAndClock, parseTime, recentSpan } from "../lib/format.js";
 import { isSystemAdmin } from "../lib/rights.js";
 import { href } from "../lib/route.js";
@@ -27,9 +28,7 @@ async function download(filters, format) {
     const response = await request("GET", "api/audit-log/export", {
       query: { ...filters, format },
     });
-    const url = URL.createObjectURL(await response.blob());
-    h("a", { href: url, download: `audit-log.${format}` }).click();
-    setTimeout(() => URL.revokeObjectURL(url), 60_000);
+    save(`audit-log.${format}`, await response.blob());
   } catch (error) {
     toast(`The export failed. ${explain(error)}`, "bad");
   }

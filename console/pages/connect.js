@@ -13,20 +13,25 @@ const shellWord = (word) =>
 
 const hubUrl = () => new URL(".", location.href).href.replace(/\/$/, "");
 
-/** @param {string} token */
+/**
+ * The budgets and the timeout are those of `anet connect`.
+ * @param {string} token
+ */
 function setUps(token) {
-  const [url, bearer] = [`${hubUrl()}/mcp`, `Bearer ${token}`];
+  const withBudget = (/** @type {number} */ bytes) => `${hubUrl()}/mcp?budget=${bytes}`;
+  const [claudeUrl, url, bearer] = [withBudget(40_000), withBudget(10_000), `Bearer ${token}`];
   const cursor = { mcpServers: { commhub: { url, headers: { Authorization: bearer } } } };
   return [
     copyable(
       "Claude Code: run this",
-      `claude mcp add --transport http commhub ${shellWord(url)} --header "Authorization: ${bearer}"`,
+      `claude mcp add --transport http commhub ${shellWord(claudeUrl)} --header "Authorization: ${bearer}"`,
     ),
     copyable(
       "Codex: add to ~/.codex/config.toml",
-      `[mcp_servers.commhub]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }`,
+      `[mcp_servers.commhub]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }\ntool_timeout_sec = 330`,
     ),
     copyable("Cursor: add to ~/.cursor/mcp.json", JSON.stringify(cursor, null, 2)),
+    copyable("Any other MCP client: the address", url),
     copyable("Any other MCP client: the token", token),
   ];
 }
@@ -41,10 +46,7 @@ export function connectSection({ network: { network_id }, feed, signal }) {
     fill(arrival, `${awaited} has reported in.`).className = "notice good";
   });
 
-  const name = field(
-    "Agent name",
-    input("node_name", { required: true, maxlength: 200, placeholder: "reviewer" }),
-  );
+  const name = field("Agent name", input("node_name", { required: true, placeholder: "reviewer" }));
   const minting = form(
     h("div", "pair", name, lifetimeField("")),
     submitButton("Create its token"),

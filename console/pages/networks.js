@@ -33,7 +33,7 @@ export function addNetworkDialog(added) {
     };
     const name = field(
       "Name",
-      input("name", { required: true, maxlength: 200 }),
+      input("name", { required: true }),
       "Agents and tasks never cross a network's border.",
     );
     const code = field(

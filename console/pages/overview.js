@@ -1,6 +1,6 @@
 import { get } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
-import { counted, money, number, recentSpan } from "../lib/format.js";
+import { counted, money, number, recentSpan, size } from "../lib/format.js";
 import { canSend } from "../lib/rights.js";
 import { href } from "../lib/route.js";
 import { sync } from "../lib/sync.js";
@@ -8,9 +8,10 @@ import { barChart, total } from "../ui/bar-chart.js";
 import { flowChart } from "../ui/flow-chart.js";
 import { card, choiceLinks, emptyState, loading, muted, pageHead } from "../ui/widgets.js";
 import { agentsCard } from "./agents.js";
-import { isOpen, sendButton } from "./task-actions.js";
+import { sendButton } from "./send.js";
+import { isOpen } from "./task-actions.js";
 
-/** @import { Charts, View } from "../types.js" */
+/** @import { Charts, Storage, View } from "../types.js" */
 
 const LAST_DAY = { name: "24h", words: "last 24 hours", minutes: 30, buckets: 48 };
 const RANGES = [
@@ -37,6 +38,24 @@ function tile(title) {
       fill(note, words),
     ],
   };
+}
+
+/** @param {View} view */
+function storageTile(view) {
+  const stored = tile("Files and long texts");
+  sync(view, {
+    /** @returns {Promise<{ storage: Storage }>} */
+    fetch: () => get("api/stats", { network_id: view.network.network_id }),
+    show: ({ storage: { bytes, quota_bytes } }) =>
+      stored.show(
+        size(bytes),
+        quota_bytes === null ? "stored, with no quota" : `of a quota of ${size(quota_bytes)}`,
+      ),
+    isOutdatedBy: (change) =>
+      change.type === "task" || (change.type === "audit" && change.row.action.endsWith("_file")),
+    interval: 30_000,
+  });
+  return stored;
 }
 
 /** @param {View} view */
@@ -133,7 +152,7 @@ export function overviewPage(view) {
     h(
       "div",
       "tiles",
-      [online, sent, failures, spend].map(({ element }) => element),
+      [online, sent, failures, spend, storageTile(view)].map(({ element }) => element),
     ),
     h(
       "div",

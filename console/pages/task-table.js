@@ -1,19 +1,40 @@
 // How tasks look in a list.
 
 import { h } from "../lib/dom.js";
-import { money, time } from "../lib/format.js";
+import { counted, money, time } from "../lib/format.js";
 import { href } from "../lib/route.js";
 import { badge, muted, statusBadge } from "../ui/widgets.js";
 
-/** @import { Task, TaskBrief } from "../types.js" */
+/** @import { Child, Shortening, Task, TaskBrief } from "../types.js" */
 /** @import { Column } from "../ui/table.js" */
+
+const SUMMARY_CHARACTERS = 200;
+
+/** The bytes of each text that lists ask for: enough for a summary in any script. */
+export const PREVIEW = 4 * SUMMARY_CHARACTERS;
 
 /**
  * A fetched task in the form in which the stream tells of it.
  * @param {Task} task
  * @returns {TaskBrief}
  */
-export const brief = (task) => ({ ...task, summary: task.content.slice(0, 200) });
+export function brief(task) {
+  const characters = [...task.content];
+  const shown = characters.slice(0, SUMMARY_CHARACTERS);
+  const length = task.shortened?.content?.length ?? characters.length;
+  const shortened = length > shown.length ? { summary: { length } } : undefined;
+  return { ...task, summary: shown.join(""), shortened };
+}
+
+/**
+ * One line of a text, which says so when the hub gave only its start.
+ * @param {Child} start
+ * @param {Shortening | undefined} shortening
+ */
+export const excerpt = (start, shortening) => [
+  h("div", "clip", start, shortening && "…"),
+  shortening && h("div", "clip muted small", `Start of ${counted(shortening.length, "character")}`),
+];
 
 /** @param {{ task_id: string, summary: string }} task */
 export const taskLink = ({ task_id, summary }) =>
@@ -34,7 +55,10 @@ export const TASK_COLUMNS = [
     title: "Task",
     kind: "main",
     cell: (task) =>
-      h("div", "clip strong", task.priority === "high" && badge("High", "warn"), taskLink(task)),
+      excerpt(
+        h("span", "strong", task.priority === "high" && badge("High", "warn"), taskLink(task)),
+        task.shortened?.summary,
+      ),
   },
   { title: "Status", cell: (task) => statusBadge(task.status) },
   { title: "From and to", kind: "name", cell: parties },

@@ -2,31 +2,61 @@
 
 import { get, path } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
-import { duration, fullTime, label, money, parseTime, time } from "../lib/format.js";
+import { duration, fullTime, label, money, number, parseTime, time } from "../lib/format.js";
 import { canSend, holds } from "../lib/rights.js";
 import { href } from "../lib/route.js";
 import { sync } from "../lib/sync.js";
+import { fileList } from "../ui/file-list.js";
 import { icon } from "../ui/icons.js";
+import { longText } from "../ui/long-text.js";
 import { table } from "../ui/table.js";
 import { card, facts, loading, muted, pageHead, statusBadge, toneOf } from "../ui/widgets.js";
 import { isOpen, steeringButtons } from "./task-actions.js";
-import { TASK_COLUMNS, brief } from "./task-table.js";
+import { PREVIEW, TASK_COLUMNS, brief } from "./task-table.js";
 
-/** @import { Task, TaskDetail, TaskEvent, View } from "../types.js" */
+/** @import { Attachment, Task, TaskDetail, TaskEvent, View } from "../types.js" */
 
 /**
+ * A card that is drawn again only when its content changes, so that a reader keeps their place.
  * @param {string} title
- * @param {string} text
  */
-const textCard = (title, text) => card(title, null, h("p", "prose", text));
+function textCard(title) {
+  const element = h("div", { hidden: true });
+  let drawn = "";
+  /**
+   * @param {string | null} text
+   * @param {Attachment[]} [files]
+   * @param {string} [whenEmpty] Without it, an empty card is hidden.
+   */
+  function show(text, files = [], whenEmpty) {
+    const content = JSON.stringify([text || whenEmpty, files]);
+    if (content === drawn) return;
+    drawn = content;
+    element.hidden = !text && !whenEmpty;
+    const words = text ? longText(title, text) : h("p", "prose muted", whenEmpty);
+    fill(element, card(title, null, words, fileList(files)));
+  }
+  return { element, show };
+}
 
 /** @param {Task} task */
-function resultCard(task) {
-  if (task.result) return textCard("Result", task.result);
-  const why = isOpen(task)
+const whyNoResult = (task) =>
+  isOpen(task)
     ? `Waiting for ${task.to_name}. The result shows here when it comes.`
     : "The task closed without a result.";
-  return card("Result", null, h("p", "prose muted", why));
+
+/** @param {TaskDetail} detail */
+function childrenCard({ task, children, next_before }) {
+  const list = table(TASK_COLUMNS.slice(0, 3), () => null);
+  list.show(children.map(brief));
+  const older = href("tasks", { parent_task_id: task.task_id, before: next_before });
+  const more = h(
+    "footer",
+    {},
+    muted(`These are the newest ${number(children.length)}`),
+    h("a", { class: "button small", href: older }, "Older"),
+  );
+  return card("Child tasks", null, list.element, Boolean(next_before) && more);
 }
 
 /** @param {Task} task */
@@ -77,6 +107,10 @@ export function taskPage(view, id) {
     h("div", "row"),
     h("div", {}, loading()),
   ];
+  const [request, context, result] = [textCard("Request"), textCard("Context"), textCard("Result")];
+  const [below, aside] = [h("div"), h("div", "stack")];
+  const texts = h("div", "stack", request.element, context.element, result.element, below);
+  const layout = h("div", "split top", texts, aside);
   /** @type {{ alias: string, user_id: string }[] | undefined} */
   let owners;
 
@@ -92,7 +126,8 @@ export function taskPage(view, id) {
   }
 
   /** @param {TaskDetail} detail */
-  function show({ task, events, children }) {
+  function show(detail) {
+    const { task, events, children } = detail;
     // A link to a task works from any network that the user is in.
     const isElsewhere =
       task.network_id !== network.network_id &&
@@ -102,21 +137,14 @@ export function taskPage(view, id) {
     keepingFocus(actions, () =>
       fill(actions, canSteer(task) && steeringButtons(view, task, reload)),
     );
-    const below = table(TASK_COLUMNS.slice(0, 3), () => null);
-    below.show(children.map(brief));
-    const texts = [
-      textCard("Request", task.content),
-      task.context && textCard("Context", task.context),
-      resultCard(task),
-      children.length > 0 && card("Child tasks", null, below.element),
-    ];
-    const aside = [
-      card("Details", null, details(task)),
-      card("Timeline", null, h("ol", "timeline", events.map(step))),
-    ];
-    keepingFocus(body, () =>
-      fill(body, h("div", "split top", h("div", "stack", texts), h("div", "stack", aside))),
-    );
+    request.show(task.content, task.files);
+    context.show(task.context);
+    result.show(task.result, task.result_files, whyNoResult(task));
+    below.hidden = children.length === 0;
+    keepingFocus(below, () => fill(below, !below.hidden && childrenCard(detail)));
+    const timeline = card("Timeline", null, h("ol", "timeline", events.map(step)));
+    keepingFocus(aside, () => fill(aside, card("Details", null, details(task)), timeline));
+    if (layout.parentNode !== body) fill(body, layout);
   }
 
   const reload = sync(view, {
@@ -124,7 +152,7 @@ export function taskPage(view, id) {
       // A member may steer the tasks of their own agents.
       if (network.member_role === "member")
         owners ??= (await get(path`api/networks/${network.network_id}/aliases`)).aliases;
-      return get(path`api/tasks/${id}`);
+      return get(path`api/tasks/${id}`, { preview: PREVIEW });
     },
     show,
     apply: (change) =>

@@ -7,8 +7,8 @@ import { paced, sync } from "../lib/sync.js";
 import { field, filterPanel, form, input, submitButton } from "../ui/forms.js";
 import { table } from "../ui/table.js";
 import { choiceLinks, emptyState, pageHead } from "../ui/widgets.js";
-import { sendButton } from "./task-actions.js";
-import { TASK_COLUMNS, brief } from "./task-table.js";
+import { sendButton } from "./send.js";
+import { PREVIEW, TASK_COLUMNS, brief } from "./task-table.js";
 
 /** @import { Change, TaskBrief, TaskPage, View } from "../types.js" */
 
@@ -17,8 +17,9 @@ const PAGE_SIZE = 50;
 
 /** @param {View} view */
 export function tasksPage(view) {
-  const { status, from_name, to_name, task_id, before } = view.query;
-  const filters = { status, from_name, to_name, task_id };
+  const { status, from_name, to_name, task_id, parent_task_id, before } = view.query;
+  const filters = { status, from_name, to_name, task_id, parent_task_id };
+  const isNarrowed = Boolean(from_name || to_name || task_id || parent_task_id);
   const isFiltered = Object.values(filters).some(Boolean);
   /** @param {TaskBrief} task */
   const matches = (task) =>
@@ -46,26 +47,22 @@ export function tasksPage(view) {
   const older = h("a", { class: "button small", hidden: true }, "Older");
   const newest =
     before && h("a", { class: "button small", href: href("tasks", filters) }, "Newest");
-  const footer = h(
-    "footer",
-    { hidden: !before },
-    h("span", "muted grow", "Newest first"),
-    newest,
-    older,
-  );
+  const order = h("span", "muted grow", "Newest first");
+  const footer = h("footer", { hidden: !before }, order, newest, older);
 
   /** @param {TaskPage} page */
-  function show({ tasks: found, stats, next_before }) {
+  function show({ tasks: found, stats, next_before, truncated }) {
     tasks = found.map(brief);
     draw();
     const all = stats.reduce((sum, { count }) => sum + count, 0);
     fill(summary, `${counted(all, "task")} in ${view.network.network_name}`);
     // The hub counts the whole network, which would mislead beside a narrower list.
-    if (!from_name && !to_name && !task_id) {
+    if (!isNarrowed) {
       counts.forEach((count, name) =>
         fill(count, compact(name ? (stats.find((it) => it.status === name)?.count ?? 0) : all)),
       );
     }
+    fill(order, "Newest first", truncated && ". This page was cut to fit; Older has the rest.");
     older.href = href("tasks", { ...filters, before: next_before });
     older.hidden = next_before === null;
     footer.hidden = older.hidden && !before;
@@ -95,6 +92,7 @@ export function tasksPage(view) {
         ...filters,
         before,
         limit: PAGE_SIZE,
+        preview: PREVIEW,
         network_id: view.network.network_id,
       }),
     show,
@@ -112,6 +110,7 @@ export function tasksPage(view) {
     field("From", input("from_name", { value: from_name, placeholder: "Any sender" })),
     field("To", input("to_name", { value: to_name, placeholder: "Any agent" })),
     field("Task id", input("task_id", { value: task_id, placeholder: "Any task" })),
+    parent_task_id && field("Part of task", input("parent_task_id", { value: parent_task_id })),
   ];
   const search = form(fields, [submitButton("Filter", ""), isFiltered && clear()], (values) =>
     go("tasks", { status, ...values }),
@@ -119,12 +118,6 @@ export function tasksPage(view) {
   return [
     pageHead("Tasks", summary, canSend(view) && sendButton(view)),
     choiceLinks("Status", "tabs", tabs),
-    h(
-      "div",
-      "card",
-      filterPanel(search, Boolean(from_name || to_name || task_id)),
-      list.element,
-      footer,
-    ),
+    h("div", "card", filterPanel(search, isNarrowed), list.element, footer),
   ];
 }

@@ -104,10 +104,7 @@ function createDialog({ network }, created) {
   formDialog({
     title: "Create a token",
     fields: [
-      field(
-        "Name",
-        input("name", { required: true, maxlength: 200, placeholder: "What will use it" }),
-      ),
+      field("Name", input("name", { required: true, placeholder: "What will use it" })),
       field("Works in", reach),
       h("div", "pair", field("May", scope), lifetimeField("30")),
     ],

@@ -133,6 +133,7 @@ export function dialog(title, content) {
     ),
   );
   element.showModal();
+  return element;
 }
 
 /**
@@ -140,7 +141,7 @@ export function dialog(title, content) {
  * @param {{ title: string, fields: Child, action: string, isDangerous?: boolean, submit: Submit }} options
  */
 export function formDialog({ title, fields, action, isDangerous, submit }) {
-  dialog(title, (close) => {
+  return dialog(title, (close) => {
     const buttons = [
       button("Close", close),
       submitButton(action, isDangerous ? "danger" : "primary"),

@@ -1,0 +1,80 @@
+// The form that sends a task.
+
+import { get, send } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { number } from "../lib/format.js";
+import { go } from "../lib/route.js";
+import { filePicker } from "../ui/file-picker.js";
+import { field, formDialog, select, valuesOf } from "../ui/forms.js";
+import { button } from "../ui/widgets.js";
+import { agentField, announce } from "./task-actions.js";
+
+/** @import { Limits, View } from "../types.js" */
+
+/**
+ * The hub would say the same, but only after the uploads, and a proxy may not let it.
+ * @param {string} text
+ * @param {Limits} limits
+ */
+function checkLength(text, { text_characters: most }) {
+  const { length } = text.length > most ? [...text] : text;
+  if (length <= most) return;
+  throw new Error(
+    `The task has ${number(length)} characters; the most is ${number(most)}. Attach it as a file.`,
+  );
+}
+
+/** @param {View} view */
+function sendDialog(view) {
+  const { network_id } = view.network;
+  // With this, sending again after an answer was lost makes no second task.
+  const idempotency_key = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const closing = new AbortController();
+  const text = h("textarea", { name: "task", required: true, rows: 6 });
+  const picker = filePicker(network_id, closing.signal);
+  const priority = select(
+    "priority",
+    [
+      ["low", "Low"],
+      ["normal", "Normal"],
+      ["high", "High"],
+    ],
+    "normal",
+  );
+  const patience = select(
+    "ttl_seconds",
+    [
+      ["300", "5 minutes"],
+      ["3600", "1 hour"],
+      ["86400", "24 hours"],
+    ],
+    "3600",
+  );
+  const element = formDialog({
+    title: "Send a task",
+    fields: [
+      agentField(view, "alias"),
+      field("What to do", text),
+      picker.element,
+      h("div", "pair", field("Priority", priority), field("Must start within", patience)),
+    ],
+    action: "Send",
+    async submit() {
+      /** @type {{ limits: Limits }} */
+      const { limits } = await get("health");
+      checkLength(text.value, limits);
+      const sent = await picker.sendWith(limits, (files) => {
+        // Read only now, so that what was typed during the uploads goes too.
+        const values = valuesOf(/** @type {HTMLFormElement} */ (text.form));
+        return send("POST", "api/task", { ...values, files, idempotency_key, network_id });
+      });
+      announce(sent, "Task sent.");
+      go(`tasks/${sent.task_id}`);
+    },
+  });
+  element.addEventListener("close", () => closing.abort());
+}
+
+/** @param {View} view */
+export const sendButton = (view) =>
+  button("Send a task", () => sendDialog(view), { kind: "primary", symbol: "send" });
