@@ -8,7 +8,13 @@ use super::session::{NetworkFlag, Session};
 use crate::client::Hub;
 use crate::client::rows::{NewToken, list};
 use crate::node::folder::parse_name;
-use crate::node::runtime::MCP_SERVER;
+use crate::node::runtime::{MCP_SERVER, claude};
+
+/// For all but Claude Code. Codex cuts results over 12,000 bytes, and others do not say where.
+const MCP_BUDGET: usize = 10_000;
+
+/// Outlasts the hub's longest wait, 300 seconds.
+const CODEX_TIMEOUT_SECONDS: u32 = 330;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,27 +52,20 @@ pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
         ));
     }
     let url = session.hub.address.join(&["mcp"]).to_string();
+    let budgeted_url = format!("{url}?budget={MCP_BUDGET}");
     let bearer = format!("Bearer {token}");
+    let headers = json!({"Authorization": bearer});
 
-    let header = format!("Authorization: {bearer}");
-    let claude_code = shlex::try_join([
-        "claude",
-        "mcp",
-        "add",
-        "--transport",
-        "http",
-        MCP_SERVER,
-        &url,
-        "--header",
-        &header,
-    ])?;
+    // Plain `claude mcp add` has no flag for the timeout.
+    let server = claude::mcp_server(&session.hub.address, headers.clone()).to_string();
+    let claude_code = shlex::try_join(["claude", "mcp", "add-json", MCP_SERVER, &server])?;
     let codex = format!(
-        "[mcp_servers.{MCP_SERVER}]\nurl = {}\nhttp_headers = {{ Authorization = {} }}",
-        toml::Value::from(url.as_str()),
+        "[mcp_servers.{MCP_SERVER}]\nurl = {}\nhttp_headers = {{ Authorization = {} }}\n\
+         tool_timeout_sec = {CODEX_TIMEOUT_SECONDS}",
+        toml::Value::from(budgeted_url.as_str()),
         toml::Value::from(bearer.as_str()),
     );
-    let cursor =
-        json!({"mcpServers": {MCP_SERVER: {"url": url, "headers": {"Authorization": bearer}}}});
+    let cursor = json!({"mcpServers": {MCP_SERVER: {"url": budgeted_url, "headers": headers}}});
     let prompt = format!(
         "You are \"{name}\" on {MCP_SERVER}. Report your status, then wait for tasks and answer them."
     );

@@ -1,13 +1,16 @@
 //! Claude Code, run as `claude --print`.
 
+use std::path::Path;
+
 use anyhow::Result;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{
     Finished, Invocation, Job, MCP_SERVER, Outcome, PARENT_HEADER, TOKEN_VARIABLE,
     TOOLS_OF_THE_NODE, host_folder,
 };
+use crate::client::Address;
 use crate::files;
 use crate::node::config::{Config, Tools};
 
@@ -19,6 +22,13 @@ pub const PROVIDER_VARIABLES: [&str; 6] = [
     "CLAUDE_CODE_USE_FOUNDRY",
     "CLAUDE_CODE_USE_VERTEX",
 ];
+
+/// Claude Code gives its model a result of up to 50,000 characters whole, however many tokens it
+/// has, and of a longer one only the first 2 KB.
+const MCP_BUDGET: usize = 40_000;
+
+/// Outlasts the hub's longest wait, 300 seconds.
+const TOOL_TIMEOUT_MILLISECONDS: u32 = 330_000;
 
 const READ_ONLY_TOOLS: [&str; 3] = ["Read", "Glob", "Grep"];
 
@@ -78,32 +88,44 @@ pub(super) fn invocation(job: &Job) -> Result<Invocation> {
     Ok(invocation)
 }
 
+/// The hub as an entry of Claude Code's MCP config.
+pub fn mcp_server(hub: &Address, headers: Value) -> Value {
+    json!({
+        "type": "http",
+        "url": format!("{}?budget={MCP_BUDGET}", hub.join(&["mcp"])),
+        "headers": headers,
+        "timeout": TOOL_TIMEOUT_MILLISECONDS,
+    })
+}
+
 fn arguments(job: &Job) -> Vec<String> {
     let config = job.config;
-    let tools = match config.tools() {
-        Tools::ReadOnly => READ_ONLY_TOOLS.join(","),
-        Tools::All => ALL_TOOLS.join(","),
-        Tools::Only(names) => names.join(","),
+    let allowed: Vec<&str> = match config.tools() {
+        Tools::ReadOnly => READ_ONLY_TOOLS.to_vec(),
+        Tools::All => ALL_TOOLS.to_vec(),
+        Tools::Only(names) => names.iter().map(String::as_str).collect(),
+    };
+    let allowed = allowed.join(",");
+    // A tool that is offered but not allowed runs only where a rule allows it.
+    let (offered, allowing) = match config.tools() {
+        Tools::ReadOnly => (format!("{allowed},Write"), vec![edit_rule(&job.output)]),
+        _ => (allowed.clone(), Vec::new()),
     };
     // Claude expands the variable itself, so the token stays out of the process list.
-    let servers = json!({"mcpServers": {MCP_SERVER: {
-        "type": "http",
-        "url": job.hub.join(&["mcp"]).as_str(),
-        "headers": {
-            "Authorization": format!("Bearer ${{{TOKEN_VARIABLE}}}"),
-            PARENT_HEADER: job.task.id,
-        },
-    }}});
+    let bearer = format!("Bearer ${{{TOKEN_VARIABLE}}}");
+    let headers = json!({"Authorization": bearer, PARENT_HEADER: job.task.id});
+    let servers = json!({"mcpServers": {MCP_SERVER: mcp_server(job.hub, headers)}});
     let mut denied = TOOLS_OF_THE_NODE.map(|tool| format!("mcp__{MCP_SERVER}__{tool}")).to_vec();
     let mut arguments = FIXED_ARGUMENTS.map(String::from).to_vec();
-    for path in &job.shared {
+    for path in job.shared.iter().chain([&job.input]) {
         arguments.push(format!("--add-dir={}", path.display()));
-        denied.push(format!("Edit(/{}/**)", path.display()));
+        denied.push(edit_rule(path));
     }
     arguments.extend([
-        format!("--tools={tools}"),
-        format!("--allowedTools=mcp__{MCP_SERVER},{tools}"),
-        format!("--settings={}", json!({"permissions": {"deny": denied}})),
+        format!("--add-dir={}", job.output.display()),
+        format!("--tools={offered}"),
+        format!("--allowedTools=mcp__{MCP_SERVER},{allowed}"),
+        format!("--settings={}", json!({"permissions": {"allow": allowing, "deny": denied}})),
         format!("--mcp-config={servers}"),
         format!("--append-system-prompt={}", job.instructions()),
     ]);
@@ -111,6 +133,18 @@ fn arguments(job: &Job) -> Vec<String> {
     arguments.extend(config.flags.max_budget_usd.map(|usd| format!("--max-budget-usd={usd}")));
     arguments.extend(config.flags.max_turns.map(|turns| format!("--max-turns={turns}")));
     arguments
+}
+
+/// A permission rule for every tool that writes below `folder`. Its path is a gitignore pattern.
+fn edit_rule(folder: &Path) -> String {
+    let mut pattern = String::new();
+    for character in folder.to_string_lossy().chars() {
+        if r"\*?[]".contains(character) {
+            pattern.push('\\');
+        }
+        pattern.push(character);
+    }
+    format!("Edit(/{pattern}/**)")
 }
 
 #[derive(Deserialize)]

@@ -12,6 +12,12 @@ use crate::node::config::Tools;
 
 pub const PROVIDER_VARIABLES: [&str; 2] = ["OPENAI_*", "CODEX_API_KEY"];
 
+/// Codex cuts the middle out of a result over 12,000 bytes, unless it knows the model.
+const MCP_BUDGET: usize = 10_000;
+
+/// Outlasts the hub's longest wait, 300 seconds.
+const TOOL_TIMEOUT_SECONDS: u32 = 330;
+
 /// With `--strict-config`, a Codex that does not know one of our limits refuses to run.
 const FIXED_ARGUMENTS: [&str; 5] =
     ["exec", "--json", "--ephemeral", "--skip-git-repo-check", "--strict-config"];
@@ -56,13 +62,14 @@ fn settings(job: &Job) -> Value {
     let all_tools = job.config.tools() == Tools::All;
     // Codex's ready-made `read-only` mode reads the whole disk, so the paths are named.
     let mut filesystem = Map::from_iter([(":minimal".to_owned(), json!("read"))]);
-    for path in job.program.files.iter().chain(&job.shared) {
+    for path in job.program.files.iter().chain(&job.shared).chain([&job.input]) {
         filesystem.insert(path.display().to_string(), json!("read"));
     }
     for path in [&job.work, &job.home.join("tmp")] {
         filesystem
             .insert(path.display().to_string(), json!(if all_tools { "write" } else { "read" }));
     }
+    filesystem.insert(job.output.display().to_string(), json!("write"));
     let mut settings = json!({
         "developer_instructions": job.instructions(),
         "approval_policy": "never",
@@ -81,7 +88,8 @@ fn settings(job: &Job) -> Value {
         },
         "shell_environment_policy": {"exclude": ["OPENAI_*", "CODEX_API_KEY", TOKEN_VARIABLE]},
         "mcp_servers": {MCP_SERVER: {
-            "url": job.hub.join(&["mcp"]).as_str(),
+            "url": format!("{}?budget={MCP_BUDGET}", job.hub.join(&["mcp"])),
+            "tool_timeout_sec": TOOL_TIMEOUT_SECONDS,
             "bearer_token_env_var": TOKEN_VARIABLE,
             "http_headers": {PARENT_HEADER: job.task.id},
             "disabled_tools": TOOLS_OF_THE_NODE,
