@@ -86,8 +86,8 @@ export interface Task extends TaskFacts {
   content: string;
   context: string | null;
   result: string | null;
-  files: Attachment[];
-  result_files: Attachment[];
+  files?: Attachment[];
+  result_files?: Attachment[];
   shortened?: { content?: Shortening };
   from_username: string | null;
   max_attempts: number;
@@ -98,6 +98,7 @@ export interface TaskEvent {
   to_status: string;
   actor: string;
   detail: string | null;
+  shortened?: { detail?: Shortening };
   created_at: string;
 }
 

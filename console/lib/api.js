@@ -6,6 +6,7 @@ import { queryString } from "./route.js";
 /** @typedef {{ code?: string, error?: string, message?: string, retry_after_seconds?: number }} Refusal */
 
 const TOKEN_KEY = "anet.token";
+const TRIES_WHILE_BUSY = 4;
 
 /** Fires `expired` when the hub no longer accepts the token. */
 export const login = new EventTarget();
@@ -46,6 +47,23 @@ export const explain = (error) => (error instanceof Error ? error.message : Stri
 export const path = (raw, ...values) => String.raw({ raw }, ...values.map(encodeURIComponent));
 
 export const authorization = () => new Headers(token ? { Authorization: `Bearer ${token}` } : {});
+
+/**
+ * Tries again while the hub is too busy, in which case it has changed nothing.
+ * @template T
+ * @param {() => Promise<T>} attempt
+ */
+export async function patiently(attempt) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      const isBusy = error instanceof ApiError && error.code === "overloaded";
+      if (!isBusy || tries === TRIES_WHILE_BUSY) throw error;
+      await new Promise((resume) => setTimeout(resume, 1000 * (error.retryAfter ?? 1)));
+    }
+  }
+}
 
 /**
  * Paths are relative, so that the console also works behind a proxy's prefix.
@@ -126,4 +144,5 @@ export async function getAll(url, key, query) {
  * @param {object} [body]
  * @returns {Promise<any>}
  */
-export const send = async (method, url, body) => (await request(method, url, { body })).json();
+export const send = async (method, url, body) =>
+  (await patiently(() => request(method, url, { body }))).json();

@@ -1,7 +1,7 @@
 // Files on their way to and from the hub. A link cannot carry the token, so scripts move them.
 
 import { h } from "./dom.js";
-import { ApiError, authorization, path, refusal, request } from "./api.js";
+import { ApiError, authorization, path, patiently, refusal, request } from "./api.js";
 import { queryString } from "./route.js";
 
 /** @import { Attachment } from "../types.js" */
@@ -63,7 +63,7 @@ export function save(name, content) {
  * @param {Progress} onProgress
  */
 export async function download({ file_id, name }, onProgress) {
-  const { body } = await request("GET", path`api/files/${file_id}`);
+  const { body } = await patiently(() => request("GET", path`api/files/${file_id}`));
   let received = 0;
   const counter = new TransformStream({
     transform(chunk, output) {

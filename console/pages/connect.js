@@ -14,17 +14,19 @@ const shellWord = (word) =>
 const hubUrl = () => new URL(".", location.href).href.replace(/\/$/, "");
 
 /**
- * The budgets and the timeout are those of `anet connect`.
+ * The budgets and timeouts are those of `anet connect`.
  * @param {string} token
  */
 function setUps(token) {
   const withBudget = (/** @type {number} */ bytes) => `${hubUrl()}/mcp?budget=${bytes}`;
-  const [claudeUrl, url, bearer] = [withBudget(40_000), withBudget(10_000), `Bearer ${token}`];
-  const cursor = { mcpServers: { commhub: { url, headers: { Authorization: bearer } } } };
+  const [url, bearer] = [withBudget(10_000), `Bearer ${token}`];
+  const headers = { Authorization: bearer };
+  const claude = { type: "http", url: withBudget(40_000), headers, timeout: 330_000 };
+  const cursor = { mcpServers: { commhub: { url, headers } } };
   return [
     copyable(
       "Claude Code: run this",
-      `claude mcp add --transport http commhub ${shellWord(claudeUrl)} --header "Authorization: ${bearer}"`,
+      `claude mcp add-json commhub ${shellWord(JSON.stringify(claude))}`,
     ),
     copyable(
       "Codex: add to ~/.codex/config.toml",

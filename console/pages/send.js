@@ -6,6 +6,7 @@ import { number } from "../lib/format.js";
 import { go } from "../lib/route.js";
 import { filePicker } from "../ui/file-picker.js";
 import { field, formDialog, select, valuesOf } from "../ui/forms.js";
+import { textField } from "../ui/text-field.js";
 import { button } from "../ui/widgets.js";
 import { agentField, announce } from "./task-actions.js";
 
@@ -30,7 +31,7 @@ function sendDialog(view) {
   // With this, sending again after an answer was lost makes no second task.
   const idempotency_key = crypto.getRandomValues(new Uint32Array(4)).join("-");
   const closing = new AbortController();
-  const text = h("textarea", { name: "task", required: true, rows: 6 });
+  const text = textField("What to do");
   const picker = filePicker(network_id, closing.signal);
   const priority = select(
     "priority",
@@ -54,7 +55,7 @@ function sendDialog(view) {
     title: "Send a task",
     fields: [
       agentField(view, "alias"),
-      field("What to do", text),
+      text.elements,
       picker.element,
       h("div", "pair", field("Priority", priority), field("Must start within", patience)),
     ],
@@ -62,10 +63,13 @@ function sendDialog(view) {
     async submit() {
       /** @type {{ limits: Limits }} */
       const { limits } = await get("health");
-      checkLength(text.value, limits);
+      checkLength(text.value(), limits);
       const sent = await picker.sendWith(limits, (files) => {
         // Read only now, so that what was typed during the uploads goes too.
-        const values = valuesOf(/** @type {HTMLFormElement} */ (text.form));
+        const values = {
+          ...valuesOf(/** @type {HTMLFormElement} */ (priority.form)),
+          task: text.value(),
+        };
         return send("POST", "api/task", { ...values, files, idempotency_key, network_id });
       });
       announce(sent, "Task sent.");

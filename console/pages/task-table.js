@@ -26,6 +26,10 @@ export function brief(task) {
   return { ...task, summary: shown.join(""), shortened };
 }
 
+/** @param {Shortening | undefined} shortening */
+export const shorteningNote = (shortening) =>
+  shortening && h("div", "clip muted small", `Start of ${counted(shortening.length, "character")}`);
+
 /**
  * One line of a text, which says so when the hub gave only its start.
  * @param {Child} start
@@ -33,7 +37,7 @@ export function brief(task) {
  */
 export const excerpt = (start, shortening) => [
   h("div", "clip", start, shortening && "…"),
-  shortening && h("div", "clip muted small", `Start of ${counted(shortening.length, "character")}`),
+  shorteningNote(shortening),
 ];
 
 /** @param {{ task_id: string, summary: string }} task */

@@ -12,7 +12,7 @@ import { longText } from "../ui/long-text.js";
 import { table } from "../ui/table.js";
 import { card, facts, loading, muted, pageHead, statusBadge, toneOf } from "../ui/widgets.js";
 import { isOpen, steeringButtons } from "./task-actions.js";
-import { PREVIEW, TASK_COLUMNS, brief } from "./task-table.js";
+import { PREVIEW, TASK_COLUMNS, brief, shorteningNote } from "./task-table.js";
 
 /** @import { Attachment, Task, TaskDetail, TaskEvent, View } from "../types.js" */
 
@@ -83,7 +83,7 @@ function details(task) {
 }
 
 /** @param {TaskEvent} event */
-const step = ({ to_status, actor, detail, created_at }) =>
+const step = ({ to_status, actor, detail, shortened, created_at }) =>
   h(
     "li",
     toneOf(to_status),
@@ -93,7 +93,8 @@ const step = ({ to_status, actor, detail, created_at }) =>
       h("span", "grow", h("b", {}, label(to_status)), muted(` by ${actor}`)),
       h("span", "muted small", time(created_at)),
     ),
-    detail && h("p", "muted small", detail),
+    detail && h("p", "muted small", detail, shortened?.detail && "…"),
+    shorteningNote(shortened?.detail),
   );
 
 /**

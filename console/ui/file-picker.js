@@ -1,6 +1,6 @@
 // Chooses the files to send with a form, and uploads each of them once.
 
-import { ApiError, explain, get } from "../lib/api.js";
+import { ApiError, explain, get, patiently } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { discard, upload } from "../lib/files.js";
 import { counted, size } from "../lib/format.js";
@@ -91,7 +91,7 @@ export function filePicker(network_id, closed) {
     const onProgress = (/** @type {number} */ bytes) => (bar.value = bytes);
     [bar.value, bar.hidden] = [0, false];
     try {
-      choice.id = await upload(file, { network_id, signal, onProgress });
+      choice.id = await patiently(() => upload(file, { network_id, signal, onProgress }));
       signal.throwIfAborted();
       bar.value = bar.max;
     } catch (error) {

@@ -2,11 +2,14 @@
 
 import { explain } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
 import { button, copyable, problem } from "./widgets.js";
 
 /** @import { Child } from "../types.js" */
 /** @import { Attributes } from "../lib/dom.js" */
 /** @typedef {(values: Record<string, string>) => unknown} Submit */
+
+const LONGEST_PASTE = 20_000;
 
 /**
  * @param {string} title
@@ -17,17 +20,40 @@ export const field = (title, control, hint) =>
   h("label", "field", h("span", {}, title), control, hint && h("small", "muted", hint));
 
 /**
+ * Hands a long paste or drop to `take` in place of the control, which would freeze on it.
+ * @param {HTMLElement} control
+ * @param {(text: string) => void} take
+ */
+export function onLongPaste(control, take) {
+  control.addEventListener("beforeinput", (event) => {
+    if (!event.data || event.data.length <= LONGEST_PASTE) return;
+    event.preventDefault();
+    take(event.data);
+  });
+}
+
+/**
+ * It has no `maxlength`, which would cut a paste without a word. The hub refuses with the count.
  * @param {string} name
  * @param {Attributes} [attributes]
  */
-export const input = (name, attributes) =>
-  h("input", {
+export function input(name, attributes) {
+  const element = h("input", {
     name,
     autocomplete: "off",
     autocapitalize: "none",
     spellcheck: "false",
     ...attributes,
   });
+  onLongPaste(element, (text) => {
+    const count = counted([...text].length, "character");
+    element.setCustomValidity(`Nothing was pasted: ${count} are too many for this field.`);
+    element.reportValidity();
+  });
+  for (const type of ["input", "blur"])
+    element.addEventListener(type, () => element.setCustomValidity(""));
+  return element;
+}
 
 /** @param {string} name */
 export const newPassword = (name) =>

@@ -1,11 +1,11 @@
-// A text of any length. Laying out a megabyte takes seconds, so a long one is shown in parts.
+// A text of any length. Laying out a megabyte can take minutes, so a long one is shown in parts.
 
 import { fill, h } from "../lib/dom.js";
 import { save } from "../lib/files.js";
 import { number } from "../lib/format.js";
 import { button } from "./widgets.js";
 
-const PART = 50_000;
+const PART = 20_000;
 const TALL = 4000;
 
 /**

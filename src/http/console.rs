@@ -74,6 +74,7 @@ const FILES: &[(&str, &str)] = files![
     "ui/long-list.js",
     "ui/long-text.js",
     "ui/table.js",
+    "ui/text-field.js",
     "ui/widgets.js",
 ];
 
