@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 class Say:
     text: str
     output_tokens: int = 10
+    stop_reason: str = "end_turn"
 
 
 @dataclass
@@ -48,7 +49,7 @@ def messages_events(turn, number):
         {"type": "content_block_stop", "index": 0},
         {
             "type": "message_delta",
-            "delta": {"stop_reason": "end_turn" if isinstance(turn, Say) else "tool_use"},
+            "delta": {"stop_reason": turn.stop_reason if isinstance(turn, Say) else "tool_use"},
             "usage": {"output_tokens": turn.output_tokens},
         },
         {"type": "message_stop"},

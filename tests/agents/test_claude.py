@@ -8,6 +8,7 @@ import pytest
 from anet_hub import eventually
 from machine import TASK_FAILED, processes_with
 from mock_model import Call, Refuse, Say
+from programs import CLAUDE, tool_results
 
 HUB = "mcp__commhub__"
 
@@ -16,20 +17,6 @@ def offered(model):
     names = {tool["name"] for request in model.requests for tool in request["tools"]}
     hub_tools = {name.removeprefix(HUB) for name in names if name.startswith(HUB)}
     return {name for name in names if not name.startswith(HUB)}, hub_tools
-
-
-def tool_results(request):
-    blocks = [
-        b for m in request["messages"] if isinstance(m["content"], list) for b in m["content"]
-    ]
-    return [block for block in blocks if block["type"] == "tool_result"]
-
-
-def last_hub_answer(request):
-    content = tool_results(request)[-1]["content"]
-    return json.JSONDecoder().raw_decode(
-        content if isinstance(content, str) else content[0]["text"]
-    )[0]
 
 
 def test_a_task_is_answered_with_read_only_tools_and_nothing_of_the_host(
@@ -63,12 +50,14 @@ def test_a_task_is_answered_with_read_only_tools_and_nothing_of_the_host(
     assert "BE-BRIEF" in model.received()
     assert model.requests[0]["model"] == "claude-sonnet-4-5"
     own_tools, hub_tools = offered(model)
-    assert own_tools == {"Read", "Glob", "Grep"}
+    assert own_tools == {"Read", "Glob", "Grep", "Write"}
     assert {"send_task", "wait_task", "get_all_status"} <= hub_tools
     assert not {"send_reply", "get_inbox", "ack_inbox", "report_status"} & hub_tools
     assert "HOST-MEMORY" not in model.received()
     assert "PROJECT-MEMORY" not in model.received()
     assert not list(machine.home.glob("*-ran"))
+    # A running node deletes files while they are listed.
+    machine.anet("node", "stop", machine.started.pop())
     stored = [
         file.read_bytes() for file in (machine.project / ".anet").rglob("*") if file.is_file()
     ]
@@ -190,9 +179,9 @@ def test_the_model_delegates_under_the_name_of_its_node(machine, model):
     model.script = [
         Call(f"{HUB}send_task", {"alias": "shout", "task": "hi"}),
         lambda request: Call(
-            f"{HUB}wait_task", {"task_id": last_hub_answer(request)["message_id"]}
+            f"{HUB}wait_task", {"task_id": CLAUDE.last_answer(request)["message_id"]}
         ),
-        lambda request: Say("shout said " + last_hub_answer(request)["task"]["result"]),
+        lambda request: Say("shout said " + CLAUDE.last_answer(request)["task"]["result"]),
     ]
     machine.start_node("shout", "--command", "tr a-z A-Z")
     machine.start_node("boss", "--sandbox")
@@ -229,10 +218,21 @@ def test_the_login_of_claude_works_without_an_api_key(machine, model, containmen
     assert model.headers[0]["Authorization"] == "Bearer subscription-token"
 
 
+def test_a_crash_does_not_send_what_the_model_has_read(machine, model):
+    shared = machine.write("project/src/main.c", "SHARED-TEXT")
+    model.script = [
+        Call("Read", {"file_path": str(shared)}),
+        Call("Bash", {"command": "kill -KILL $PPID"}),
+        Say("still here"),
+    ]
+    machine.start_node("fragile", "--sandbox", "--tools", "all", "--share", "src")
+    result = machine.ask("fragile", code=TASK_FAILED)["result"]
+    assert "SHARED-TEXT" in model.received()
+    assert result.startswith("claude ended with")
+    assert "SHARED-TEXT" not in result
+
+
 def test_what_connect_prints_joins_claude_to_the_hub(machine, model):
-    printed = machine.anet("connect", "desk").stdout
-    machine.run("sh", "-c", next(x for x in printed.splitlines() if x.startswith("claude mcp")))
-    machine.env["ENABLE_TOOL_SEARCH"] = "false"
     model.script = [Call(f"{HUB}send_task", {"alias": "later", "task": "hi"}), Say("done")]
-    machine.run("claude", "--print", "--allowedTools=mcp__commhub", "go")
+    CLAUDE.run_connected(machine, model)
     assert [task["from_name"] for task in machine.json("tasks")["tasks"]] == ["desk"]

@@ -46,9 +46,11 @@ pub const ALL_TOOLS: [&str; 10] = [
     "Agent",
 ];
 
-const FIXED_ARGUMENTS: [&str; 8] = [
+const FIXED_ARGUMENTS: [&str; 9] = [
     "--print",
-    "--output-format=json",
+    // The final report alone has only the end of a long answer.
+    "--output-format=stream-json",
+    "--verbose",
     "--no-session-persistence",
     // Confines the file tools to the working folder, with or without our sandbox.
     "--restricted",
@@ -157,10 +159,58 @@ struct Report {
     total_cost_usd: Option<f64>,
 }
 
+/// What the model has said since its last tool call. When it reaches its limit of output tokens,
+/// Claude Code tells it to go on in a new message.
+#[derive(Default)]
+struct Speech {
+    earlier: String,
+    latest: String,
+    latest_id: Value,
+}
+
+impl Speech {
+    fn follow(&mut self, event: &Value) {
+        let message = &event["message"];
+        let is_of_subagent = !event["parent_tool_use_id"].is_null();
+        match event["type"].as_str() {
+            _ if is_of_subagent => {}
+            Some("assistant") => {
+                // A message comes block by block. Another with no prompt between is a second try.
+                if message["id"] != self.latest_id {
+                    self.latest_id = message["id"].clone();
+                    self.latest.clear();
+                }
+                let blocks = message["content"].as_array().into_iter().flatten();
+                self.latest.extend(blocks.filter_map(|block| block["text"].as_str()));
+            }
+            Some("user") if event["isSynthetic"] == true => {
+                self.earlier += &std::mem::take(&mut self.latest);
+            }
+            Some("user") => *self = Self::default(),
+            _ => {}
+        }
+    }
+
+    /// The whole of the answer whose last block is `end`.
+    fn ending_with(self, end: String) -> String {
+        let whole = self.earlier + &self.latest;
+        if whole.trim_end().ends_with(end.trim()) { whole } else { end }
+    }
+}
+
 pub(super) fn outcome(config: &Config, finished: &Finished) -> Outcome {
-    let report = finished.stdout.lines().rev().find_map(|line| serde_json::from_str(line).ok());
+    let (mut speech, mut report, mut plain_lines) = (Speech::default(), None, Vec::new());
+    for line in finished.stdout.lines() {
+        match serde_json::from_str::<Value>(line) {
+            Ok(event) if event["type"] == "result" => report = Report::deserialize(event).ok(),
+            Ok(event) => speech.follow(&event),
+            // The events hold all that the model has read, which is not for the task's sender.
+            Err(_) if line.starts_with('{') => {}
+            Err(_) => plain_lines.push(line),
+        }
+    }
     let Some(Report { subtype, is_error, result, errors, total_cost_usd }) = report else {
-        return Outcome::crashed("claude", finished);
+        return Outcome::ended("claude", finished, &plain_lines.join("\n"));
     };
     let text = result.unwrap_or_else(|| errors.join("\n"));
     let outcome = match subtype.as_str() {
@@ -171,7 +221,7 @@ pub(super) fn outcome(config: &Config, finished: &Finished) -> Outcome {
             Outcome::failed("budget_exceeded", text)
         }
         "error_max_turns" => Outcome::failed("max_turns_exceeded", text),
-        "success" if !is_error => Outcome::answered(&text),
+        "success" if !is_error => Outcome::answered(&speech.ending_with(text)),
         _ if text.contains("/login") => {
             let advice = "Sign in with `claude` on the node's machine, \
                           or start the node with ANTHROPIC_API_KEY set.";
