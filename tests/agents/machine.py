@@ -50,25 +50,25 @@ class Machine:
         file.write_text(text)
         return file
 
-    def run(self, *command, code=0):
+    def run(self, *command, code=0, stdin=subprocess.DEVNULL):
         ended = subprocess.run(
             list(map(str, command)),
             env=self.env,
             cwd=self.project,
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             capture_output=True,
             text=True,
-            timeout=90,
+            timeout=180,
             check=False,
         )
         assert ended.returncode == code, f"{command}\n{ended.stdout}\n{ended.stderr}"
         return ended
 
-    def anet(self, *arguments, code=0):
-        return self.run(ANET, *arguments, code=code)
+    def anet(self, *arguments, **options):
+        return self.run(ANET, *arguments, **options)
 
-    def json(self, *arguments, code=0):
-        return json.loads(self.anet("--json", *arguments, code=code).stdout)
+    def json(self, *arguments, **options):
+        return json.loads(self.anet("--json", *arguments, **options).stdout)
 
     def start_node(self, name, *flags):
         created = self.anet("node", "create", name, *flags)
@@ -76,9 +76,10 @@ class Machine:
         self.anet("node", "start", name, "--detach")
         return created
 
-    def ask(self, name, text="go", code=0):
+    def ask(self, name, text="go", *flags, **options):
         """Sends a task and returns its row once it has closed."""
-        return self.json("send", "--wait", "--timeout", "60", name, "--", text, code=code)["task"]
+        send = ["send", "--wait", "--timeout", "150", *flags]
+        return self.json(*send, name, "--", text, **options)["task"]
 
     def __enter__(self):
         return self

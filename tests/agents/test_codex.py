@@ -4,9 +4,7 @@ import json
 
 from machine import TASK_FAILED
 from mock_model import Call, Refuse, Say
-
-# With a model that it does not know, Codex offers plain function tools, which a script can call.
-CODEX = ("--runtime", "codex", "--model", "scripted")
+from programs import CODEX
 
 
 def shell(command):
@@ -37,7 +35,7 @@ def test_a_task_is_answered_with_nothing_of_the_host(machine, model, containment
 
 
 def test_its_shell_reads_the_working_folder_only_and_writes_nothing(machine, model, containment):
-    machine.start_node("coder", *CODEX, containment)
+    machine.start_node("coder", *CODEX.node_flags, containment)
     folder = machine.node_folder("coder")
     (folder / "work/notes").write_text("OWN-TEXT")
     model.script = [
@@ -55,7 +53,7 @@ def test_its_shell_reads_the_working_folder_only_and_writes_nothing(machine, mod
 
 def test_all_tools_lets_it_write_its_working_folder(machine, model):
     model.script = [shell(f"touch made; cat {machine.login_file}"), Say("ok")]
-    machine.start_node("coder", *CODEX, "--tools", "all", "--sandbox")
+    machine.start_node("coder", *CODEX.node_flags, "--tools", "all", "--sandbox")
     machine.ask("coder")
     assert (machine.node_folder("coder") / "work/made").exists()
     assert "utok_" not in outputs(model)
@@ -66,7 +64,7 @@ def test_the_model_delegates_under_the_name_of_its_node(machine, model):
         Call("send_task", {"alias": "later", "task": "hi"}, namespace="mcp__commhub"),
         Say("ok"),
     ]
-    machine.start_node("coder", *CODEX, "--sandbox")
+    machine.start_node("coder", *CODEX.node_flags, "--sandbox")
     parent = machine.ask("coder")["task_id"]
     [task] = machine.json("tasks", "--parent", parent)["tasks"]
     assert task["from_name"] == "coder"
@@ -76,7 +74,7 @@ def test_the_model_delegates_under_the_name_of_its_node(machine, model):
 
 def test_a_provider_error_fails_the_task(machine, model):
     model.script = [Refuse(400, "no such model")]
-    machine.start_node("coder", *CODEX)
+    machine.start_node("coder", *CODEX.node_flags)
     task = machine.ask("coder", code=TASK_FAILED)
     assert task["failure"] == "runtime_error"
     assert "no such model" in task["result"]
@@ -85,23 +83,13 @@ def test_a_provider_error_fails_the_task(machine, model):
 def test_the_login_of_codex_works_without_an_api_key(machine, model, containment):
     del machine.env["OPENAI_API_KEY"]
     machine.write(".codex/auth.json", json.dumps({"OPENAI_API_KEY": "saved-by-codex-login"}))
-    machine.start_node("coder", *CODEX, containment)
+    machine.start_node("coder", *CODEX.node_flags, containment)
     machine.ask("coder")
     assert model.headers[0]["Authorization"] == "Bearer saved-by-codex-login"
 
 
 def test_what_connect_prints_joins_codex_to_the_hub(machine, model):
-    settings = f"""
-model_provider = "mock"
-model_providers.mock = {{ name = "mock", base_url = "{model.url}/v1" }}
-analytics.enabled = false
-features = {{ apps = false, plugins = false }}
-{machine.json("connect", "desk")["codex"]}
-"""
-    machine.write(".codex/config.toml", settings)
     machine.anet("send", "desk", "WAITING-TASK")
     model.script = [Call("get_inbox", {"alias": "desk"}, namespace="mcp__commhub"), Say("ok")]
-    machine.run(
-        "codex", "exec", "--strict-config", "--skip-git-repo-check", "--model=scripted", "go"
-    )
+    CODEX.run_connected(machine, model)
     assert "WAITING-TASK" in outputs(model)
