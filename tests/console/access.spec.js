@@ -106,6 +106,18 @@ test("the set-up for an agent works as pasted, and the page notices it arrive", 
   const { url, headers } = JSON.parse(await page.evaluate(() => navigator.clipboard.readText()))
     .mcpServers.commhub;
 
+  expect(url).toMatch(/\/mcp\?budget=10000$/);
+  await expect(page.getByText("[mcp_servers.commhub]")).toContainText(
+    /mcp\?budget=10000".*tool_timeout_sec = 330$/s,
+  );
+  const [, claude] = (await page.getByText("claude mcp add-json").textContent()).split("'");
+  expect(JSON.parse(claude)).toEqual({
+    type: "http",
+    url: url.replace("budget=10000", "budget=40000"),
+    headers,
+    timeout: 330_000,
+  });
+
   const params = {
     name: "report_status",
     arguments: { resume_id: "r", alias: "reviewer", status: "idle" },

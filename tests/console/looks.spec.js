@@ -2,6 +2,7 @@
 
 import { AxeBuilder } from "@axe-core/playwright";
 import { answerDialog, button, expect, loaded, open, test, visit } from "./support/fixtures.js";
+import { attach, paste } from "./support/content.js";
 import { seedTeam } from "./support/seed.js";
 
 const SIZES = { wide: { width: 1360, height: 860 }, narrow: { width: 375, height: 740 } };
@@ -38,14 +39,14 @@ for (const [size, viewport] of Object.entries(SIZES)) {
     }) => {
       const addresses = await seedTeam(hub, admin);
       await open(page, admin);
-      for (const address of addresses) {
+      for (const [at, address] of addresses.entries()) {
         await visit(page, address);
         // A window as tall as the page, so that the screenshot shows fixed bars where they belong.
         const height = await page.evaluate(() => Math.min(document.body.scrollHeight, 1900));
         await page.setViewportSize({ ...viewport, height });
         await inspect(
           page,
-          address.replace(/\/(u_\w+|[\da-f-]{36})$/, "-one").replace("access/", ""),
+          address.replace(/\/(u_\w+|[\da-f-]{36})$/, `-${at}`).replace("access/", ""),
         );
         await page.setViewportSize(viewport);
       }
@@ -60,6 +61,9 @@ for (const [size, viewport] of Object.entries(SIZES)) {
       await visit(page, "tasks");
       await button(page, "Send a task").click();
       await inspect(page, "send");
+      await paste(page.getByLabel("What to do"), "A long line. ".repeat(5000));
+      await attach(page, { "screen shot.png": "picture", ["W".repeat(255)]: "" });
+      await inspect(page, "send-files");
       await page.keyboard.press("Escape");
       await visit(page, "access/tokens");
       await button(page, "Create a token").click();
@@ -70,7 +74,7 @@ for (const [size, viewport] of Object.entries(SIZES)) {
       await visit(page, "access/connect");
       await page.getByLabel("Agent name").fill("reviewer");
       await button(page, "Create its token").click();
-      await expect(page.getByText("claude mcp add")).toBeVisible();
+      await expect(page.getByText("claude mcp add-json")).toBeVisible();
       await inspect(page, "set-up");
     });
   });

@@ -135,3 +135,19 @@ test("tasks are filtered and paged, and the address keeps the place", async ({
   await visit(page, "tasks?to_name=nobody");
   await expect(page.getByText("No tasks match")).toBeVisible();
 });
+
+test("a task's page leads on to the children that it has no room for", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  const boss = await agent(hub, ann, "boss");
+  const parent = await boss.send("boss", "Split this up");
+  const first = await boss.send("boss", "part 0", { parent_task_id: parent });
+  await boss.reply("boss", first, "done");
+  copyTask(hub, first, 202, "content = 'part ' || seq");
+  await open(page, ann, `tasks/${parent}`);
+  await expect(region(page, "Child tasks")).toContainText("These are the newest 200");
+  await link(page, "Older").click();
+  await expect(row(page, "part")).toHaveText([/part 2/, /part 1/, /part 0/]);
+});

@@ -1,6 +1,7 @@
 // Data to look at.
 
 import { execFileSync } from "node:child_process";
+import { upload } from "./content.js";
 import { addMember, agent } from "./fixtures.js";
 
 /**
@@ -66,11 +67,16 @@ export async function seedTeam(hub, admin) {
     { priority: "high", context: "The freeze is on Friday." },
   );
   await planner.start(parent, { progress: 60 });
-  const review = await planner.send("reviewer", "Review the changes since 2.3", {
+  const diff = "+    retry(upload, { attempts: 3 });\n".repeat(3000);
+  const review = await planner.send("reviewer", `Review the changes since 2.3\n\n${diff}`, {
     parent_task_id: parent,
+    files: [await upload(hub, planner.token, "changes.diff", diff)],
   });
   await reviewer.start(review);
-  await reviewer.reply("planner", review, "Two small findings, both fixed.", { cost_usd: 0.0412 });
+  await reviewer.reply("planner", review, "Two small findings, both fixed.", {
+    cost_usd: 0.0412,
+    files: [await upload(hub, reviewer.token, "findings.md", "Two findings.")],
+  });
   await reviewer.report("idle");
   await coder.start(
     await planner.send("coder", "Write the changelog from merged commits", {
@@ -114,5 +120,5 @@ export async function seedTeam(hub, admin) {
   const access = ["members", "invites", "tokens", "users", `users/${ann.id}`, "connect"].map(
     (name) => `access/${name}`,
   );
-  return ["overview", "tasks", `tasks/${parent}`, "audit", ...access];
+  return ["overview", "tasks", `tasks/${parent}`, `tasks/${review}`, "audit", ...access];
 }
