@@ -122,7 +122,12 @@ impl Holder {
     }
 
     /// Returns when the event is written, so that a stream holds one long text at a time.
-    async fn announce_long(&self, id: MessageId, bytes: usize, outbox: &mut mpsc::Sender<Frame>) -> Result<()> {
+    async fn announce_long(
+        &self,
+        id: MessageId,
+        bytes: usize,
+        outbox: &mut mpsc::Sender<Frame>,
+    ) -> Result<()> {
         let lease = self.caller.lease.another();
         lease.cover(bytes * COPIES).await?;
         let reading = self.read(move |db, scope, _| {

@@ -7,7 +7,12 @@ use crate::model::*;
 pub const SHORT_NOTICE_BYTES: usize = 4 << 10;
 
 impl Db<'_> {
-    pub fn notice_within(&self, letter: Letter, inbox_count: i64, bytes: usize) -> Result<Option<Notice>> {
+    pub fn notice_within(
+        &self,
+        letter: Letter,
+        inbox_count: i64,
+        bytes: usize,
+    ) -> Result<Option<Notice>> {
         if letter.kind == MessageKind::Message
             && self.text_size(letter.content)?.json_bytes as usize > bytes
         {

@@ -189,17 +189,21 @@ fn connect_prints_set_ups_whose_token_acts_as_that_agent() {
     let printed = Shell::admin(&hub).ok("connect 书桌");
     let section = |name| printed.split("\n\n").find(|part| part.starts_with(name)).unwrap();
     let body = |name| section(name).split_once('\n').unwrap().1;
-    let url = format!("{}/mcp", hub.url);
+    let url = |budget: u32| format!("{}/mcp?budget={budget}", hub.url);
 
     let cursor: Value = serde_json::from_str(body("# Cursor")).unwrap();
     let server = &cursor["mcpServers"]["commhub"];
     let bearer = text(&server["headers"]["Authorization"]);
-    assert_eq!(server["url"], url);
+    assert_eq!(server["url"], url(10_000));
     let codex: Value = toml::from_str(body("# Codex")).unwrap();
-    let expected = json!({ "url": url, "http_headers": { "Authorization": bearer } });
+    let headers = json!({ "Authorization": bearer });
+    let expected = json!({ "url": url(10_000), "http_headers": headers, "tool_timeout_sec": 330 });
     assert_eq!(codex["mcp_servers"]["commhub"], expected);
     let claude = shlex::split(body("# Claude Code")).unwrap();
-    assert!(claude.contains(&url) && claude.contains(&format!("Authorization: {bearer}")));
+    assert_eq!(claude[..4], ["claude", "mcp", "add-json", "commhub"]);
+    let expected =
+        json!({ "type": "http", "url": url(40_000), "headers": headers, "timeout": 330_000 });
+    assert_eq!(serde_json::from_str::<Value>(&claude[4]).unwrap(), expected);
 
     let agent = hub.anonymous().with_header("Authorization", &bearer);
     assert_eq!(agent.task(&agent.send_task("peer", "hello"))["from_name"], "书桌");

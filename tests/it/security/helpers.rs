@@ -65,7 +65,8 @@ pub fn stored_rows(hub: &TestHub, network: &str) -> Vec<String> {
     for table in tables.query_map([], |row| <(String, String)>::try_from(row)).unwrap() {
         let (table, columns) = table.unwrap();
         let in_use = if table == "blobs" { "AND refs > 0" } else { "" };
-        let query = format!("SELECT '{table} ' || {columns} FROM {table} WHERE network_id = ? {in_use}");
+        let query =
+            format!("SELECT '{table} ' || {columns} FROM {table} WHERE network_id = ? {in_use}");
         let mut query = sql.prepare(&query).unwrap();
         rows.extend(query.query_map([network], |row| row.get(0)).unwrap().map(Result::unwrap));
     }

@@ -40,7 +40,9 @@ fn padded_task(bytes: usize) -> String {
 #[test]
 fn a_body_over_the_limit_is_refused_before_it_is_sent() {
     let hub = TestHub::start();
-    for (path, most) in [("/api/task", 25_048_576), ("/mcp", 25_048_576), ("/api/auth/login", 65_536)] {
+    for (path, most) in
+        [("/api/task", 25_048_576), ("/mcp", 25_048_576), ("/api/auth/login", 65_536)]
+    {
         let socket = start_post(&hub, path, &format!("content-length: {}\r\n\r\n", most + 1));
         assert_answered_and_closed(socket, 413, &format!("at most {most} bytes"));
     }

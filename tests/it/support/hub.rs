@@ -262,4 +262,3 @@ pub fn peak_mebibytes(hub: &TestHub) -> u64 {
     let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
     line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() / 1024
 }
-
