@@ -8,25 +8,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use actix::{Actor, ActorContext, ActorFutureExt, Addr, Arbiter, AsyncContext, Handler, Message};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot, watch};
+use tokio::sync::watch;
 
-use crate::effects::Live;
+use crate::live::Live;
+use crate::model::settings::Settings;
 use crate::model::{Caller, Code, Error, Kind, Principal, Result, Timestamp};
-use crate::settings::Settings;
+use crate::ops::{Context, Job};
 use crate::store::{Checkpoints, Tx, WriteConnection};
-
-/// One mutation. It runs in a savepoint, so an error undoes all of it, its record included.
-pub trait Command: Send + 'static {
-    type Output: Send + 'static;
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output>;
-}
-
-pub struct Context<'a> {
-    pub caller: &'a Caller,
-    pub settings: &'a Settings,
-    pub(crate) live: &'a Live,
-}
 
 #[derive(Default)]
 pub struct WriterStats {
@@ -35,11 +23,9 @@ pub struct WriterStats {
     pub failed_commits: AtomicU64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Writer {
-    address: Addr<DbWriter>,
-    /// `do_send` ignores a mailbox's capacity, so admission is counted here.
-    admission: Arc<Semaphore>,
-    capacity: usize,
+    pub address: Addr<DbWriter>,
     /// Its sender lives in the actor, and so closes however the actor ends.
     alive: watch::Receiver<()>,
     pub stats: Arc<WriterStats>,
@@ -47,7 +33,6 @@ pub(crate) struct Writer {
 
 impl Writer {
     pub fn start(connection: WriteConnection, settings: Arc<Settings>, live: Arc<Live>) -> Self {
-        let capacity = settings.limits.write_queue.get() as usize;
         let (life, alive) = watch::channel(());
         let stats = Arc::<WriterStats>::default();
         let counters = stats.clone();
@@ -62,33 +47,7 @@ impl Writer {
             storage_failing: false,
             _life: life,
         });
-        Self { address, admission: Arc::new(Semaphore::new(capacity)), capacity, alive, stats }
-    }
-
-    pub async fn submit<C: Command>(&self, caller: &Caller, command: C) -> Result<C::Output> {
-        self.enqueue(caller, command)?.await.map_err(|_| Code::ShuttingDown)?
-    }
-
-    /// The command runs whether or not its answer is awaited.
-    pub fn enqueue<C: Command>(
-        &self,
-        caller: &Caller,
-        command: C,
-    ) -> Result<oneshot::Receiver<Result<C::Output>>> {
-        let admitted = self.admission.clone().try_acquire_owned().map_err(|_| Code::Overloaded)?;
-        let (reply, answer) = oneshot::channel();
-        self.address.do_send(Write {
-            command: Some(command),
-            caller: caller.clone(),
-            outcome: None,
-            reply,
-            _admitted: admitted,
-        });
-        Ok(answer)
-    }
-
-    pub fn queued(&self) -> usize {
-        self.capacity - self.admission.available_permits()
+        Self { address, alive, stats }
     }
 
     pub fn tidy_wal(&self) {
@@ -105,7 +64,7 @@ impl Writer {
     }
 }
 
-struct DbWriter {
+pub(crate) struct DbWriter {
     connection: WriteConnection,
     settings: Arc<Settings>,
     live: Arc<Live>,
@@ -122,72 +81,46 @@ impl Actor for DbWriter {
     type Context = actix::Context<Self>;
 }
 
-struct Write<C: Command> {
-    command: Option<C>,
-    caller: Caller,
-    outcome: Option<Result<C::Output>>,
-    reply: oneshot::Sender<Result<C::Output>>,
-    _admitted: OwnedSemaphorePermit,
-}
-
-impl<C: Command> Message for Write<C> {
-    type Result = ();
-}
-
-/// A [`Write`] with its command's type erased, so that one batch can hold all kinds.
-trait Job {
-    fn run(&mut self, tx: &Tx, writer: &DbWriter) -> Result<()>;
-    fn answer(self: Box<Self>, commit_failure: Option<&Error>);
-}
-
-impl<C: Command> Job for Write<C> {
-    fn run(&mut self, tx: &Tx, writer: &DbWriter) -> Result<()> {
-        let Some(command) = self.command.take() else { return Ok(()) };
-        self.outcome = Some(tx.savepoint(|| {
-            writer.renew_rights(tx, &mut self.caller)?;
-            let (settings, live) = (&*writer.settings, &*writer.live);
-            command.apply(tx, &Context { caller: &self.caller, settings, live })
-        })?);
-        Ok(())
-    }
-
-    fn answer(self: Box<Self>, commit_failure: Option<&Error>) {
-        if let Some(outcome) = commit_failure.cloned().map(Err).or(self.outcome) {
-            let _caller_gone = self.reply.send(outcome);
-        }
-    }
-}
-
-impl<C: Command> Handler<Write<C>> for DbWriter {
+impl Handler<Box<dyn Job>> for DbWriter {
     type Result = ();
 
-    fn handle(&mut self, write: Write<C>, context: &mut Self::Context) {
+    fn handle(&mut self, write: Box<dyn Job>, context: &mut Self::Context) {
         if self.waiting.is_empty() {
             // An actor's futures run after its mailbox has been drained, which forms the batch.
             context.spawn(actix::fut::ready(()).map(|(), writer: &mut Self, context| {
                 writer.commit(context);
             }));
         }
-        self.waiting.push(Box::new(write));
+        self.waiting.push(write);
     }
 }
 
 impl DbWriter {
+    fn run(&self, tx: &Tx, job: &mut dyn Job) -> Result<()> {
+        let outcome = tx.savepoint(|| {
+            let caller = &self.with_present_rights(tx, job.caller())?;
+            job.apply(tx, &Context { caller, settings: &self.settings, live: &self.live })
+        })?;
+        outcome.unwrap_or_else(|refusal| job.refuse(refusal));
+        Ok(())
+    }
+
     /// A command may have queued behind the revocation of the very token that sent it.
-    fn renew_rights(&self, tx: &Tx, caller: &mut Caller) -> Result<()> {
+    fn with_present_rights(&self, tx: &Tx, caller: &Caller) -> Result<Caller> {
+        let mut caller = caller.clone();
         if let Some(account) = caller.account()
             && (caller.generation != self.live.tokens.generation() || tx.changed_rights())
         {
             let account = tx.account(account.token_hash)?.ok_or(Code::InvalidToken)?;
             caller.principal = Arc::new(Principal::Account(account));
         }
-        Ok(())
+        Ok(caller)
     }
 
     fn commit(&mut self, context: &mut actix::Context<Self>) {
         let mut batch = std::mem::take(&mut self.waiting);
         let committed = self.connection.transaction(Timestamp::now(), |tx| {
-            batch.iter_mut().try_for_each(|job| job.run(tx, self))
+            batch.iter_mut().try_for_each(|job| self.run(tx, &mut **job))
         });
         let commands = batch.len();
         self.stats.commands.fetch_add(commands as u64, Ordering::Relaxed);

@@ -7,18 +7,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use actix::{
-    Actor, ActorContext, ActorFutureExt, Addr, AsyncContext, Handler, Message, WrapFuture,
-};
+use actix::{Actor, ActorContext, ActorFutureExt, Addr, AsyncContext, Handler, WrapFuture};
 use futures_channel::{mpsc, oneshot};
 use futures_util::{SinkExt, Stream, StreamExt};
-use serde::Serialize;
 use serde_json::json;
 
+use crate::live::{Frame, Signal, Slot, Unwritten};
+use crate::model::settings::seconds;
 use crate::model::*;
-use crate::settings::seconds;
+use crate::ops::Core;
 use crate::store::{Db, InboxMessage, SHORT_NOTICE_BYTES};
-use crate::{Hub, Slot};
 
 /// Frames that may wait for a slow reader. Beyond that the session falls back to the inbox.
 const QUEUE_LENGTH: usize = 32;
@@ -27,24 +25,6 @@ const PAGE_LENGTH: usize = 32;
 const STALL_LIMIT: Duration = Duration::from_secs(10);
 /// A reader that takes a long event at least this fast has not stalled.
 const BYTES_A_SECOND: u64 = 16 << 10;
-
-pub enum Frame {
-    Event { id: Option<i64>, json: String, unwritten: Option<Unwritten> },
-    KeepAlive,
-}
-
-/// A door keeps this until it has written the long event that it came with.
-pub struct Unwritten {
-    _lease: Lease,
-    _ends_the_wait: oneshot::Sender<()>,
-}
-
-impl Frame {
-    pub(crate) fn of(id: impl Into<Option<i64>>, event: &impl Serialize) -> Self {
-        let json = serde_json::to_string(event).unwrap_or_default();
-        Self::Event { id: id.into(), json, unwritten: None }
-    }
-}
 
 async fn unless_stalled<T>(patience: Duration, work: impl Future<Output = T>) -> Result<T> {
     let outcome = tokio::time::timeout(patience, work).await;
@@ -72,7 +52,7 @@ pub(crate) struct SseSession {
 /// Who holds a stream, and for which agent.
 #[derive(Clone)]
 struct Holder {
-    hub: Hub,
+    core: Core,
     caller: Caller,
     agent: AgentKey,
 }
@@ -83,10 +63,10 @@ impl Holder {
         &self,
         query: impl FnOnce(&Db, &WriteScope, &Alias) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let caller = self.hub.renewed(&self.caller).await?;
+        let caller = self.core.renewed(&self.caller).await?;
         let scope = caller.write_scope(Some(&self.agent.network))?;
         let alias = self.agent.alias.clone();
-        let reading = self.hub.read(move |db| {
+        let reading = self.core.read(move |db| {
             db.check_acts_as(&scope, &alias)?;
             query(db, &scope, &alias)
         });
@@ -137,7 +117,7 @@ impl Holder {
         let Some(Frame::Event { id, json, .. }) = reading.await? else { return Ok(()) };
         lease.shrink_to(bytes);
         let (sender, written) = oneshot::channel();
-        let unwritten = Some(Unwritten { _lease: lease, _ends_the_wait: sender });
+        let unwritten = Some(Unwritten::new(lease, sender));
         queue(outbox, Frame::Event { id, json, unwritten }).await?;
         let patience = STALL_LIMIT + Duration::from_secs(bytes as u64 / BYTES_A_SECOND);
         unless_stalled(patience, written).await.map(drop)
@@ -152,11 +132,11 @@ struct Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        self.session.do_send(Close);
+        self.session.do_send(Signal::Close);
     }
 }
 
-impl Hub {
+impl Core {
     /// Opens the stream of `alias`. A `last_event_id` that is not one of its own is ignored.
     pub async fn open_stream(
         &self,
@@ -167,7 +147,7 @@ impl Hub {
     ) -> Result<impl Stream<Item = Frame> + use<>> {
         let agent = caller.write_scope(network.as_ref())?.key(&alias);
         let slot = self.take_slot(&caller)?;
-        let holder = Holder { hub: self.clone(), caller, agent };
+        let holder = Holder { core: self.clone(), caller, agent };
         let resumed = holder.read(move |db, scope, alias| match last_event_id {
             Some(position) if db.is_position_of(scope, alias, position)? => Ok(position),
             _ => Ok(0),
@@ -180,7 +160,7 @@ impl Hub {
         let _queue_is_empty = outbox.try_send(Frame::of(None, &hello));
         let (agent, principal) = (holder.agent.clone(), holder.caller.principal.clone());
         let session = SseSession { holder, outbox, cursor, mode: Mode::Live }.start();
-        self.live.streams.add(agent, session.clone(), principal);
+        self.live.streams.add(agent, session.clone().recipient(), principal);
 
         let connection = Connection { session, _slot: slot };
         Ok(frames.inspect(move |_| {
@@ -193,26 +173,26 @@ impl Actor for SseSession {
     type Context = actix::Context<Self>;
 
     fn started(&mut self, context: &mut Self::Context) {
-        if self.holder.hub.is_stopping() {
+        if self.holder.core.is_stopping() {
             return context.stop();
         }
         self.catch_up(context, self.cursor > 0);
-        let keepalive = seconds(self.holder.hub.settings().agents.keepalive_seconds);
+        let keepalive = seconds(self.holder.core.settings().agents.keepalive_seconds);
         context.run_interval(keepalive, |session, context| {
             let _full_queue_needs_none = session.outbox.try_send(Frame::KeepAlive);
             // Holding a stream counts as using its token.
-            let Holder { hub, caller, .. } = session.holder.clone();
-            session.attempt(context, async move { hub.renewed(&caller).await }, |_, _, _| {});
+            let Holder { core, caller, .. } = session.holder.clone();
+            session.attempt(context, async move { core.renewed(&caller).await }, |_, _, _| {});
         });
         if let Some(expiry) = self.holder.caller.account().and_then(|account| account.expires_at) {
-            context.notify_later(Close, Timestamp::now().until(expiry));
+            context.notify_later(Signal::Close, Timestamp::now().until(expiry));
         }
     }
 
     fn stopped(&mut self, context: &mut Self::Context) {
-        let live = &self.holder.hub.live;
+        let live = &self.holder.core.live;
         live.presence.touch(self.holder.agent.clone());
-        live.streams.remove(&self.holder.agent, &context.address());
+        live.streams.remove(&self.holder.agent, &context.address().recipient());
         self.outbox.close_channel();
     }
 }
@@ -251,6 +231,35 @@ impl SseSession {
         });
     }
 
+    fn push(
+        &mut self,
+        position: i64,
+        notice: Option<Arc<Notice>>,
+        context: &mut actix::Context<Self>,
+    ) {
+        match &mut self.mode {
+            Mode::CatchingUp { missed_push } => *missed_push = true,
+            Mode::Live if position <= self.cursor => {}
+            Mode::Live => {
+                match notice.map(|notice| self.outbox.try_send(Frame::of(position, &notice))) {
+                    Some(Ok(())) => self.cursor = position,
+                    _ => self.catch_up(context, false),
+                }
+            }
+        }
+    }
+
+    fn recheck(&self, context: &mut actix::Context<Self>) {
+        let holder = self.holder.clone();
+        let check = async move { holder.read(|_, _, _| Ok(())).await };
+        // `wait` holds back later pushes until the right is proved.
+        context.wait(check.into_actor(self).map(|outcome, _, context| {
+            if outcome.is_err() {
+                context.stop();
+            }
+        }));
+    }
+
     /// Announces again the first unacked work at or before `position`, if there is any.
     fn remind(&self, context: &mut actix::Context<Self>, position: i64) {
         let holder = self.holder.clone();
@@ -269,81 +278,22 @@ impl SseSession {
                 let id = matches!(session.mode, Mode::Live).then_some(session.cursor);
                 if session.outbox.try_send(Frame::of(id, &notice)).is_err() {
                     // The queue is full, so the reader is behind: try again when it may not be.
-                    context.notify_later(Remind, Duration::from_secs(1));
+                    context.notify_later(Signal::Remind, Duration::from_secs(1));
                 }
             }
         });
     }
 }
 
-pub(crate) struct Push {
-    pub position: i64,
-    pub notice: Option<Arc<Notice>>,
-}
+impl Handler<Signal> for SseSession {
+    type Result = ();
 
-/// The agent has acked a full page of its inbox.
-pub(crate) struct Remind;
-
-/// The holder's right to this stream may have ended.
-pub(crate) struct Recheck;
-
-pub(crate) struct Close;
-
-macro_rules! one_way_messages {
-    ($($name:ident),+) => {$(
-        impl Message for $name {
-            type Result = ();
+    fn handle(&mut self, signal: Signal, context: &mut Self::Context) {
+        match signal {
+            Signal::Message { position, notice } => self.push(position, notice, context),
+            Signal::Remind => self.remind(context, i64::MAX),
+            Signal::Recheck => self.recheck(context),
+            Signal::Close => context.stop(),
         }
-    )+};
-}
-
-one_way_messages!(Push, Remind, Recheck, Close);
-
-impl Handler<Push> for SseSession {
-    type Result = ();
-
-    fn handle(&mut self, push: Push, context: &mut Self::Context) {
-        match &mut self.mode {
-            Mode::CatchingUp { missed_push } => *missed_push = true,
-            Mode::Live if push.position <= self.cursor => {}
-            Mode::Live => {
-                let frame = push.notice.map(|notice| Frame::of(push.position, &notice));
-                match frame.map(|frame| self.outbox.try_send(frame)) {
-                    Some(Ok(())) => self.cursor = push.position,
-                    _ => self.catch_up(context, false),
-                }
-            }
-        }
-    }
-}
-
-impl Handler<Remind> for SseSession {
-    type Result = ();
-
-    fn handle(&mut self, _: Remind, context: &mut Self::Context) {
-        self.remind(context, i64::MAX);
-    }
-}
-
-impl Handler<Recheck> for SseSession {
-    type Result = ();
-
-    fn handle(&mut self, _: Recheck, context: &mut Self::Context) {
-        let holder = self.holder.clone();
-        let check = async move { holder.read(|_, _, _| Ok(())).await };
-        // `wait` holds back later pushes until the right is proved.
-        context.wait(check.into_actor(self).map(|outcome, _, context| {
-            if outcome.is_err() {
-                context.stop();
-            }
-        }));
-    }
-}
-
-impl Handler<Close> for SseSession {
-    type Result = ();
-
-    fn handle(&mut self, _: Close, context: &mut Self::Context) {
-        context.stop();
     }
 }

@@ -3,38 +3,38 @@
 
 use std::time::{Duration, Instant};
 
-use crate::Hub;
-use crate::db_writer::{Command, Context};
-use crate::model::{AgentKey, Caller, Result, Step, StoredText, Timestamp};
-use crate::ops::lifecycle::{Actor, Detail, Lifecycle};
-use crate::settings::{Days, seconds};
-use crate::store::{AuditEntry, Db, Ending, Tx};
-use crate::token_verifier::SaveTokenUses;
+use crate::db_writer::Writer;
+use crate::model::settings::seconds;
+use crate::model::*;
+use crate::ops::work::lifecycle::{Actor, Detail, Lifecycle};
+use crate::ops::{Command, Context, Core, Purge, STEP};
+use crate::store::{Db, Ending, Tx};
 
 const TICK: Duration = Duration::from_secs(1);
-/// Rows per command: few enough that other writers hardly notice.
-const STEP: i64 = 200;
 
-pub(crate) fn start(hub: &Hub) {
-    repeat(hub, TICK, "expiry", expire_tasks);
-    repeat(hub, TICK, "lost agents", recover_from_lost_agents);
-    repeat(hub, TICK, "stale sessions", mark_stale_sessions);
-    repeat(hub, TICK, "tidying", tidy);
-    repeat(hub, TICK, "unused texts and files", free_storage);
-    repeat(hub, seconds(hub.settings().retention.check_seconds), "retention", apply_retention);
+pub(crate) fn start(core: &Core, writer: Writer) {
+    repeat(core, TICK, "expiry", expire_tasks);
+    repeat(core, TICK, "lost agents", recover_from_lost_agents);
+    repeat(core, TICK, "stale sessions", mark_stale_sessions);
+    repeat(core, TICK, "tidying", async move |core| {
+        writer.tidy_wal();
+        save_from_memory(core).await
+    });
+    repeat(core, TICK, "unused texts and files", free_storage);
+    repeat(core, seconds(core.settings().retention.check_seconds), "retention", apply_retention);
 }
 
 /// Each chore has its own loop, so a long one delays no other.
 fn repeat(
-    hub: &Hub,
+    core: &Core,
     period: Duration,
     name: &'static str,
-    chore: impl AsyncFn(&Hub) -> Result<()> + 'static,
+    chore: impl AsyncFn(&Core) -> Result<()> + 'static,
 ) {
-    let hub = hub.clone();
+    let core = core.clone();
     actix::spawn(async move {
-        while !hub.is_stopping() {
-            if let Err(error) = chore(&hub).await {
+        while !core.is_stopping() {
+            if let Err(error) = chore(&core).await {
                 let expected = error.retry_after_seconds.is_some();
                 let level = if expected { log::Level::Debug } else { log::Level::Error };
                 log::log!(level, "sweep of {name} failed: {error}");
@@ -44,9 +44,9 @@ fn repeat(
     });
 }
 
-async fn expire_tasks(hub: &Hub) -> Result<()> {
-    while !hub.read(|db| db.overdue_tasks(&Caller::hub().scope(None)?, 1)).await?.is_empty() {
-        hub.write(&Caller::hub(), ExpireTasks).await?;
+async fn expire_tasks(core: &Core) -> Result<()> {
+    while !core.read(|db| db.overdue_tasks(&Caller::hub().scope(None)?, 1)).await?.is_empty() {
+        core.write(&Caller::hub(), ExpireTasks).await?;
     }
     Ok(())
 }
@@ -66,14 +66,14 @@ impl Command for ExpireTasks {
     }
 }
 
-async fn recover_from_lost_agents(hub: &Hub) -> Result<()> {
-    let patience = seconds(hub.settings().agents.lost_after_seconds);
-    hub.live.presence.forget_silent_for(patience, Instant::now());
-    let holders = hub.read(|db| db.task_holders(&Caller::hub().scope(None)?)).await?;
+async fn recover_from_lost_agents(core: &Core) -> Result<()> {
+    let patience = seconds(core.settings().agents.lost_after_seconds);
+    core.live.presence.forget_silent_for(patience, Instant::now());
+    let holders = core.read(|db| db.task_holders(&Caller::hub().scope(None)?)).await?;
     for holder in holders {
         let agent = AgentKey { network: holder.network_id, alias: holder.alias };
-        while hub.live.is_lost(&agent, patience)
-            && hub.write(&Caller::hub(), TakeBackTasks(agent.clone())).await? == STEP
+        while core.live.is_lost(&agent, patience)
+            && core.write(&Caller::hub(), TakeBackTasks(agent.clone())).await? == STEP
         {}
     }
     Ok(())
@@ -106,12 +106,12 @@ impl Command for TakeBackTasks {
     }
 }
 
-async fn mark_stale_sessions(hub: &Hub) -> Result<()> {
-    let cutoff = Timestamp::now() - seconds(hub.settings().agents.offline_after_seconds);
+async fn mark_stale_sessions(core: &Core) -> Result<()> {
+    let cutoff = Timestamp::now() - seconds(core.settings().agents.offline_after_seconds);
     let any_stale =
         move |db: &Db| Ok(!db.stale_sessions(&Caller::hub().scope(None)?, cutoff, 1)?.is_empty());
-    while hub.read(any_stale).await? {
-        hub.write(&Caller::hub(), MarkOffline(cutoff)).await?;
+    while core.read(any_stale).await? {
+        core.write(&Caller::hub(), MarkOffline(cutoff)).await?;
     }
     Ok(())
 }
@@ -130,27 +130,32 @@ impl Command for MarkOffline {
     }
 }
 
-async fn tidy(hub: &Hub) -> Result<()> {
-    hub.writer.tidy_wal();
-    let refusals = hub.refusals.take_due(Instant::now());
-    if !refusals.0.is_empty() {
-        hub.write(&Caller::hub(), refusals).await?;
-    }
-    let uses = hub.live.tokens.sweep(Timestamp::now());
-    for uses in uses.0.chunks(STEP as usize) {
-        hub.write(&Caller::hub(), SaveTokenUses(uses.to_vec())).await?;
+async fn save_from_memory(core: &Core) -> Result<()> {
+    core.save_refusals(core.live.refusals.take_due(Instant::now())).await?;
+    for uses in core.live.tokens.sweep(Timestamp::now()).chunks(STEP as usize) {
+        core.write(&Caller::hub(), SaveTokenUses(uses.to_vec())).await?;
     }
     Ok(())
 }
 
-async fn free_storage(hub: &Hub) -> Result<()> {
+pub(crate) struct SaveTokenUses(pub Vec<(SecretHash, Timestamp)>);
+
+impl Command for SaveTokenUses {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<()> {
+        self.0.into_iter().try_for_each(|(hash, at)| tx.mark_token_used(hash, at))
+    }
+}
+
+async fn free_storage(core: &Core) -> Result<()> {
     // A file whose last text has gone counts as unused since the beginning of time.
-    let patience = hub.settings().retention.unused_files_days.duration();
+    let patience = core.settings().retention.unused_files_days.duration();
     let cutoff = patience.map_or(Timestamp(0), |age| Timestamp::now() - age);
     let is_due =
         move |db: &Db| Ok(db.has_unreferenced_blobs()? || db.has_files_unused_since(cutoff)?);
-    while hub.read(is_due).await? {
-        hub.write(&Caller::hub(), FreeStorage(cutoff)).await?;
+    while core.read(is_due).await? {
+        core.write(&Caller::hub(), FreeStorage(cutoff)).await?;
     }
     Ok(())
 }
@@ -166,62 +171,10 @@ impl Command for FreeStorage {
     }
 }
 
-async fn apply_retention(hub: &Hub) -> Result<()> {
+async fn apply_retention(core: &Core) -> Result<()> {
     use Purge::*;
     for purge in [DeletedNetworks, Tasks, Completions, Messages, IdempotencyKeys, Tokens, Audit] {
-        purge.run(hub).await?;
+        purge.run(core).await?;
     }
     Ok(())
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Purge {
-    DeletedNetworks,
-    Tasks,
-    Completions,
-    Messages,
-    IdempotencyKeys,
-    Tokens,
-    Audit,
-}
-
-impl Purge {
-    pub async fn run(self, hub: &Hub) -> Result<()> {
-        while hub.write(&Caller::hub(), self).await? == STEP {}
-        Ok(())
-    }
-}
-
-impl Command for Purge {
-    type Output = i64;
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<i64> {
-        let (scope, keep) = (context.caller.scope(None)?, &context.settings.retention);
-        let older_than = |days: Days, purge: &dyn Fn(Timestamp) -> Result<usize>| {
-            days.duration().map_or(Ok(0), |age| purge(tx.now - age))
-        };
-        let purged = match self {
-            Self::DeletedNetworks => tx.purge_deleted_networks(STEP),
-            Self::Tasks => older_than(keep.closed_tasks_days, &|t| tx.purge_tasks(&scope, t, STEP)),
-            Self::Completions => {
-                older_than(keep.closed_tasks_days, &|t| tx.purge_completions(&scope, t, STEP))
-            }
-            Self::Messages => {
-                older_than(keep.messages_days, &|t| tx.purge_messages(&scope, t, STEP))
-            }
-            Self::IdempotencyKeys => {
-                older_than(keep.idempotency_days, &|t| tx.purge_idempotency_keys(&scope, t, STEP))
-            }
-            Self::Tokens => tx.purge_tokens(STEP),
-            Self::Audit => older_than(keep.audit_days, &|before| {
-                let purged = tx.purge_audit(before, STEP)?;
-                if purged > 0 {
-                    let detail = format!("{purged} rows from before {before}");
-                    tx.audit(AuditEntry::new(context.caller, "purge_audit_log").detail(detail))?;
-                }
-                Ok(purged)
-            }),
-        };
-        Ok(purged? as i64)
-    }
 }

@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::path::{Path, PathBuf};
 
-use anet_actors::settings::{Agents, Limits, RateLimits, Retention};
+use anet_actors::model::settings::{Agents, Limits, RateLimits, Retention};
 use anyhow::{Result, anyhow};
 use ipnet::IpNet;
 use serde::Deserialize;

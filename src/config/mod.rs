@@ -6,8 +6,8 @@ mod file;
 
 use std::path::PathBuf;
 
+use anet_actors::model::settings::Settings;
 use anet_actors::model::{Password, SecretHash};
-use anet_actors::settings::Settings;
 use anet_actors::store::{Key, StoreOptions, sibling};
 use anyhow::{Context, Result, bail, ensure};
 use ipnet::IpNet;

@@ -7,8 +7,9 @@ use std::time::Instant;
 
 use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
+use anet_actors::Hub;
+use anet_actors::model::Counter;
 use anet_actors::model::{Caller, Code, Door, Error, Kind, NetworkId, Result, has_issued_form};
-use anet_actors::{Counter, Hub};
 use serde_json::Value;
 
 use super::client::{self, Client};

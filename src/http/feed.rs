@@ -1,8 +1,8 @@
 //! `GET /api/events`: the live feed, as server-sent events.
 
 use actix_web::{HttpResponse, web};
-use anet_actors::Interests;
 use anet_actors::model::{Caller, NetworkId, Result};
+use anet_actors::ops::work::feed::Interests;
 use schemars::JsonSchema;
 use serde::Deserialize;
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use actix_web::web::Bytes;
 use anet_actors::Hub;
-use anet_actors::settings::seconds;
+use anet_actors::model::settings::seconds;
 use futures_util::{Stream, StreamExt, stream};
 use tokio::time::timeout;
 

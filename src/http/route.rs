@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use actix_web::http::Method;
 use actix_web::{HttpResponse, web};
-use anet_actors::Counter;
+use anet_actors::model::Counter;
 use anet_actors::model::{Caller, Door, Result};
 use anet_actors::ops::{Done, Operation};
 use futures_util::future::LocalBoxFuture;

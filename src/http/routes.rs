@@ -3,9 +3,11 @@
 use std::sync::LazyLock;
 
 use actix_web::http::Method;
-use anet_actors::Counter;
+use anet_actors::model::Counter;
 use anet_actors::model::{Code, Door};
-use anet_actors::ops::*;
+use anet_actors::ops::accounts::*;
+use anet_actors::ops::work::*;
+use anet_actors::ops::{audit, health};
 
 use super::route::{Access, Route, handler};
 use super::{events, feed, installation, mcp, metrics, rest};
@@ -77,14 +79,14 @@ fn account_routes() -> Vec<Route> {
     let public = |route: Route, counter| route.access(Access::Public).counted(counter);
     let own = Access::User { missing: "token required", header_only: true };
     let mut routes = vec![
-        public(Route::post::<accounts::Register>("/api/auth/register"), Counter::Register),
+        public(Route::post::<profile::Register>("/api/auth/register"), Counter::Register),
         public(Route::post::<login::Login>("/api/auth/login"), Counter::Login),
-        Route::get::<accounts::WhoAmI>("/api/auth/me").access(NEEDS_USER_OR_QUERY),
-        Route::put::<accounts::UpdateProfile>("/api/auth/me").access(own),
+        Route::get::<profile::WhoAmI>("/api/auth/me").access(NEEDS_USER_OR_QUERY),
+        Route::put::<profile::UpdateProfile>("/api/auth/me").access(own),
         Route::post::<login::ChangePassword>("/api/auth/password").access(own),
     ];
     let managed = [
-        Route::post::<accounts::Logout>("/api/auth/logout"),
+        Route::post::<profile::Logout>("/api/auth/logout"),
         Route::post::<tokens::CreateNodeToken>("/api/auth/node-token"),
         Route::get::<tokens::ListTokens>("/api/auth/tokens"),
         Route::post::<tokens::CreateToken>("/api/auth/tokens"),
@@ -158,9 +160,9 @@ fn data_routes() -> Vec<Route> {
             &[EVENT_STREAM],
             handler!(feed::serve),
         ),
-        Route::get::<audit::SearchAudit>("/api/audit-log"),
-        Route::get::<charts::GetAuditActivity>("/api/audit-log/activity"),
-        Route::get::<audit::VerifyAudit>("/api/audit-log/verify"),
+        Route::get::<audit::log::SearchAudit>("/api/audit-log"),
+        Route::get::<audit::activity::GetAuditActivity>("/api/audit-log/activity"),
+        Route::get::<audit::log::VerifyAudit>("/api/audit-log/verify"),
         Route::raw::<rest::export::Export>(
             Method::GET,
             "/api/audit-log/export",

@@ -1,6 +1,7 @@
 //! The hub's vocabulary and rules. Nothing here does I/O or reads the clock unasked.
 
 mod access;
+mod audit;
 mod bounded;
 mod error;
 mod event;
@@ -8,13 +9,16 @@ mod file;
 mod ids;
 mod lease;
 mod message;
+mod origin;
 mod room;
 mod secret;
+pub mod settings;
 mod task;
 mod text;
 mod time;
 
 pub use access::*;
+pub use audit::*;
 pub use bounded::*;
 pub use error::*;
 pub use event::*;
@@ -22,6 +26,7 @@ pub use file::*;
 pub use ids::*;
 pub use lease::*;
 pub use message::*;
+pub use origin::*;
 pub use room::*;
 pub use secret::*;
 pub use task::*;

@@ -115,6 +115,25 @@ impl TryFrom<String> for Until {
     }
 }
 
+/// A stretch of time, cut into buckets of equal width. Both ends are inclusive.
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub since: Timestamp,
+    pub until: Timestamp,
+    pub bucket_millis: i64,
+}
+
+impl Span {
+    pub fn bucket_of(self, time: Timestamp) -> Option<usize> {
+        let is_inside = (self.since..=self.until).contains(&time);
+        is_inside.then(|| ((time.0 - self.since.0) / self.bucket_millis) as usize)
+    }
+
+    pub fn starts(self) -> impl Iterator<Item = Timestamp> {
+        (self.since.0..=self.until.0).step_by(self.bucket_millis as usize).map(Timestamp)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

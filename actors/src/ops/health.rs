@@ -7,9 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Done, Operation};
-use crate::Hub;
-use crate::db_writer::{Command, Context};
 use crate::model::{Alias, Caller, Code, FILES_PER_SEND, NetworkId, Result};
+use crate::ops::Core;
+use crate::ops::{Command, Context};
 use crate::store::{StatusCount, Tx};
 
 /// Say that the hub is up. Needs no token.
@@ -47,10 +47,10 @@ struct SizeLimits {
 impl Operation for GetHealth {
     type Output = Health;
 
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Health> {
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Health> {
         let mut sse_sessions = BTreeMap::new();
         if let Ok(scope) = caller.scope(self.network_id.as_ref()) {
-            for (agent, streams) in hub.live.streams.connected(&scope) {
+            for (agent, streams) in core.live.streams.connected(&scope) {
                 *sse_sessions.entry(agent.alias).or_default() += streams;
             }
         }
@@ -58,17 +58,17 @@ impl Operation for GetHealth {
             version: env!("CARGO_PKG_VERSION"),
             api_version: "v3",
             transport: "streamable-http",
-            sessions_count: hub.read(|db| db.session_total(&Caller::hub().scope(None)?)).await?,
-            sse_connections: hub.live.streams.count(),
+            sessions_count: core.read(|db| db.session_total(&Caller::hub().scope(None)?)).await?,
+            sse_connections: core.live.streams.count(),
             sse_sessions,
-            auth: if hub.is_open() { "disabled" } else { "enabled" },
+            auth: if core.is_open() { "disabled" } else { "enabled" },
             v3_auth: true,
             multi_network: true,
             license: "none",
-            uptime: hub.uptime().as_secs(),
+            uptime: core.uptime().as_secs(),
             limits: SizeLimits {
-                text_characters: hub.settings().limits.text_length(),
-                file_bytes: hub.settings().limits.file_bytes,
+                text_characters: core.settings().limits.text_length(),
+                file_bytes: core.settings().limits.file_bytes,
                 files_per_send: FILES_PER_SEND,
             },
         })
@@ -86,15 +86,15 @@ const PROBE_PATIENCE: Duration = Duration::from_secs(3);
 impl Operation for CheckReady {
     type Output = Done;
 
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Done> {
-        if hub.is_stopping() {
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Done> {
+        if core.is_stopping() {
             return Err(Code::ShuttingDown.into());
         }
-        let mut last = hub.last_probe.lock().await;
+        let mut last = core.last_probe.lock().await;
         let verdict = match &*last {
             Some((at, verdict)) if at.elapsed() < PROBE_INTERVAL => verdict.clone(),
             _ => {
-                let probe = tokio::time::timeout(PROBE_PATIENCE, hub.write(caller, Probe)).await;
+                let probe = tokio::time::timeout(PROBE_PATIENCE, core.write(caller, Probe)).await;
                 let verdict = probe.unwrap_or_else(|_| Err(Code::Overloaded.into()));
                 last.insert((Instant::now(), verdict)).1.clone()
             }
@@ -113,7 +113,7 @@ impl Command for Probe {
     }
 }
 
-impl Hub {
+impl Core {
     /// Tasks and sessions by status over the whole hub, for a system admin's monitoring.
     pub async fn census(&self, caller: &Caller) -> Result<(Vec<StatusCount>, Vec<StatusCount>)> {
         caller.require_admin_reader()?;

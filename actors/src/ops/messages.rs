@@ -1,133 +1,89 @@
-//! Messages that are not tasks and need no answer.
+//! The messages that operations send to the actors.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::time::Duration;
 
-use super::Operation;
-use super::lifecycle::{Actor, Lifecycle};
-use super::task_sending::{Sent, Stranger, sender_identity};
-use crate::Hub;
-use crate::db_writer::{Command, Context};
+use actix::Message;
+use tokio::sync::{OwnedSemaphorePermit, oneshot};
+
+use super::{Command, Context};
 use crate::model::*;
 use crate::store::Tx;
 
-/// Tell another agent something that needs no answer.
-///
-/// To have work done use send_task, and to answer a task use send_reply.
-#[derive(Deserialize, JsonSchema)]
-pub struct SendMessage {
-    /// The agent to tell.
-    alias: Alias,
-    /// What to tell it.
-    message: LongText,
-    #[serde(default)]
-    files: FileIds,
-    /// Your own alias. A node token's default is its alias.
-    from_session: Option<Alias>,
-    /// Any unique text. Repeating the call with it returns the first id and sends nothing new.
-    idempotency_key: Option<Text<200>>,
-    network_id: Option<NetworkId>,
+/// Asks the rate limiter to count requests.
+pub(crate) struct Proceed {
+    pub counter: Counter,
+    pub caller: Caller,
+    pub requests: u32,
 }
 
-impl Operation for SendMessage {
-    type Output = Sent;
+impl Message for Proceed {
+    type Result = Result<()>;
+}
 
-    async fn run(self, hub: &Hub, caller: &Caller) -> Result<Sent> {
-        let (sent, stranger) = hub.write(caller, QueueMessage(self)).await?;
-        Ok(Sent { warning: Stranger::warning(stranger, hub).await, ..sent })
+/// Asks how long a password attempt on an account must wait for its turn.
+pub(crate) struct PasswordTurn(pub String, pub Address);
+
+impl Message for PasswordTurn {
+    type Result = Result<Duration>;
+}
+
+pub(crate) struct PasswordChecked {
+    pub account: String,
+    pub address: Address,
+    pub was_right: bool,
+}
+
+impl Message for PasswordChecked {
+    type Result = ();
+}
+
+/// Asks for the principal of a token that is not in the cache.
+pub(crate) struct Verify(pub Credential);
+
+impl Message for Verify {
+    type Result = Result<Arc<Principal>>;
+}
+
+pub(super) struct Write<C: Command> {
+    pub command: Option<C>,
+    pub caller: Caller,
+    pub outcome: Option<Result<C::Output>>,
+    pub reply: oneshot::Sender<Result<C::Output>>,
+    pub _admitted: OwnedSemaphorePermit,
+}
+
+/// A [`Write`] with its command's type erased, so that one batch can hold all kinds.
+pub(crate) trait Job: Send {
+    fn caller(&self) -> &Caller;
+    fn apply(&mut self, tx: &Tx, context: &Context) -> Result<()>;
+    fn refuse(&mut self, refusal: Error);
+    fn answer(self: Box<Self>, commit_failure: Option<&Error>);
+}
+
+impl Message for Box<dyn Job> {
+    type Result = ();
+}
+
+impl<C: Command> Job for Write<C> {
+    fn caller(&self) -> &Caller {
+        &self.caller
     }
-}
 
-struct QueueMessage(SendMessage);
-
-impl Command for QueueMessage {
-    type Output = (Sent, Option<Stranger>);
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
-        let Self(send) = self;
-        let scope = context.caller.write_scope(send.network_id.as_ref())?;
-        let from = context.sender(tx, &scope, send.from_session)?;
-        let session = tx.session_brief(&scope, &send.alias)?;
-        let files = tx.files_to_attach(&scope, &send.files)?;
-        let content = ("message", sender_identity(&from), &send.alias, &send.message);
-        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
-            let id = MessageId::generate();
-            let text = context.keep_within_quota(tx, &scope, &send.message, &files)?;
-            let letter = Letter::new(&id, MessageKind::Message, &from, &text);
-            Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).post(&send.alias, letter)?;
-            Ok(Sent::new(id, session.as_ref()))
-        })?;
-        Ok((sent, Stranger::check(tx, context, &scope, &send.alias, session.as_ref())?))
+    fn apply(&mut self, tx: &Tx, context: &Context) -> Result<()> {
+        if let Some(command) = self.command.take() {
+            self.outcome = Some(Ok(command.apply(tx, context)?));
+        }
+        Ok(())
     }
-}
 
-/// Send one message to every other agent that has reported its status, offline ones included.
-///
-/// Many agents treat a broadcast as work, so use it sparingly. It creates no tasks.
-#[derive(Deserialize, JsonSchema)]
-pub struct Broadcast {
-    /// What to tell them.
-    message: LongText,
-    #[serde(default)]
-    files: FileIds,
-    /// Only agents that reported this `server`.
-    filter_server: Option<Text<200>>,
-    /// Only agents in this status, such as `idle`.
-    filter_status: Option<Text<50>>,
-    /// Your own alias, which is left out. A node token's default is its alias.
-    from_session: Option<Alias>,
-    /// Any unique text. Repeating the call with it returns the first ids and sends nothing new.
-    idempotency_key: Option<Text<200>>,
-    network_id: Option<NetworkId>,
-}
+    fn refuse(&mut self, refusal: Error) {
+        self.outcome = Some(Err(refusal));
+    }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Broadcasted {
-    recipients: usize,
-    message_ids: Vec<MessageId>,
-    /// Says how many agents were skipped because their inbox is full, or why none matched.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    warning: Option<String>,
-}
-
-impl Command for Broadcast {
-    type Output = Broadcasted;
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Broadcasted> {
-        let scope = context.caller.write_scope(self.network_id.as_ref()).map_err(|error| {
-            match error.code {
-                Code::NetworkRequired => {
-                    error.titled("network_id required for user token when broadcasting")
-                }
-                _ => error,
-            }
-        })?;
-        let from = context.sender(tx, &scope, self.from_session)?;
-        let (status, server) = (self.filter_status.as_deref(), self.filter_server.as_deref());
-        let files = tx.files_to_attach(&scope, &self.files)?;
-        let content = ("broadcast", sender_identity(&from), &self.message, status, server);
-        tx.once(&scope, self.idempotency_key.as_deref(), content, &files, || {
-            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&from));
-            let mut recipients = tx.session_aliases(&scope, status, server)?;
-            recipients.retain(|to| *to != from);
-            let text = match recipients.is_empty() {
-                true => StoredText::Here(String::new()),
-                false => context.keep_within_quota(tx, &scope, &self.message, &files)?,
-            };
-            let (mut message_ids, mut skipped) = (Vec::new(), 0);
-            for to in &recipients {
-                let id = MessageId::generate();
-                match lifecycle.post(to, Letter::new(&id, MessageKind::Broadcast, &from, &text)) {
-                    Ok(()) => message_ids.push(id),
-                    Err(error) if error.code == Code::InboxFull => skipped += 1,
-                    Err(error) => return Err(error),
-                }
-            }
-            let warning =
-                (skipped > 0).then(|| format!("Skipped {skipped} agent(s) whose inbox is full."));
-            let warning =
-                warning.or_else(|| filter_warning::<AgentStatus>("filter_status", status));
-            Ok(Broadcasted { recipients: message_ids.len(), message_ids, warning })
-        })
+    fn answer(self: Box<Self>, commit_failure: Option<&Error>) {
+        if let Some(outcome) = commit_failure.cloned().map(Err).or(self.outcome) {
+            let _caller_gone = self.reply.send(outcome);
+        }
     }
 }

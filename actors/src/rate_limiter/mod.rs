@@ -5,45 +5,18 @@ mod windows;
 
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::net::{IpAddr, Ipv6Addr};
 use std::time::{Duration, Instant};
 
-use actix::{Actor, AsyncContext, Handler, Message};
+use actix::{Actor, AsyncContext, Handler};
 
-use crate::model::{Caller, Code, Result};
-use crate::settings::RateLimits;
-use crate::token_verifier::Credential;
+use crate::model::settings::RateLimits;
+use crate::model::{Address, Code, Counter, Credential, Result};
+use crate::ops::{PasswordChecked, PasswordTurn, Proceed};
 use guessing::Guessing;
 use windows::Windows;
 
 /// The most keys that each table remembers.
 const MAX_KEYS: usize = 100_000;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
-#[strum(serialize_all = "snake_case")]
-pub enum Counter {
-    Register,
-    Login,
-    Api,
-    FailedAuth,
-    /// Failed authentications that may be guesses at the global token.
-    TokenGuess,
-    /// `/mcp` and `/events`, where a whole fleet may share one address.
-    PerToken,
-}
-
-/// A client's address as the limits see it. One IPv6 subscriber has a whole /64.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Address(Option<IpAddr>);
-
-impl From<Option<IpAddr>> for Address {
-    fn from(ip: Option<IpAddr>) -> Self {
-        Self(ip.map(|ip| match ip.to_canonical() {
-            IpAddr::V6(ip) => Ipv6Addr::from_bits(ip.to_bits() >> 64 << 64).into(),
-            ip => ip,
-        }))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
@@ -75,26 +48,6 @@ impl Actor for RateLimiter {
     }
 }
 
-pub(crate) struct Proceed {
-    counter: Counter,
-    key: Key,
-    requests: u32,
-}
-
-impl Proceed {
-    pub fn new(counter: Counter, caller: &Caller, requests: u32) -> Self {
-        let key = match counter {
-            Counter::PerToken => Key::Token(Credential::of(caller)),
-            _ => Key::Address(counter, caller.ip.into()),
-        };
-        Self { counter, key, requests }
-    }
-}
-
-impl Message for Proceed {
-    type Result = Result<()>;
-}
-
 impl Handler<Proceed> for RateLimiter {
     type Result = Result<()>;
 
@@ -106,7 +59,11 @@ impl Handler<Proceed> for RateLimiter {
             Counter::FailedAuth | Counter::TokenGuess => self.limits.failed_auth,
             Counter::PerToken => self.limits.per_token,
         };
-        self.windows.admit(ask.key, ask.requests, limit, Instant::now()).map_err(|wait| {
+        let key = match ask.counter {
+            Counter::PerToken => Key::Token(Credential::of(&ask.caller)),
+            counter => Key::Address(counter, ask.caller.ip.into()),
+        };
+        self.windows.admit(key, ask.requests, limit, Instant::now()).map_err(|wait| {
             let counter = ask.counter;
             Code::RateLimitExceeded
                 .saying(format!(
@@ -115,13 +72,6 @@ impl Handler<Proceed> for RateLimiter {
                 .retry_after(wait)
         })
     }
-}
-
-/// Asks how long a password attempt on an account must wait for its turn.
-pub(crate) struct PasswordTurn(pub String, pub Address);
-
-impl Message for PasswordTurn {
-    type Result = Result<Duration>;
 }
 
 impl Handler<PasswordTurn> for RateLimiter {
@@ -134,16 +84,6 @@ impl Handler<PasswordTurn> for RateLimiter {
                 .retry_after(wait)
         })
     }
-}
-
-pub(crate) struct PasswordChecked {
-    pub account: String,
-    pub address: Address,
-    pub was_right: bool,
-}
-
-impl Message for PasswordChecked {
-    type Result = ();
 }
 
 impl Handler<PasswordChecked> for RateLimiter {

@@ -13,19 +13,7 @@ use rusqlite::types::{Value, ValueRef};
 use serde::Serialize;
 use sha2::Sha256;
 
-use super::Tx;
-use crate::model::Result;
-
 const NONCE_LENGTH: usize = 24;
-
-const SEALED_COLUMNS: &[(&str, &[&str])] = &[
-    ("tasks", &["content", "context", "result"]),
-    ("task_events", &["detail"]),
-    ("inbox", &["content", "context"]),
-    ("sessions", &["task", "output"]),
-    ("completions", &["task", "result", "artifacts"]),
-    ("files", &["name", "sha256"]),
-];
 
 /// 256 secret bits, written as 64 hex digits.
 #[derive(Clone)]
@@ -115,22 +103,4 @@ fn unseal(cipher: &XChaCha20Poly1305, stored: &[u8]) -> rusqlite::Result<Vec<u8>
 
 fn undecryptable() -> rusqlite::Error {
     rusqlite::Error::UserFunctionError("stored text does not decrypt".into())
-}
-
-impl Tx<'_> {
-    /// Passes all stored text from the connection's `unseal` key to its `seal` key.
-    pub(super) fn reseal_everything(&self) -> Result<()> {
-        for (table, columns) in SEALED_COLUMNS {
-            let changes: Vec<_> =
-                columns.iter().map(|name| format!("{name} = seal(unseal({name}))")).collect();
-            self.execute(&format!("UPDATE {table} SET {}", changes.join(", ")), [])?;
-        }
-        // One at a time, since a statement keeps what it has overwritten in memory until it ends.
-        for chunk in self.values::<i64>("SELECT rowid FROM blob_chunks", [])? {
-            let sql =
-                "UPDATE blob_chunks SET data = seal_bytes(unseal_bytes(data)) WHERE rowid = ?";
-            self.execute(sql, [chunk])?;
-        }
-        Ok(())
-    }
 }

@@ -5,14 +5,14 @@ use rusqlite::{Row, ToSql};
 
 use crate::model::*;
 
-pub(super) trait Record: Sized {
+pub(crate) trait Record: Sized {
     const COLUMNS: &'static str;
 
     /// Also adds about the memory that the row takes to `bytes`.
     fn from_row(row: &Row, bytes: &mut usize) -> rusqlite::Result<Self>;
 }
 
-pub(super) fn column<T: FromSql>(
+pub(crate) fn column<T: FromSql>(
     row: &Row,
     index: usize,
     bytes: &mut usize,
@@ -55,7 +55,7 @@ macro_rules! record {
     (@column $field:ident) => { stringify!($field) };
     (@column $field:ident $sql:literal) => { $sql };
 }
-pub(super) use record;
+pub(crate) use record;
 
 macro_rules! name_columns {
     ($($name:ident),+) => {$(

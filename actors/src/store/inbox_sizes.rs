@@ -6,8 +6,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::Tx;
-use crate::model::{AgentKey, Alias, Result, WriteScope};
+use crate::model::{AgentKey, Result};
 
 const MAX_INBOXES: usize = 100_000;
 
@@ -15,6 +14,17 @@ const MAX_INBOXES: usize = 100_000;
 pub(super) struct InboxSizes(RefCell<HashMap<AgentKey, i64>>);
 
 impl InboxSizes {
+    pub fn of(&self, agent: AgentKey, count: impl FnOnce() -> Result<i64>) -> Result<i64> {
+        let mut sizes = self.0.borrow_mut();
+        if let Some(size) = sizes.get(&agent) {
+            return Ok(*size);
+        }
+        if sizes.len() >= MAX_INBOXES {
+            sizes.clear();
+        }
+        Ok(*sizes.entry(agent).or_insert(count()?))
+    }
+
     pub fn adjust(&self, agent: &AgentKey, change: i64) {
         if let Some(size) = self.0.borrow_mut().get_mut(agent) {
             *size += change;
@@ -24,20 +34,5 @@ impl InboxSizes {
     /// Always safe, and needed after a rollback: what is not remembered is counted again.
     pub fn forget(&self) {
         self.0.borrow_mut().clear();
-    }
-}
-
-impl Tx<'_> {
-    pub fn inbox_size(&self, scope: &WriteScope, alias: &Alias) -> Result<i64> {
-        let (agent, mut sizes) = (scope.key(alias), self.inbox_sizes.0.borrow_mut());
-        if let Some(size) = sizes.get(&agent) {
-            return Ok(*size);
-        }
-        if sizes.len() >= MAX_INBOXES {
-            sizes.clear();
-        }
-        let size = self.inbox_count(&scope.reading(), alias)?;
-        sizes.insert(agent, size);
-        Ok(size)
     }
 }

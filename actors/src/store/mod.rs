@@ -1,302 +1,44 @@
-//! All SQL, a file per subject. [`Db`] reads, and [`Tx`] also writes.
+//! All SQL, by subject. [`Db`] reads, and [`Tx`] also writes.
 
-mod aliases;
+mod accounts;
 mod audit;
-mod audit_chain;
-mod backup;
-mod blobs;
-mod charts;
 mod cipher;
-mod columns;
-mod completions;
-mod connection;
-mod file;
-mod files;
-mod idempotency;
-mod import;
-mod inbox;
+pub(crate) mod columns;
+mod db;
 mod inbox_sizes;
-mod invites;
-mod members;
-mod networks;
-mod notices;
-mod recovery;
 mod retention;
-mod sessions;
-mod showing;
-mod stats;
-mod task_events;
-mod task_matching;
-mod tasks;
-mod text_moving;
-mod tokens;
-mod users;
-mod wal;
+pub(crate) mod sqlite;
+mod work;
 
-use std::cell::{Cell, RefCell};
-
-use rusqlite::types::FromSql;
-use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, ToSql, ffi, params_from_iter};
-
-pub use aliases::*;
-pub use audit::*;
-pub use audit_chain::*;
-pub use backup::*;
-pub use blobs::*;
-pub use charts::*;
+pub use accounts::aliases::OwnedAlias;
+pub use accounts::invites::Invite;
+pub use accounts::members::Member;
+pub use accounts::networks::Network;
+pub use accounts::tokens::{IssuedToken, LOGIN_IDLE_LIMIT, NewToken, Token};
+pub use accounts::users::{NewUser, User};
+pub use audit::activity::AuditBucket;
+pub use audit::chain::{ChainBreak, ChainStep, Link};
+pub use audit::log::{AuditCursor, AuditFilter, AuditRow};
 pub use cipher::Key;
-pub use completions::*;
-pub use connection::*;
-pub use file::*;
-pub use files::*;
-pub use import::*;
-pub use inbox::*;
-pub use invites::*;
-pub use members::*;
-pub use networks::*;
-pub use notices::*;
-pub use recovery::*;
-pub use sessions::*;
-pub use showing::*;
-pub use stats::*;
-pub use task_events::*;
-pub use task_matching::*;
-pub use tasks::*;
-pub use tokens::*;
-pub use users::*;
-pub use wal::*;
-
-use crate::model::{Code, Error, Event, PAGE_BYTES, Result, Scope, Timestamp};
-use columns::Record;
-use inbox_sizes::InboxSizes;
-
-/// One consistent view of the database.
-pub struct Db<'a> {
-    connection: &'a Connection,
-    audit_key: &'a Key,
-    /// The most memory that the rows of one query may take.
-    most_bytes: usize,
-    pub now: Timestamp,
-}
-
-/// The writer's open transaction.
-pub struct Tx<'a> {
-    db: Db<'a>,
-    /// What to publish if the transaction commits.
-    events: RefCell<Vec<Event>>,
-    inbox_sizes: &'a InboxSizes,
-    /// The bytes of blobs that have passed through the page cache since it was last emptied.
-    chunk_bytes: &'a Cell<usize>,
-}
-
-impl<'a> std::ops::Deref for Tx<'a> {
-    type Target = Db<'a>;
-
-    fn deref(&self) -> &Db<'a> {
-        &self.db
-    }
-}
-
-impl Db<'_> {
-    /// `rest` is the statement from `FROM` on.
-    fn rows<R: Record>(&self, rest: &str, params: impl Params) -> Result<Vec<R>> {
-        match self.rows_within(rest, params, self.most_bytes)? {
-            (rows, true) => Ok(rows),
-            (_, false) => Err(Code::AnswerTooLarge.into()),
-        }
-    }
-
-    /// The first rows that take about `bytes` of memory, and whether those are all.
-    fn rows_within<R: Record>(
-        &self,
-        rest: &str,
-        params: impl Params,
-        bytes: usize,
-    ) -> Result<(Vec<R>, bool)> {
-        let sql = format!("SELECT {} {rest}", R::COLUMNS);
-        let mut statement = self.connection.prepare_cached(&sql)?;
-        let (mut found, mut rows, mut taken) = (statement.query(params)?, Vec::new(), 0);
-        while let Some(row) = found.next()? {
-            if taken > bytes {
-                return Ok((rows, false));
-            }
-            rows.push(R::from_row(row, &mut taken)?);
-        }
-        Ok((rows, true))
-    }
-
-    fn row<R: Record>(&self, rest: &str, params: impl Params) -> Result<Option<R>> {
-        Ok(self.rows(rest, params)?.into_iter().next())
-    }
-
-    fn select<R: Record>(&self, table: &str, filter: Filter, tail: &str) -> Result<Vec<R>> {
-        let rest = format!("FROM {table} WHERE {} {tail}", filter.sql);
-        self.rows(&rest, params_from_iter(filter.params))
-    }
-
-    /// The first `limit` rows in `order`.
-    fn page<'a, R: Record>(
-        &self,
-        table: &str,
-        mut filter: Filter<'a>,
-        order: &str,
-        limit: i64,
-    ) -> Result<Vec<R>> {
-        filter.params.push(Box::new(limit));
-        self.select(table, filter, &format!("ORDER BY {order} LIMIT ?"))
-    }
-
-    /// For a table that is listed without a limit: a page of its newest rows before the rowid
-    /// `before`, and how many match in all.
-    fn page_of_all<R: Record>(
-        &self,
-        table: &str,
-        filter: Filter,
-        before: Option<i64>,
-    ) -> Result<(Vec<R>, usize)> {
-        let Filter { sql, params } = filter.and_some("+rowid < ?", before);
-        // Sorting only the rowids keeps the rows that do not fit out of memory.
-        let matching = format!("FROM {table} WHERE {sql}");
-        let rest =
-            format!("FROM {table} WHERE rowid IN (SELECT rowid {matching}) ORDER BY rowid DESC");
-        let (rows, is_all) = self.rows_within(&rest, params_from_iter(&params), PAGE_BYTES)?;
-        let total = match is_all {
-            true => rows.len(),
-            false => self.count(&format!("SELECT count(*) {matching}"), params_from_iter(params))?
-                as usize,
-        };
-        Ok((rows, total))
-    }
-
-    /// Newest first by the column `time`, going on after the row with the rowid `before`.
-    fn page_by_time<'a, R: Record>(
-        &self,
-        (table, time): (&str, &str),
-        scope: &Scope,
-        mut filter: Filter<'a>,
-        before: Option<i64>,
-        limit: i64,
-    ) -> Result<Vec<R>> {
-        if let Some(rowid) = before {
-            let own = Filter::within(scope).and("rowid = ?", rowid);
-            let sql = format!("SELECT {time} FROM {table} WHERE {}", own.sql);
-            // Rows go oldest first, so nothing comes after one that has gone.
-            let Some(at) = self.value::<Timestamp>(&sql, params_from_iter(own.params))? else {
-                return Ok(Vec::new());
-            };
-            filter.sql.push_str(&format!(" AND ({time}, rowid) < (?, ?)"));
-            filter.params.extend([Box::new(at) as Box<dyn ToSql>, Box::new(rowid)]);
-        }
-        self.page(table, filter, &format!("{time} DESC, rowid DESC"), limit)
-    }
-
-    fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
-        let mut statement = self.connection.prepare_cached(sql)?;
-        Ok(statement.query_row(params, |row| row.get(0)).optional()?)
-    }
-
-    fn values<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
-        let mut statement = self.connection.prepare_cached(sql)?;
-        let values = statement.query_map(params, |row| row.get(0))?;
-        Ok(values.collect::<rusqlite::Result<_>>()?)
-    }
-
-    fn total(&self, table: &str, filter: Filter) -> Result<i64> {
-        let sql = format!("SELECT count(*) FROM {table} WHERE {}", filter.sql);
-        self.count(&sql, params_from_iter(filter.params))
-    }
-
-    fn count(&self, sql: &str, params: impl Params) -> Result<i64> {
-        Ok(self.value(sql, params)?.unwrap_or(0))
-    }
-
-    fn meta<T: FromSql>(&self, key: &str) -> Result<Option<T>> {
-        self.value("SELECT value FROM meta WHERE key = ?", [key])
-    }
-}
-
-impl Tx<'_> {
-    fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
-        Ok(self.connection.prepare_cached(sql)?.execute(params)?)
-    }
-
-    fn emit(&self, event: Event) {
-        self.events.borrow_mut().push(event);
-    }
-
-    fn set_meta(&self, key: &str, value: impl ToSql) -> Result<()> {
-        self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value)).map(drop)
-    }
-
-    fn delete_meta(&self, key: &str) -> Result<()> {
-        self.execute("DELETE FROM meta WHERE key = ?", [key]).map(drop)
-    }
-
-    /// A real write that changes nothing of substance, to prove that the disk takes one.
-    pub fn touch(&self) -> Result<()> {
-        self.set_meta("last_probe", self.now)
-    }
-}
-
-/// A `WHERE` clause with its bound values. Conditions are literals, so no input becomes SQL.
-struct Filter<'a> {
-    sql: String,
-    params: Vec<Box<dyn ToSql + 'a>>,
-}
-
-impl<'a> Filter<'a> {
-    fn of(condition: &'static str) -> Self {
-        Self { sql: condition.to_owned(), params: Vec::new() }
-    }
-
-    /// Even "every network" is spelt as a list, since the indexes start with the network.
-    fn within(scope: &'a Scope) -> Self {
-        let (condition, value): (_, Box<dyn ToSql>) = match scope.networks() {
-            None => return Self::of("network_id IN (SELECT network_id FROM networks)"),
-            Some([network]) => ("network_id = ?", Box::new(network)),
-            Some(networks) => {
-                let list = serde_json::json!(networks).to_string();
-                ("network_id IN (SELECT value FROM json_each(?))", Box::new(list))
-            }
-        };
-        Self { sql: condition.to_owned(), params: vec![value] }
-    }
-
-    fn also(mut self, condition: &'static str) -> Self {
-        self.sql.push_str(" AND ");
-        self.sql.push_str(condition);
-        self
-    }
-
-    fn and(mut self, condition: &'static str, value: impl ToSql + 'a) -> Self {
-        self.params.push(Box::new(value));
-        self.also(condition)
-    }
-
-    fn and_some(self, condition: &'static str, value: Option<impl ToSql + 'a>) -> Self {
-        match value {
-            Some(value) => self.and(condition, value),
-            None => self,
-        }
-    }
-}
-
-impl From<rusqlite::Error> for Error {
-    fn from(error: rusqlite::Error) -> Self {
-        use ErrorCode::*;
-        let code = match error.sqlite_error() {
-            // Users are never deleted, so the missing parent is a network.
-            Some(failure) if failure.extended_code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
-                return Code::NetworkNotFound.into();
-            }
-            Some(failure) => match failure.code {
-                DiskFull | SystemIoFailure | CannotOpen | ReadOnly => Code::StorageUnavailable,
-                DatabaseBusy | DatabaseLocked => Code::Overloaded,
-                DatabaseCorrupt | NotADatabase => Code::DatabaseDamaged,
-                _ => Code::Internal,
-            },
-            None => Code::Internal,
-        };
-        Self::from(code).caused_by(error)
-    }
-}
+pub(crate) use db::Filter;
+pub use db::{Db, Tx};
+pub use sqlite::backup::{DRAFT_SUFFIX, back_up, check_backup_paths, last_backup};
+pub use sqlite::connection::{Readers, WriteConnection};
+pub use sqlite::file::{OpenError, StoreOptions, sibling};
+pub use sqlite::lock::DatabaseLock;
+pub use sqlite::opening::Store;
+pub use sqlite::recovery::{Rekeyed, Restored, replace_audit_key, restore};
+pub use sqlite::wal::{Checkpoints, wal_bytes};
+pub use work::blobs::{IN_ROW_BYTES, TextSize};
+pub use work::charts::{Flow, TaskBucket};
+pub use work::completions::{Completion, NewCompletion};
+pub use work::files::StoredFile;
+pub use work::inbox::{InboxMessage, LoggedMessage};
+pub use work::notices::SHORT_NOTICE_BYTES;
+pub use work::sessions::{Agent, Node, Report, Session, SessionBrief};
+pub(crate) use work::showing::shown;
+pub use work::showing::{Cuts, MaybeText, Part, Parts, Shown, Space};
+pub use work::stats::{AgentCost, StatusCount};
+pub use work::task_events::{TaskEvent, Transition};
+pub use work::task_matching::Likeness;
+pub use work::tasks::{Ending, NewTask, Task, TaskFilter, TaskHead};

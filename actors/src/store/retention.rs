@@ -1,8 +1,7 @@
 //! Deleting what has grown old. Each call removes at most `limit` rows and returns how many.
 
 use super::columns::record;
-use super::tokens::LOGIN_IDLE_LIMIT;
-use super::{Filter, Tx};
+use super::{Filter, LOGIN_IDLE_LIMIT, Tx};
 use crate::model::{Result, Scope, TaskId, Timestamp};
 
 record! {

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use anet_actors::import::{ImportReport, Imported, OldDatabase};
 use anet_actors::model::Timestamp;
-use anet_actors::settings::Retention;
-use anet_actors::store::{ImportReport, Imported, OldDatabase, Store};
+use anet_actors::model::settings::Retention;
+use anet_actors::store::Store;
 use anyhow::{Context, Result};
 
 use super::welcome::random_password;

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anet_actors::model::redact;
-use anet_actors::settings::Limits;
+use anet_actors::model::settings::Limits;
 use anet_actors::store::Store;
 use anet_actors::{GlobalAccess, Hub};
 use anyhow::{Result, bail};

@@ -2,7 +2,7 @@
 
 use anet_actors::Hub;
 use anet_actors::model::Password;
-use anet_actors::ops::accounts::FirstAdmin;
+use anet_actors::ops::accounts::profile::FirstAdmin;
 use anyhow::Result;
 use rand::distr::{Alphanumeric, SampleString};
 

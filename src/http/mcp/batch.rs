@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use actix_web::HttpResponse;
 use actix_web::web::Bytes;
-use anet_actors::Counter;
+use anet_actors::model::Counter;
 use anet_actors::model::{Caller, Result};
 use futures_util::{StreamExt, stream};
 use serde_json::Value;

@@ -3,7 +3,8 @@
 use std::sync::{LazyLock, OnceLock};
 
 use anet_actors::Hub;
-use anet_actors::ops::*;
+use anet_actors::ops::Operation;
+use anet_actors::ops::work::*;
 use anet_actors::store::Report;
 use serde_json::{Value, json};
 

@@ -7,7 +7,7 @@ use actix_web::http::header::{
 };
 use actix_web::{HttpMessage, HttpResponse, web};
 use anet_actors::model::{Caller, Code, Result};
-use anet_actors::ops::transfers::{Download, Upload};
+use anet_actors::ops::work::transfers::{Download, Upload};
 use futures_util::TryStreamExt;
 
 use crate::http::exchange::Exchange;

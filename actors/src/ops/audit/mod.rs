@@ -1,0 +1,4 @@
+//! Reading the audit log.
+
+pub mod activity;
+pub mod log;

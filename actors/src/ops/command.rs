@@ -1,0 +1,80 @@
+//! Changes, as the writer runs them, and the checks that many share.
+
+use super::quotas::check_quota;
+use crate::live::Live;
+use crate::model::settings::Settings;
+use crate::model::*;
+use crate::store::{Db, IN_ROW_BYTES, Tx};
+
+/// One mutation. It runs in a savepoint, so an error undoes all of it, its record included.
+pub trait Command: Send + 'static {
+    type Output: Send + 'static;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output>;
+}
+
+pub struct Context<'a> {
+    pub caller: &'a Caller,
+    pub settings: &'a Settings,
+    pub(crate) live: &'a Live,
+}
+
+impl Context<'_> {
+    pub(super) fn entry(&self, action: &'static str) -> AuditEntry {
+        AuditEntry::new(self.caller, action)
+    }
+
+    pub(super) fn network_entry(&self, action: &'static str, scope: &WriteScope) -> AuditEntry {
+        self.entry(action).network(scope.network()).target("network", scope.network())
+    }
+
+    /// Checks that the caller may act as `alias`, and takes the call as a sign of its life.
+    pub(super) fn act_as(&self, db: &Db, scope: &WriteScope, alias: &Alias) -> Result<()> {
+        db.check_acts_as(scope, alias)?;
+        if !alias.is_reserved() {
+            self.live.presence.touch(scope.key(alias));
+        }
+        Ok(())
+    }
+
+    /// Stores a text if the network's quota has room. An answer that closes a task does not come
+    /// here, since refusing it would lose finished work.
+    pub(super) fn keep_within_quota(
+        &self,
+        tx: &Tx,
+        scope: &WriteScope,
+        text: &str,
+        attached: &[Attachment],
+    ) -> Result<StoredText> {
+        if text.len() > IN_ROW_BYTES {
+            check_quota(tx, &self.settings.limits, scope, text.len() as u64)?;
+        }
+        tx.keep_text(scope, text, attached)
+    }
+
+    /// The label under which the caller sends.
+    pub(super) fn sender(
+        &self,
+        db: &Db,
+        scope: &WriteScope,
+        asked: Option<Alias>,
+    ) -> Result<Alias> {
+        let sender = asked.unwrap_or_else(|| scope.default_sender());
+        self.act_as(db, scope, &sender)?;
+        Ok(sender)
+    }
+
+    /// Makes `alias` the caller's if it is nobody's yet.
+    pub(super) fn claim_alias(&self, tx: &Tx, scope: &WriteScope, alias: &Alias) -> Result<()> {
+        if alias.is_reserved() {
+            return Err(Code::AliasReserved.into());
+        }
+        let owner = tx.alias_owner(scope, alias)?;
+        scope.check_acts_as(alias, owner.as_ref())?;
+        if owner.is_none() && scope.user().is_some() {
+            tx.claim_alias(scope, alias)?;
+            tx.audit(self.network_entry("claim_alias", scope).target("alias", alias))?;
+        }
+        Ok(())
+    }
+}

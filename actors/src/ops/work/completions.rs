@@ -1,0 +1,207 @@
+//! Reports on finished work: filing and listing them.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::lifecycle::{Actor, Detail, Lifecycle};
+use super::paging::Paging;
+use super::task_answers::check_addressee;
+use super::task_naming::Named;
+use crate::model::*;
+use crate::ops::Core;
+use crate::ops::Operation;
+use crate::ops::{Command, Context};
+use crate::store::{Completion, Db, Ending, Likeness, NewCompletion, TaskHead, Tx};
+
+/// File a report on finished work, with artifacts, and set yourself idle.
+///
+/// If `task` names one of your open tasks, this also closes it, so call either this or send_reply.
+/// Prefer send_reply unless you have artifacts to list.
+#[derive(Deserialize, JsonSchema)]
+pub struct ReportCompletion {
+    /// Your own alias.
+    alias: Alias,
+    /// The task's id, or its exact text.
+    task: LongText,
+    /// The whole answer.
+    result: LongText,
+    #[serde(default)]
+    files: FileIds,
+    /// Up to 50 paths or links to what you made.
+    #[schemars(length(max = 50))]
+    artifacts: Option<Vec<Note<2000>>>,
+    /// Your own rating of the work.
+    score: Option<Amount<10>>,
+    /// How long the work took.
+    duration_minutes: Option<Amount<{ u32::MAX }>>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Completed {
+    completion_id: MessageId,
+    /// The task that this closed.
+    task_id: Option<TaskId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+}
+
+impl Operation for ReportCompletion {
+    type Output = Completed;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Completed> {
+        if self.artifacts.as_ref().is_some_and(|artifacts| artifacts.len() > 50) {
+            return Err(Error::invalid("artifacts", "must have at most 50 entries"));
+        }
+        let scope = caller.write_scope(self.network_id.as_ref())?;
+        let naming = core.read(move |db| {
+            let named = Named::find(db, &scope, &self.alias, &self.task, Likeness::Whole)?;
+            Ok(FileReport(self, named))
+        });
+        core.write(caller, naming.await?).await
+    }
+}
+
+struct FileReport(ReportCompletion, Named);
+
+impl Command for FileReport {
+    type Output = Completed;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Completed> {
+        let Self(report, named) = self;
+        let scope = context.caller.write_scope(report.network_id.as_ref())?;
+        context.act_as(tx, &scope, &report.alias)?;
+        let files = tx.files_to_attach(&scope, &report.files)?;
+        let task = worked_on(tx, &scope, &report.alias, &named)?;
+        if let Some(task) = &task {
+            check_addressee(tx, context, &scope, &report.alias, &task.to_name)?;
+        }
+        let warning = match &task {
+            None => Some("No task was closed; none of yours has that id or text.".to_owned()),
+            Some(task) if task.status.is_open() => None,
+            Some(task) => {
+                Some(format!("The task is {} already and keeps its result.", task.status))
+            }
+        };
+        let keep = |text: &str, files: &[Attachment]| match task {
+            Some(_) => tx.keep_text(&scope, text, files),
+            None => context.keep_within_quota(tx, &scope, text, files),
+        };
+        let result = keep(&report.result, &files)?;
+        let task_text = match (&named, &task) {
+            (Named::Text(_), Some(task)) => tx.task(&scope.reading(), &task.task_id)?.content,
+            _ => keep(&report.task, &[])?,
+        };
+        let artifacts = report.artifacts.map(|paths| keep(&json!(paths).to_string(), &[]));
+        let completion = NewCompletion {
+            alias: &report.alias,
+            task: &task_text,
+            result: &result,
+            artifacts: artifacts.transpose()?,
+            score: report.score.map(|score| score.0),
+            duration_minutes: report.duration_minutes.map(|minutes| minutes.0),
+        };
+        let closed = task.filter(|task| task.status.is_open());
+        if let Some(task) = &closed {
+            Lifecycle::new(tx, context, &scope, Actor::Agent(&report.alias)).close(
+                task,
+                Step::Answer(Outcome::Replied),
+                Ending { result: Some(&result), ..Ending::default() },
+                Some(Detail::Words("report_completion")),
+            )?;
+        }
+        tx.mark_session_done(&scope, &report.alias)?;
+        let completion_id = tx.insert_completion(&scope, completion)?;
+        Ok(Completed { completion_id, task_id: closed.map(|task| task.task_id), warning })
+    }
+}
+
+/// Of twins it is the one furthest along, never one that the agent has yet to fetch.
+fn worked_on(
+    db: &Db,
+    scope: &WriteScope,
+    alias: &Alias,
+    named: &Named,
+) -> Result<Option<TaskHead>> {
+    let tasks = named.tasks(db, scope, alias)?;
+    Ok(tasks.into_iter().min_by_key(|task| std::cmp::Reverse(task.status)))
+}
+
+/// List the reports that agents filed with report_completion, newest first.
+///
+/// For the results of tasks use get_task or list_tasks.
+#[derive(Deserialize, JsonSchema)]
+pub struct GetCompletions {
+    /// A date, a UTC time or RFC 3339. Default: 24 hours ago.
+    since: Option<Timestamp>,
+    /// Only this agent's.
+    alias: Option<Alias>,
+    /// Default 50.
+    limit: Option<Int<1, 500>>,
+    /// The `next_before` of the page before.
+    before: Before,
+    #[serde(skip)]
+    preview: Preview,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Completions {
+    completions: Vec<Completion>,
+    #[serde(flatten)]
+    paging: Paging,
+}
+
+impl Operation for GetCompletions {
+    type Output = Completions;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Completions> {
+        let scope = match self.alias {
+            Some(_) => caller.alias_scope(self.network_id.as_ref())?,
+            None => caller.scope(self.network_id.as_ref())?,
+        };
+        core.show(caller, move |db, space| {
+            let since = self.since.unwrap_or(db.now - DAY);
+            let limit = self.limit.map_or(50, |limit| limit.0);
+            let (alias, before) = (self.alias.as_ref(), self.before.map(|before| before.0));
+            let mut completions = db.completions(&scope, alias, Some(since), before, limit + 1)?;
+            let paging =
+                Paging::show(db, space, &mut completions, (limit, self.preview), |row| row.rowid)?;
+            Ok(Completions { completions, paging })
+        })
+        .await
+    }
+}
+
+/// List completion reports, newest first.
+#[derive(Deserialize, JsonSchema)]
+pub struct ListCompletions {
+    /// A date, a UTC time or RFC 3339. Default: 24 hours ago.
+    since: Option<Timestamp>,
+    #[serde(default)]
+    limit: PageSize<100, 100>,
+    /// The `next_before` of the page before.
+    before: Before,
+    /// Shorten each text to about this many bytes.
+    preview: Preview,
+    network_id: Option<NetworkId>,
+}
+
+impl Operation for ListCompletions {
+    type Output = Completions;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Completions> {
+        let Self { since, limit, before, preview, network_id } = self;
+        GetCompletions {
+            since,
+            alias: None,
+            limit: Some(Int(limit.0)),
+            before,
+            preview,
+            network_id,
+        }
+        .run(core, caller)
+        .await
+    }
+}

@@ -1,0 +1,141 @@
+//! Reading and acking an agent's inbox.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::lifecycle::{Actor, Lifecycle};
+use super::waiting::{Timeout, wait_for};
+use crate::live::Topic;
+use crate::model::*;
+use crate::ops::Core;
+use crate::ops::{Command, Context};
+use crate::ops::{Done, Operation};
+use crate::store::{Cuts, InboxMessage, Tx};
+
+/// Read your unacked messages: high priority first, then oldest first.
+///
+/// A `task` wants send_reply; a `reply` is the result of a task that you sent; a `message` or
+/// `broadcast` informs you. Reading removes nothing, so call ack_inbox for each. To wait for
+/// messages use wait_inbox instead of polling.
+#[derive(Deserialize, JsonSchema)]
+pub struct GetInbox {
+    /// Your own alias.
+    alias: Alias,
+    /// Default 10.
+    limit: Option<Int<1, 100>>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Inbox {
+    messages: Vec<InboxMessage>,
+    #[serde(flatten)]
+    cuts: Cuts,
+}
+
+impl GetInbox {
+    async fn fetch(&self, core: &Core, caller: &Caller) -> Result<Inbox> {
+        let scope = caller.alias_scope(self.network_id.as_ref())?;
+        let writing = caller.write_scope(self.network_id.as_ref()).ok();
+        let (alias, limit) = (self.alias.clone(), self.limit.map_or(10, |limit| limit.0));
+        let reading = core.show(caller, move |db, space| {
+            // Any member may read an inbox, but only the agent's own read says anything about it.
+            let own = writing.as_ref().filter(|scope| db.check_acts_as(scope, &alias).is_ok());
+            let mut messages = db.inbox(&scope, &alias, limit)?;
+            let found = messages.len();
+            let mut cuts = db.show(&mut messages, space, space.room())?;
+            cuts.leave_out(found - messages.len(), "ack these, then call again");
+            Ok((Inbox { messages, cuts }, own.map(|scope| scope.key(&alias))))
+        });
+        let (inbox, agent) = reading.await?;
+        if let Some(agent) = agent {
+            if inbox.messages.len() as i64 == limit || inbox.cuts.truncated.is_some() {
+                let page = inbox.messages.iter().map(|message| message.id.clone()).collect();
+                core.live.streams.note_full_page(&agent, page);
+            }
+            core.live.presence.touch(agent);
+        }
+        Ok(inbox)
+    }
+}
+
+impl Operation for GetInbox {
+    type Output = Inbox;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Inbox> {
+        self.fetch(core, caller).await
+    }
+}
+
+/// Wait until you have unacked messages, then return them as get_inbox does.
+///
+/// It returns at once if there are some, so ack what you have handled. `timed_out: true` is no
+/// error: nothing came, so call again if you still want work.
+#[derive(Deserialize, JsonSchema)]
+pub struct WaitInbox {
+    /// Your own alias.
+    alias: Alias,
+    /// Default 25, which is under most clients' own timeout.
+    timeout_seconds: Timeout,
+    /// Default 10.
+    limit: Option<Int<1, 100>>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct AwaitedInbox {
+    #[serde(flatten)]
+    inbox: Inbox,
+    timed_out: bool,
+}
+
+impl Operation for WaitInbox {
+    type Output = AwaitedInbox;
+    const WAITS: bool = true;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<AwaitedInbox> {
+        let topic = Topic::Inbox(self.alias.clone());
+        let inbox = GetInbox { alias: self.alias, limit: self.limit, network_id: self.network_id };
+        let look = async |caller: &Caller, is_late| {
+            let inbox = inbox.fetch(core, caller).await?;
+            let timed_out = inbox.messages.is_empty();
+            Ok((is_late || !timed_out).then_some(AwaitedInbox { inbox, timed_out }))
+        };
+        wait_for(core, caller, topic, self.timeout_seconds, look).await
+    }
+}
+
+/// Take a message out of your inbox.
+///
+/// For a task this tells the sender that you have it; you still owe send_reply. Repeating is fine.
+#[derive(Deserialize, JsonSchema)]
+pub struct AckInbox {
+    /// Your own alias.
+    alias: Alias,
+    /// The message's `id`.
+    message_id: MessageId,
+    /// Ignored; answer with send_reply.
+    #[serde(rename = "response")]
+    _response: Option<LongNote>,
+    network_id: Option<NetworkId>,
+}
+
+impl Command for AckInbox {
+    type Output = Done;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
+        let scope = context.caller.write_scope(self.network_id.as_ref())?;
+        context.act_as(tx, &scope, &self.alias)?;
+        if tx.message_recipient(&scope, &self.message_id)?.as_ref() != Some(&self.alias) {
+            return Err(Code::MessageNotFound.into());
+        }
+        tx.ack_message(&scope, &self.alias, &self.message_id)?;
+        if let Some(task) = tx.task_head(&scope, &self.message_id)?
+            && task.status == TaskStatus::Delivered
+        {
+            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&self.alias));
+            lifecycle.advance(&task.task_id, task.status, Step::Ack)?;
+        }
+        Ok(Done {})
+    }
+}

@@ -1,0 +1,193 @@
+//! Read-only views of a network's activity.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::paging::Paging;
+use crate::model::*;
+use crate::ops::Core;
+use crate::ops::Operation;
+use crate::store::{AgentCost, LoggedMessage, Node, StatusCount, TaskFilter};
+
+/// List messages of every kind, acked or not, newest first.
+#[derive(Deserialize, JsonSchema)]
+pub struct ListMessages {
+    /// A date, a UTC time or RFC 3339. Default: an hour ago.
+    since: Option<Timestamp>,
+    #[serde(default)]
+    limit: PageSize<100, 500>,
+    /// The `next_before` of the page before.
+    before: Before,
+    /// Shorten each text to about this many bytes.
+    preview: Preview,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Messages {
+    messages: Vec<LoggedMessage>,
+    #[serde(flatten)]
+    paging: Paging,
+}
+
+impl Operation for ListMessages {
+    type Output = Messages;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Messages> {
+        let scope = caller.scope(self.network_id.as_ref())?;
+        let since = self.since.unwrap_or(Timestamp::now() - HOUR);
+        core.show(caller, move |db, space| {
+            let (before, limit) = (self.before.map(|before| before.0), self.limit.0);
+            let mut messages = db.messages(&scope, since, before, limit + 1)?;
+            let paging =
+                Paging::show(db, space, &mut messages, (limit, self.preview), |row| row.seq)?;
+            Ok(Messages { messages, paging })
+        })
+        .await
+    }
+}
+
+/// List the nodes that agents have reported, most recently updated first.
+#[derive(Deserialize, JsonSchema)]
+pub struct ListNodes {
+    node_id: Option<Text<200>>,
+    alias: Option<Alias>,
+    /// The `next_before` of the page before.
+    before: Before,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Nodes {
+    nodes: Vec<Node>,
+    count: usize,
+    #[serde(flatten)]
+    paging: Paging,
+}
+
+impl Operation for ListNodes {
+    type Output = Nodes;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Nodes> {
+        let scope = caller.scope(self.network_id.as_ref())?;
+        core.show(caller, move |db, space| {
+            let before = self.before.map(|before| before.0);
+            let (mut nodes, total) =
+                db.nodes(&scope, self.node_id.as_deref(), self.alias.as_ref(), before)?;
+            let paging = Paging::show_all(db, space, &mut nodes, (total, None), |node| node.rowid)?;
+            nodes.sort_by_key(|node| std::cmp::Reverse(node.updated_at));
+            Ok(Nodes { count: nodes.len(), nodes, paging })
+        })
+        .await
+    }
+}
+
+/// Count tasks, sessions and nodes, and sum what agents have spent.
+#[derive(Deserialize, JsonSchema)]
+pub struct GetStats {
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Stats {
+    /// Null unless the scope is one network.
+    network_id: Option<NetworkId>,
+    tasks: Tally,
+    sessions: Tally,
+    nodes: NodeTotal,
+    cost: Cost,
+    storage: Storage,
+    recent_tasks: Vec<RecentTask>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Tally {
+    pub total: i64,
+    pub by_status: Vec<StatusCount>,
+}
+
+impl From<Vec<StatusCount>> for Tally {
+    fn from(by_status: Vec<StatusCount>) -> Self {
+        Self { total: by_status.iter().map(|status| status.count).sum(), by_status }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct NodeTotal {
+    total: i64,
+}
+
+/// What files and long texts take.
+#[derive(Serialize, JsonSchema)]
+struct Storage {
+    bytes: i64,
+    /// For each network; null if there is none.
+    quota_bytes: Option<u64>,
+}
+
+/// All spend ever reported; retention does not lower it.
+#[derive(Serialize, JsonSchema)]
+struct Cost {
+    total_usd: f64,
+    by_agent: Vec<AgentCost>,
+    by_network: Vec<NetworkCost>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct NetworkCost {
+    network_id: NetworkId,
+    cost_usd: f64,
+}
+
+impl From<Vec<AgentCost>> for Cost {
+    fn from(by_agent: Vec<AgentCost>) -> Self {
+        let mut sums = BTreeMap::<NetworkId, f64>::new();
+        for agent in &by_agent {
+            *sums.entry(agent.network_id.clone()).or_default() += agent.cost_usd;
+        }
+        let total_usd = sums.values().fold(0.0, |total, cost| total + cost);
+        let by_network =
+            sums.into_iter().map(|(network_id, cost_usd)| NetworkCost { network_id, cost_usd });
+        Self { total_usd, by_agent, by_network: by_network.collect() }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RecentTask {
+    task_id: TaskId,
+    from_name: Alias,
+    to_name: Alias,
+    status: TaskStatus,
+    created_at: Timestamp,
+}
+
+impl Operation for GetStats {
+    type Output = Stats;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Stats> {
+        let scope = caller.scope(self.network_id.as_ref())?;
+        let quota_bytes = core.settings().limits.storage_quota();
+        core.read(move |db| {
+            let recent =
+                db.tasks(&scope, &TaskFilter::default(), 5)?.into_iter().map(|task| RecentTask {
+                    task_id: task.task_id,
+                    from_name: task.from_name,
+                    to_name: task.to_name,
+                    status: task.status,
+                    created_at: task.created_at,
+                });
+            Ok(Stats {
+                network_id: scope.only_network().cloned(),
+                tasks: db.task_counts(&scope)?.into(),
+                sessions: db.session_counts(&scope)?.into(),
+                nodes: NodeTotal { total: db.node_total(&scope)? },
+                cost: db.agent_costs(&scope)?.into(),
+                storage: Storage { bytes: db.stored_bytes(&scope)?, quota_bytes },
+                recent_tasks: recent.collect(),
+            })
+        })
+        .await
+    }
+}

@@ -1,0 +1,182 @@
+//! Steering a task from outside: cancel, retry, reassign.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::lifecycle::{Actor, Lifecycle};
+use super::task_sending::Stranger;
+use crate::model::*;
+use crate::ops::Core;
+use crate::ops::Operation;
+use crate::ops::{Command, Context};
+use crate::store::{Db, TaskHead, Tx};
+
+/// A task that the caller may steer, as its sender, its recipient or an overseer.
+struct Steered {
+    scope: WriteScope,
+    from: Alias,
+    task: TaskHead,
+}
+
+impl Steered {
+    fn find(
+        db: &Db,
+        context: &Context,
+        id: &TaskId,
+        from: Option<Alias>,
+        network: Option<NetworkId>,
+    ) -> Result<Self> {
+        let caller = context.caller;
+        // The id says which network is meant, so a token with several need not name one.
+        let network = match network {
+            None => db.network_of_task(&caller.scope(None)?, id)?,
+            named => named,
+        };
+        let scope = caller.write_scope(network.as_ref()).map_err(|error| match error.code {
+            Code::NetworkRequired => Code::TaskNotFound.into(),
+            _ => error,
+        })?;
+        let from = context.sender(db, &scope, from)?;
+        let task = db.task_head(&scope, id)?.ok_or(Code::TaskNotFound)?;
+        let recipient_owner = db.alias_owner(&scope, &task.to_name)?;
+        if scope.oversees_tasks()
+            || scope.is_sender(&task.from_name, task.from_user.as_ref())
+            || scope.check_acts_as(&task.to_name, recipient_owner.as_ref()).is_ok()
+        {
+            return Ok(Self { scope, from, task });
+        }
+        Err(Code::PermissionDenied.saying(
+            "Only a task's sender, its recipient, or the network's owner or an admin may do this.",
+        ))
+    }
+
+    fn lifecycle<'a>(&'a self, tx: &'a Tx, context: &Context) -> Lifecycle<'a> {
+        Lifecycle::new(tx, context, &self.scope, Actor::Agent(&self.from))
+    }
+}
+
+/// Cancel an open task, and all open tasks that were delegated from it.
+///
+/// Its recipient is told to stop. For the task's sender, its recipient or a network admin.
+#[derive(Deserialize, JsonSchema)]
+pub struct CancelTask {
+    task_id: TaskId,
+    /// Becomes the task's result.
+    reason: Option<Text<1000>>,
+    /// Your own alias. A node token's default is its alias.
+    from_session: Option<Alias>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Cancelled {
+    task_id: TaskId,
+    cancelled: bool,
+    /// How many tasks below it were cancelled too.
+    cancelled_children: usize,
+}
+
+impl Command for CancelTask {
+    type Output = Cancelled;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Cancelled> {
+        let cancel = || {
+            let steered =
+                Steered::find(tx, context, &self.task_id, self.from_session, self.network_id)?;
+            let lifecycle = steered.lifecycle(tx, context);
+            let (reason, by_whom) =
+                (self.reason.as_deref(), format!("cancelled by {}", steered.from));
+            lifecycle.cancel(&steered.task, reason.unwrap_or(&by_whom), reason)?;
+            lifecycle.cancel_below(&self.task_id)
+        };
+        let cancelled_children = cancel().map_err(|error: Error| error.with("cancelled", false))?;
+        Ok(Cancelled { task_id: self.task_id, cancelled: true, cancelled_children })
+    }
+}
+
+/// Deliver a failed, expired or cancelled task again, under the same id.
+///
+/// Its time to live starts anew. For the task's sender, its recipient or a network admin.
+#[derive(Deserialize, JsonSchema)]
+pub struct RetryTask {
+    task_id: TaskId,
+    /// Your own alias. A node token's default is its alias.
+    from_session: Option<Alias>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Retried {
+    task_id: TaskId,
+    retried_to: Alias,
+}
+
+impl Command for RetryTask {
+    type Output = Retried;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Retried> {
+        let steered =
+            Steered::find(tx, context, &self.task_id, self.from_session, self.network_id)?;
+        let task = &steered.task;
+        if let Some(id) = &task.parent_task_id
+            && let Some(parent) = tx.task_head(&steered.scope, id)?
+        {
+            parent.status.check_takes_children()?;
+        }
+        steered.lifecycle(tx, context).deliver_again(task, Step::Retry, &task.to_name, "retry")?;
+        Ok(Retried { task_id: self.task_id, retried_to: steered.task.to_name })
+    }
+}
+
+/// Move an open task to another agent, under the same id.
+///
+/// Its time to live starts anew. For the task's sender, its recipient or a network admin.
+#[derive(Deserialize, JsonSchema)]
+pub struct ReassignTask {
+    task_id: TaskId,
+    /// The agent that should do the work now.
+    new_alias: Alias,
+    /// Your own alias. A node token's default is its alias.
+    from_session: Option<Alias>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Reassigned {
+    task_id: TaskId,
+    reassigned_from: Alias,
+    reassigned_to: Alias,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+}
+
+impl Operation for ReassignTask {
+    type Output = Reassigned;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Reassigned> {
+        let (moved, stranger) = core.write(caller, MoveTask(self)).await?;
+        Ok(Reassigned { warning: Stranger::warning(stranger, core).await, ..moved })
+    }
+}
+
+struct MoveTask(ReassignTask);
+
+impl Command for MoveTask {
+    type Output = (Reassigned, Option<Stranger>);
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
+        let ReassignTask { task_id, new_alias: to, from_session, network_id } = self.0;
+        let steered = Steered::find(tx, context, &task_id, from_session, network_id)?;
+        let detail = format!("reassign: {} → {to}", steered.task.to_name);
+        steered.lifecycle(tx, context).deliver_again(
+            &steered.task,
+            Step::Reassign,
+            &to,
+            &detail,
+        )?;
+        let session = tx.session_brief(&steered.scope, &to)?;
+        let stranger = Stranger::check(tx, context, &steered.scope, &to, session.as_ref())?;
+        let reassigned_from = steered.task.to_name;
+        Ok((Reassigned { task_id, reassigned_from, reassigned_to: to, warning: None }, stranger))
+    }
+}

@@ -1,0 +1,175 @@
+//! Sending a task, and what all sends to one alias have in common.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::lifecycle::{Actor, Lifecycle};
+use crate::model::*;
+use crate::ops::Core;
+use crate::ops::Operation;
+use crate::ops::{Command, Context};
+use crate::store::{Db, NewTask, SessionBrief, TaskHead, Tx};
+
+const DEFAULT_TTL_SECONDS: i64 = 3600;
+
+/// Give another agent a task and get its id back at once.
+///
+/// Find aliases with get_all_status. The task waits in the recipient's inbox, also while it is
+/// offline. Then call wait_task with the task_id to get the result; it also arrives in your inbox
+/// as a `reply`. To work in parallel, send all tasks first and then wait for each.
+#[derive(Deserialize, JsonSchema)]
+pub struct SendTask {
+    /// The agent that should do the work.
+    alias: Alias,
+    /// What to do, complete enough to act on without your conversation.
+    task: LongText,
+    /// Its place in the recipient's inbox.
+    #[serde(default)]
+    priority: Priority,
+    /// Background for the task.
+    context: Option<LongNote>,
+    #[serde(default)]
+    files: FileIds,
+    /// Your own alias, so that the reply reaches your inbox. A node token's default is its alias.
+    from_session: Option<Alias>,
+    /// The task expires unless it is started within this time. Default 3600.
+    ttl_seconds: Option<Int<1, 86_400>>,
+    /// Your present task, if this is part of it. Cancelling that one then cancels this one.
+    parent_task_id: Option<TaskId>,
+    /// How many times to deliver the task if its agent is lost while holding it. Default 1.
+    max_attempts: Option<Int<1, 100>>,
+    /// Any unique text. Repeating the call with it returns the first id and sends nothing new.
+    idempotency_key: Option<Text<200>>,
+    network_id: Option<NetworkId>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Sent {
+    pub message_id: MessageId,
+    /// For a task: the same as `message_id`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub task_id: Option<TaskId>,
+    /// The recipient's last reported status, or `unknown`.
+    pub session_status: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warning: Option<String>,
+}
+
+impl Sent {
+    pub(super) fn new(message_id: MessageId, session: Option<&SessionBrief>) -> Self {
+        let session_status = session.map_or("unknown", |session| session.status.into()).to_owned();
+        Self { message_id, task_id: None, session_status, warning: None }
+    }
+}
+
+/// A sender's label as idempotency sees it: the two doors' defaults count as the same.
+pub(super) fn sender_identity(from: &Alias) -> Option<&Alias> {
+    Some(from).filter(|from| !from.is_reserved())
+}
+
+/// A recipient that nobody owns, reports as or listens for: most likely a misspelling.
+pub(super) struct Stranger(WriteScope, Alias);
+
+impl Stranger {
+    pub fn check(
+        db: &Db,
+        context: &Context,
+        scope: &WriteScope,
+        to: &Alias,
+        session: Option<&SessionBrief>,
+    ) -> Result<Option<Self>> {
+        let is_known = session.is_some()
+            || context.live.streams.is_connected(&scope.key(to))
+            || db.alias_owner(scope, to)?.is_some();
+        Ok((!is_known).then(|| Self(scope.clone(), to.clone())))
+    }
+
+    /// Runs after the commit, since comparing every name is no work for the writer. The send has
+    /// succeeded by then, so a failure here costs only the suggestions.
+    pub async fn warning(stranger: Option<Self>, core: &Core) -> Option<String> {
+        let Self(scope, alias) = stranger?;
+        if alias.is_reserved() {
+            return Some(format!(
+                "`{alias}` is a sender label, not an agent; no inbox shows this."
+            ));
+        }
+        let mut warning = format!("No agent `{alias}` is known here; this waits in case it comes.");
+        let close = core.read(move |db| Ok(close_matches(&alias, db.known_aliases(&scope)?))).await;
+        if let Some(names) = close.ok().filter(|names| !names.is_empty()) {
+            warning.push_str(&format!(" Did you mean `{}`?", names.join("`, `")));
+        }
+        Some(warning)
+    }
+}
+
+fn close_matches(alias: &str, known: Vec<Alias>) -> Vec<String> {
+    let wanted = alias.to_lowercase();
+    let likeness = |name: &Alias| strsim::jaro_winkler(&wanted, &name.to_lowercase());
+    let mut scored: Vec<_> = known.iter().map(|name| (likeness(name), name)).collect();
+    scored.retain(|(score, _)| *score >= 0.8);
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    scored.iter().take(3).map(|(_, name)| name.to_string()).collect()
+}
+
+impl Operation for SendTask {
+    type Output = Sent;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Sent> {
+        let (sent, stranger) = core.write(caller, QueueTask(self)).await?;
+        Ok(Sent { warning: Stranger::warning(stranger, core).await, ..sent })
+    }
+}
+
+struct QueueTask(SendTask);
+
+impl Command for QueueTask {
+    type Output = (Sent, Option<Stranger>);
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
+        let Self(send) = self;
+        let scope = context.caller.write_scope(send.network_id.as_ref())?;
+        let from = context.sender(tx, &scope, send.from_session)?;
+        let ttl_seconds = send.ttl_seconds.map_or(DEFAULT_TTL_SECONDS, |ttl| ttl.0);
+        let max_attempts = send.max_attempts.map_or(1, |attempts| attempts.0);
+        let session = tx.session_brief(&scope, &send.alias)?;
+        let files = tx.files_to_attach(&scope, &send.files)?;
+        let text = (&send.task, &send.context, send.priority);
+        let terms = (ttl_seconds, max_attempts, &send.parent_task_id);
+        let content = ("task", sender_identity(&from), &send.alias, text, terms);
+        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
+            let keep = |text, files| context.keep_within_quota(tx, &scope, text, files);
+            let task = keep(&send.task, &files)?;
+            let background = send.context.as_deref().map(|text| keep(text, &[])).transpose()?;
+            let parent = send.parent_task_id.as_ref().map(|id| parent(tx, context, &scope, id));
+            let (parent, id) = (parent.transpose()?, TaskId::generate());
+            Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).create(&NewTask {
+                letter: Letter {
+                    priority: send.priority,
+                    context: background.as_ref(),
+                    ..Letter::new(&id, MessageKind::Task, &from, &task)
+                },
+                to: &send.alias,
+                to_node_id: session.as_ref().and_then(|session| session.node_id.as_deref()),
+                parent: parent.as_ref(),
+                ttl_seconds,
+                max_attempts,
+            })?;
+            Ok(Sent { task_id: Some(id.clone()), ..Sent::new(id, session.as_ref()) })
+        })?;
+        Ok((sent, Stranger::check(tx, context, &scope, &send.alias, session.as_ref())?))
+    }
+}
+
+fn parent(db: &Db, context: &Context, scope: &WriteScope, id: &TaskId) -> Result<TaskHead> {
+    let parent = db.task_head(scope, id)?.ok_or_else(|| {
+        Code::TaskNotFound.saying("`parent_task_id` names no task in this network.")
+    })?;
+    let limit = context.settings.limits.task_depth;
+    if parent.depth >= limit.into() {
+        return Err(Code::TaskTooDeep.saying(format!(
+            "Tasks may be delegated to a depth of {limit}; do this work yourself."
+        )));
+    }
+    parent.status.check_takes_children()?;
+    Ok(parent)
+}

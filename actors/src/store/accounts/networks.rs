@@ -1,0 +1,118 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Db, Filter, Tx};
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct Network {
+        network_id: NetworkId,
+        network_name: String,
+        owner_id: UserId,
+        owner_name: String = "(SELECT username FROM users WHERE users.user_id = owner_id)",
+        description: Option<String>,
+        /// Unused; CommHub clients expect it.
+        settings: Option<String> = "NULL",
+        /// Unused; CommHub clients expect it.
+        visibility: String = "'private'",
+        /// Unused; CommHub clients expect it.
+        max_members: i64 = "50",
+        created_at: Timestamp,
+        updated_at: Timestamp,
+        /// The caller's role, where they have one.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        member_role: Option<Role> = "NULL",
+    }
+}
+
+impl Db<'_> {
+    /// Oldest first.
+    pub fn networks(&self, scope: &Scope) -> Result<Vec<Network>> {
+        self.select("networks", Filter::within(scope), "ORDER BY created_at, network_id")
+    }
+
+    /// The network that a user's login starts in: the oldest they own, else the oldest joined.
+    /// Anyone can hand a network to anyone, so those that the user made come first.
+    pub fn home_network(&self, user: &UserId) -> Result<Option<NetworkId>> {
+        self.value(
+            "SELECT network_id FROM network_members JOIN networks USING (network_id)
+             WHERE user_id = ?
+             ORDER BY role != 'owner', invited_by IS NOT NULL, created_at, network_id LIMIT 1",
+            [user],
+        )
+    }
+
+    /// The global token's principal, whose default is the first admin's `default` network.
+    /// One that was handed to them never counts, since its giver could read what lands in it.
+    pub fn global_principal(&self) -> Result<Principal> {
+        let default_network = self.value(
+            "SELECT network_id FROM networks JOIN network_members USING (network_id)
+             WHERE user_id = owner_id AND invited_by IS NULL AND owner_id =
+                 (SELECT user_id FROM users WHERE role = 'admin' ORDER BY rowid LIMIT 1)
+             ORDER BY network_name != 'default', created_at LIMIT 1",
+            [],
+        )?;
+        Ok(Principal::Global { default_network })
+    }
+
+    pub fn owned_network_count(&self, owner: &UserId) -> Result<i64> {
+        self.count("SELECT count(*) FROM networks WHERE owner_id = ?", [owner])
+    }
+
+    pub fn owned_network_named(&self, owner: &UserId, name: &str) -> Result<Option<NetworkId>> {
+        let sql = "SELECT network_id FROM networks WHERE owner_id = ? AND network_name = ?";
+        self.value(sql, (owner, name))
+    }
+
+    pub fn network_name(&self, scope: &WriteScope) -> Result<String> {
+        self.value("SELECT network_name FROM networks WHERE network_id = ?", [scope.network()])?
+            .ok_or_else(|| Code::NetworkNotFound.into())
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_network(
+        &self,
+        owner: &UserId,
+        name: &str,
+        description: Option<&str>,
+    ) -> Result<NetworkId> {
+        let id = NetworkId::generate();
+        self.execute(
+            "INSERT INTO networks (network_id, network_name, owner_id, description, created_at,
+                 updated_at) VALUES (?, ?, ?, ?, ?5, ?5)",
+            (&id, name, owner, description, self.now),
+        )?;
+        self.insert_membership(&id, owner, Role::Owner, None)?;
+        Ok(id)
+    }
+
+    pub fn rename_network(&self, scope: &WriteScope, name: &str) -> Result<()> {
+        self.execute(
+            "UPDATE networks SET network_name = ?, updated_at = ? WHERE network_id = ?",
+            (name, self.now, scope.network()),
+        )?;
+        // A name decides which network is the global token's default.
+        scope.user().into_iter().for_each(|owner| self.emit(Event::RightsChanged(owner.clone())));
+        Ok(())
+    }
+
+    pub fn set_network_owner(&self, scope: &WriteScope, owner: &UserId) -> Result<()> {
+        self.execute(
+            "UPDATE networks SET owner_id = ?, updated_at = ? WHERE network_id = ?",
+            (owner, self.now, scope.network()),
+        )?;
+        self.set_member_role(scope, owner, Role::Owner)
+    }
+
+    /// Its members, tokens and sessions go with it, and the rest by [`Self::purge_deleted_networks`].
+    pub fn delete_network(&self, scope: &WriteScope) -> Result<()> {
+        for member in self.members(scope)? {
+            self.emit(Event::RightsChanged(member.user_id));
+        }
+        self.emit(Event::NetworkDeleted(scope.network().clone()));
+        self.execute("DELETE FROM networks WHERE network_id = ?", [scope.network()]).map(drop)
+    }
+}

@@ -1,0 +1,163 @@
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Db, Tx};
+
+/// A login token lapses after this long without use.
+pub const LOGIN_IDLE_LIMIT: Duration = DAY.saturating_mul(30);
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct Token {
+        token_id: TokenId,
+        name: String,
+        scope: TokenScope,
+        network_id: Option<NetworkId>,
+        /// The agent that a node token stands for.
+        alias: Option<Alias> = "node_alias",
+        expires_at: Option<Timestamp>,
+        last_used_at: Option<Timestamp>,
+        created_at: Timestamp,
+    }
+}
+
+record! {
+    struct Credential {
+        token_id: TokenId,
+        scope: TokenScope,
+        expires_at: Option<Timestamp>,
+        network_id: Option<NetworkId>,
+        node_alias: Option<Alias>,
+        user_id: UserId,
+        username: String,
+        role: SystemRole,
+    }
+}
+
+pub struct NewToken<'a> {
+    pub user: &'a UserId,
+    pub name: &'a str,
+    pub scope: TokenScope,
+    pub network: Option<&'a NetworkId>,
+    pub node: Option<&'a Alias>,
+    pub expires_at: Option<Timestamp>,
+}
+
+impl<'a> NewToken<'a> {
+    pub fn new(user: &'a UserId, name: &'a str, scope: TokenScope) -> Self {
+        Self { user, name, scope, network: None, node: None, expires_at: None }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct IssuedToken {
+    /// Shown this once; the hub keeps only its hash.
+    pub token: PlainSecret,
+    pub token_id: TokenId,
+}
+
+impl Db<'_> {
+    /// The account behind a token, if the token is valid now.
+    pub fn account(&self, hash: SecretHash) -> Result<Option<Account>> {
+        let credential: Option<Credential> = self.row(
+            "FROM api_tokens AS token JOIN users USING (user_id)
+             WHERE token_hash = ? AND NOT disabled AND (expires_at IS NULL OR expires_at > ?)
+               AND (scope != 'user' OR coalesce(last_used_at, token.created_at) > ?)",
+            (hash, self.now, self.now - LOGIN_IDLE_LIMIT),
+        )?;
+        let Some(credential) = credential else { return Ok(None) };
+        let memberships = self.memberships(&credential.user_id, credential.network_id.as_ref())?;
+        if credential.network_id.is_some() && memberships.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Account {
+            token_id: credential.token_id,
+            token_hash: hash,
+            scope: credential.scope,
+            expires_at: credential.expires_at,
+            bound_network: credential.network_id,
+            node: credential.node_alias,
+            user_id: credential.user_id,
+            username: credential.username,
+            system_role: credential.role,
+            memberships,
+        }))
+    }
+
+    pub fn tokens(&self, user: &UserId) -> Result<Vec<Token>> {
+        self.rows("FROM api_tokens WHERE user_id = ? ORDER BY rowid DESC", [user])
+    }
+
+    pub fn token(&self, user: &UserId, id: &TokenId) -> Result<Option<Token>> {
+        self.row("FROM api_tokens WHERE token_id = ? AND user_id = ?", (id, user))
+    }
+
+    pub fn token_count(&self, user: &UserId) -> Result<i64> {
+        self.count("SELECT count(*) FROM api_tokens WHERE user_id = ?", [user])
+    }
+
+    pub fn least_used_login(&self, user: &UserId) -> Result<Option<TokenId>> {
+        self.value(
+            "SELECT token_id FROM api_tokens WHERE user_id = ? AND scope = 'user'
+             ORDER BY coalesce(last_used_at, created_at) LIMIT 1",
+            [user],
+        )
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_token(&self, new: &NewToken) -> Result<IssuedToken> {
+        let (token, token_id) = (PlainSecret::generate(new.scope.prefix()), TokenId::generate());
+        self.execute(
+            "INSERT INTO api_tokens (token_id, token_hash, user_id, network_id, node_alias, name,
+                 scope, expires_at, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                &token_id,
+                token.hash(),
+                new.user,
+                new.network,
+                new.node,
+                new.name,
+                new.scope,
+                new.expires_at,
+                self.now,
+            ),
+        )?;
+        Ok(IssuedToken { token, token_id })
+    }
+
+    pub fn revoke_token(&self, id: &TokenId) -> Result<()> {
+        self.revoke_where("token_id = ?", [id]).map(drop)
+    }
+
+    pub fn revoke_logins(&self, user: &UserId, keep: Option<&TokenId>) -> Result<usize> {
+        let others = "user_id = ? AND scope = 'user' AND token_id IS NOT ?";
+        self.emit(Event::RightsChanged(user.clone()));
+        self.execute(&format!("DELETE FROM api_tokens WHERE {others}"), (user, keep))
+    }
+
+    pub fn revoke_all_tokens(&self, user: &UserId) -> Result<usize> {
+        self.emit(Event::RightsChanged(user.clone()));
+        self.execute("DELETE FROM api_tokens WHERE user_id = ?", [user])
+    }
+
+    pub(crate) fn revoke_where(
+        &self,
+        condition: &'static str,
+        params: impl rusqlite::Params,
+    ) -> Result<usize> {
+        let sql = format!("DELETE FROM api_tokens WHERE {condition} RETURNING token_hash");
+        let hashes: Vec<SecretHash> = self.values(&sql, params)?;
+        hashes.iter().for_each(|hash| self.emit(Event::TokenRevoked(*hash)));
+        Ok(hashes.len())
+    }
+
+    pub fn mark_token_used(&self, hash: SecretHash, at: Timestamp) -> Result<()> {
+        let sql = "UPDATE api_tokens SET last_used_at = ? WHERE token_hash = ?";
+        self.execute(sql, (at, hash)).map(drop)
+    }
+}

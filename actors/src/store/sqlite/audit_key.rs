@@ -1,0 +1,43 @@
+//! The file that holds the key of the audit log's chain.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::connection::WriteConnection;
+use super::file::{OpenError, io_error, private_file, sibling, sync_folder_of};
+use crate::model::Timestamp;
+use crate::store::Key;
+
+pub(crate) fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
+    match fs::read_to_string(path) {
+        Ok(text) => Key::parse(&text).ok_or_else(|| OpenError::AuditKeyWrong(path.to_owned())),
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(io_error(path)(cause)),
+        Err(_) if may_create => create_audit_key(path).map_err(io_error(path)),
+        Err(_) => Err(OpenError::AuditKeyMissing(path.to_owned())),
+    }
+}
+
+fn create_audit_key(path: &Path) -> io::Result<Key> {
+    let key = Key::generate();
+    save_audit_key(path, &key).map(|()| key)
+}
+
+pub(crate) fn save_audit_key(path: &Path, key: &Key) -> io::Result<()> {
+    let draft = sibling(path, ".new");
+    let mut file = private_file().truncate(true).open(&draft)?;
+    writeln!(file, "{}", key.expose())?;
+    file.sync_all()?;
+    fs::rename(&draft, path)?;
+    sync_folder_of(path)
+}
+
+pub(crate) fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(), OpenError> {
+    let ours = writer.audit_key.fingerprint();
+    let (matches, _) =
+        writer.transaction(Timestamp::now(), |tx| match tx.meta::<String>("audit_key")? {
+            Some(stored) => Ok(stored == ours),
+            None => tx.set_meta("audit_key", &ours).and_then(|()| tx.start_chain()).map(|()| true),
+        })?;
+    if matches { Ok(()) } else { Err(OpenError::AuditKeyWrong(file.to_owned())) }
+}

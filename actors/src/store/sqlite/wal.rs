@@ -1,0 +1,94 @@
+//! Keeping the write-ahead log short without stalling the writer.
+//!
+//! A checkpoint copies the log's pages to their scattered places in the database, which takes tens
+//! of milliseconds. So a helper thread does the bulk, and the writer only what came meanwhile.
+
+use std::path::Path;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use rusqlite::{Connection, OpenFlags};
+
+use super::connection::{BUSY_TIMEOUT, OVERGROWN_BYTES, PAGE_BYTES, WriteConnection, make_durable};
+use super::file::sibling;
+use crate::model::Result;
+
+/// Under heavy load the log runs long, so that many writes to one page share its one copy.
+const BUSY_PAGES: i64 = (48 << 20) / PAGE_BYTES;
+/// Otherwise it is kept short, because commits queue at the disk behind a large copy.
+const CALM_PAGES: i64 = (4 << 20) / PAGE_BYTES;
+/// Load is heavy when commits carry this many commands on average.
+const BUSY_BATCH: f64 = 8.0;
+const IDLE_BYTES: u64 = 16 << 20;
+
+pub fn wal_bytes(database: &Path) -> u64 {
+    sibling(database, "-wal").metadata().map_or(0, |wal| wal.len())
+}
+
+fn checkpoint(connection: &Connection) -> rusqlite::Result<()> {
+    connection.query_row("PRAGMA wal_checkpoint(PASSIVE)", [], |_| Ok(()))
+}
+
+#[derive(Default)]
+pub struct Checkpoints {
+    helper: Option<JoinHandle<rusqlite::Result<()>>>,
+    /// The log's length in pages at the last checkpoint, until it starts over.
+    copied_at: i64,
+    average_batch: f64,
+}
+
+impl Checkpoints {
+    /// Call after each transaction, with the number of commands that it carried.
+    pub fn advance(&mut self, writer: &WriteConnection, batch: usize) -> Result<()> {
+        self.average_batch += (batch as f64 - self.average_batch) / 64.0;
+        let due = if self.average_batch < BUSY_BATCH { CALM_PAGES } else { BUSY_PAGES };
+        let mut length = writer.connection.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?;
+        let pages: i64 = length.query_row([], |row| row.get(1))?;
+        if pages < self.copied_at {
+            self.copied_at = 0;
+        }
+        match &self.helper {
+            Some(helper) if helper.is_finished() => {
+                self.copied_at = pages;
+                self.wait()?;
+                checkpoint(&writer.connection)?;
+            }
+            // If a reader kept the log from starting over, the next try is a short log later.
+            None if pages >= due.max(self.copied_at + CALM_PAGES) => {
+                let path = writer.path.clone();
+                let copy = move || {
+                    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
+                    let connection = Connection::open_with_flags(path, flags)?;
+                    make_durable(&connection)?;
+                    checkpoint(&connection)
+                };
+                // Without a thread to spare, the backstop does the work.
+                self.helper = std::thread::Builder::new().spawn(copy).ok();
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Lets a checkpoint that is under way finish.
+    pub fn wait(&mut self) -> Result<()> {
+        Ok(self.helper.take().and_then(|helper| helper.join().ok()).unwrap_or(Ok(()))?)
+    }
+}
+
+impl WriteConnection {
+    /// A busy hub keeps the log's space, since writing into it is faster than growing it again.
+    pub fn wal_needs_truncating(&self, is_idle: bool) -> bool {
+        wal_bytes(&self.path) >= if is_idle { IDLE_BYTES } else { OVERGROWN_BYTES }
+    }
+
+    /// Empties the log into the database, unless a reader needs it for longer than `patience`.
+    pub fn truncate_wal(&self, patience: Duration) -> Result<bool> {
+        self.connection.busy_timeout(patience)?;
+        let blocked = self
+            .connection
+            .query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0));
+        self.connection.busy_timeout(BUSY_TIMEOUT)?;
+        Ok(!blocked?)
+    }
+}

@@ -1,0 +1,173 @@
+//! Uploaded files. One is visible from its last chunk on, and lives while some text carries it.
+
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::blobs::{TextSize, go_on_if};
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Db, Filter, Tx};
+
+/// An upload under way counts as used for this long after each chunk.
+const UPLOAD_PATIENCE: Duration = HOUR;
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct StoredFile {
+        file_id: FileId,
+        name: String = "unseal(name)",
+        /// In bytes.
+        size: i64,
+        sha256: String = "unseal(sha256)",
+        network_id: NetworkId,
+        /// A username; null for the global token.
+        uploaded_by: Option<String> = "(SELECT username FROM users WHERE user_id = files.user_id)",
+        created_at: Timestamp,
+        /// Whether a task, message or report carries it.
+        attached: bool = "unused_since IS NULL",
+        #[serde(skip)]
+        user_id: Option<UserId>,
+        #[serde(skip)]
+        blob_id: BlobId,
+        #[serde(skip)]
+        seq: i64,
+    }
+}
+
+impl From<StoredFile> for Attachment {
+    fn from(StoredFile { file_id, name, size, sha256, .. }: StoredFile) -> Self {
+        Self { file_id, name, size, sha256 }
+    }
+}
+
+impl Db<'_> {
+    /// Newest first.
+    pub fn files(
+        &self,
+        scope: &Scope,
+        id: Option<&FileId>,
+        before: Option<i64>,
+        limit: i64,
+    ) -> Result<Vec<StoredFile>> {
+        let filter = Filter::within(scope)
+            .also("sha256 NOT NULL")
+            .and_some("file_id = ?", id)
+            .and_some("seq < ?", before);
+        self.page("files", filter, "seq DESC", limit)
+    }
+
+    pub fn file(&self, scope: &Scope, id: &FileId) -> Result<StoredFile> {
+        self.files(scope, Some(id), None, 1)?.pop().ok_or_else(|| Code::FileNotFound.into())
+    }
+
+    pub fn files_to_attach(&self, scope: &WriteScope, ids: &FileIds) -> Result<Vec<Attachment>> {
+        let find = |id| {
+            let file = self.files(&scope.reading(), Some(id), None, 1)?.pop();
+            file.map(Attachment::from).ok_or_else(|| {
+                Code::FileNotFound.saying(format!(
+                    "`files` names `{id}`, which is no file in this network; \
+                     POST /api/files uploads one and gives its id."
+                ))
+            })
+        };
+        ids.0.iter().map(find).collect()
+    }
+
+    pub fn attachments(&self, text: &StoredText) -> Result<Attachments> {
+        let StoredText::Apart(blob) = text else { return Ok(Attachments::default()) };
+        let files: Vec<StoredFile> = self.rows(
+            "FROM (SELECT file_id, position FROM attachments WHERE blob_id = ?)
+             CROSS JOIN files USING (file_id) ORDER BY position",
+            [blob],
+        )?;
+        Ok(Attachments(files.into_iter().map(Attachment::from).collect()))
+    }
+
+    /// At most `most` bytes from `offset` on.
+    pub fn file_bytes(&self, file: &StoredFile, offset: usize, most: usize) -> Result<Vec<u8>> {
+        let wanted = most.min((file.size as usize).saturating_sub(offset));
+        let mut bytes = Vec::with_capacity(wanted);
+        self.each_chunk(file.blob_id, offset, |start, data| {
+            let rest = data.get(offset.saturating_sub(start)..).unwrap_or_default();
+            bytes.extend_from_slice(&rest[..rest.len().min(wanted - bytes.len())]);
+            Ok(go_on_if(bytes.len() < wanted))
+        })?;
+        Ok(bytes)
+    }
+
+    /// What files and long texts take.
+    pub fn stored_bytes(&self, scope: &Scope) -> Result<i64> {
+        record! {
+            struct Storage {
+                bytes: i64 = "coalesce(sum(bytes), 0)",
+            }
+        }
+        let sum = self.select::<Storage>("network_storage", Filter::within(scope), "")?.pop();
+        Ok(sum.map_or(0, |sum| sum.bytes))
+    }
+
+    pub fn has_files_unused_since(&self, cutoff: Timestamp) -> Result<bool> {
+        let sql = "SELECT EXISTS (SELECT 1 FROM files WHERE unused_since <= ?)";
+        Ok(self.count(sql, [cutoff])? > 0)
+    }
+}
+
+impl Tx<'_> {
+    pub fn begin_file(&self, scope: &WriteScope, id: &FileId, name: &FileName) -> Result<()> {
+        let empty = TextSize { bytes: 0, characters: 0, json_bytes: 0 };
+        let blob = self.insert_blob(scope.network(), empty)?;
+        self.execute(
+            "INSERT INTO files (file_id, network_id, blob_id, user_id, size, created_at,
+                 unused_since, name) VALUES (?, ?, ?, ?, 0, ?5, ?5, seal(?))",
+            (id, scope.network(), blob, scope.user(), self.now, &**name),
+        )
+        .map(drop)
+    }
+
+    pub fn extend_file(&self, scope: &WriteScope, id: &FileId, data: &[u8]) -> Result<()> {
+        record! {
+            struct Upload {
+                blob_id: BlobId,
+                size: i64,
+            }
+        }
+        let upload: Upload = self
+            .row("FROM files WHERE file_id = ? AND network_id = ?", (id, scope.network()))?
+            .ok_or(Code::FileNotFound)?;
+        let size = upload.size + data.len() as i64;
+        if !data.is_empty() {
+            self.insert_chunk(upload.blob_id, upload.size as usize, data)?;
+        }
+        self.execute("UPDATE blobs SET bytes = ? WHERE blob_id = ?", (size, upload.blob_id))?;
+        let sql = "UPDATE files SET size = ?, unused_since = ? WHERE file_id = ?";
+        self.execute(sql, (size, self.now + UPLOAD_PATIENCE, id)).map(drop)
+    }
+
+    pub fn finish_file(&self, scope: &WriteScope, id: &FileId, sha256: &str) -> Result<()> {
+        self.execute(
+            "UPDATE files SET sha256 = seal(?), created_at = ?2, unused_since = ?2
+             WHERE file_id = ? AND network_id = ?",
+            (sha256, self.now, id, scope.network()),
+        )
+        .map(drop)
+    }
+
+    pub fn delete_file(&self, scope: &WriteScope, id: &FileId) -> Result<()> {
+        let sql = "DELETE FROM files WHERE file_id = ? AND network_id = ?";
+        self.execute(sql, (id, scope.network())).map(drop)
+    }
+
+    /// For a hub that starts: nobody is sending the rest of these.
+    pub(crate) fn delete_unfinished_files(&self) -> Result<()> {
+        self.execute("DELETE FROM files WHERE unused_since NOT NULL AND sha256 IS NULL", [])
+            .map(drop)
+    }
+
+    /// Takes no scope, since it also meets the files of networks that have just been deleted.
+    pub fn purge_files(&self, unused_since: Timestamp, limit: i64) -> Result<usize> {
+        let filter = Filter::of("1").and("unused_since <= ?", unused_since);
+        self.delete_some("files", "files_unused", filter, limit)
+    }
+}

@@ -1,0 +1,56 @@
+//! Remembered answers to sends that carried an idempotency key.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::json;
+
+use crate::model::{Attachment, Code, Error, Result, WriteScope};
+use crate::store::Tx;
+use crate::store::columns::record;
+
+record! {
+    struct Remembered {
+        fingerprint: [u8; 32],
+        answer: String,
+    }
+}
+
+impl Tx<'_> {
+    /// Runs `send` unless this sender has used `key` before, and then repeats the first answer.
+    /// Keys and content are stored as keyed hashes, which reveal nothing about encrypted text.
+    pub fn once<T: Serialize + DeserializeOwned>(
+        &self,
+        scope: &WriteScope,
+        key: Option<&str>,
+        content: impl Serialize,
+        files: &[Attachment],
+        send: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let Some(key) = key else { return send() };
+        let key_hash = self.audit_key.sign(&json!(["key", scope.user(), scope.node(), key]));
+        // Not by id, so that a sender that starts over and uploads again repeats the same send.
+        let files: Vec<_> = files.iter().map(|file| (&file.name, &file.sha256)).collect();
+        let fingerprint = match files.is_empty() {
+            true => self.audit_key.sign(&("content", key, content)),
+            false => self.audit_key.sign(&("content", key, content, files)),
+        };
+        let remembered: Option<Remembered> = self.row(
+            "FROM idempotency_keys WHERE network_id = ? AND key_hash = ?",
+            (scope.network(), key_hash),
+        )?;
+        match remembered {
+            Some(first) if first.fingerprint == fingerprint => {
+                serde_json::from_str(&first.answer).map_err(Error::internal)
+            }
+            Some(_) => Err(Code::IdempotencyConflict.into()),
+            None => {
+                let answer = send()?;
+                self.execute(
+                    "INSERT INTO idempotency_keys VALUES (?, ?, ?, ?, ?)",
+                    (scope.network(), key_hash, fingerprint, json!(answer).to_string(), self.now),
+                )?;
+                Ok(answer)
+            }
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! Messages. Each stays in its recipient's inbox until it is acked.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Db, Filter, SHORT_NOTICE_BYTES, Tx, shown};
+
+const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct InboxMessage {
+        id: MessageId,
+        #[serde(rename = "type")]
+        kind: MessageKind = "type",
+        priority: Priority,
+        content: StoredText = "unseal(content)",
+        context: Option<StoredText> = "unseal(context)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
+        from_session: Alias,
+        /// The user whose token sent it.
+        from_user: Option<UserId>,
+        /// Set when the message is a task.
+        task_id: Option<TaskId> = "iif(type = 'task', id, NULL)",
+        in_reply_to: Option<MessageId>,
+        /// How the task named by `in_reply_to` ended.
+        status: Option<TaskStatus>,
+        created_at: Timestamp,
+        network_id: NetworkId,
+        #[serde(skip)]
+        seq: i64,
+    }
+}
+
+shown!(InboxMessage { content => files, context });
+
+impl InboxMessage {
+    pub fn letter(&self) -> Letter<'_> {
+        Letter {
+            priority: self.priority,
+            in_reply_to: self.in_reply_to.as_ref(),
+            status: self.status,
+            ..Letter::new(&self.id, self.kind, &self.from_session, &self.content)
+        }
+    }
+}
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct LoggedMessage {
+        id: MessageId,
+        to_alias: Alias = "session_name",
+        from_alias: Alias = "from_session",
+        from_user: Option<UserId>,
+        #[serde(rename = "type")]
+        kind: MessageKind = "type",
+        priority: Priority,
+        content: StoredText = "unseal(content)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
+        in_reply_to: Option<MessageId>,
+        acked: bool,
+        created_at: Timestamp,
+        network_id: NetworkId,
+        #[serde(skip)]
+        seq: i64,
+    }
+}
+
+shown!(LoggedMessage { content => files });
+
+/// The index holds one run of messages per priority, each oldest first.
+fn unacked<'a>(scope: &'a Scope, alias: &'a Alias, priority: Priority) -> Filter<'a> {
+    Filter::within(scope)
+        .and("session_name = ?", alias)
+        .and("priority = ?", priority)
+        .also("acked = 0")
+}
+
+pub(super) const PRIORITIES: [Priority; 3] = [Priority::High, Priority::Normal, Priority::Low];
+
+impl Db<'_> {
+    /// Unacked messages: highest priority first, then oldest first.
+    pub fn inbox(&self, scope: &Scope, alias: &Alias, limit: i64) -> Result<Vec<InboxMessage>> {
+        let mut messages = Vec::new();
+        for priority in PRIORITIES {
+            let room = limit - messages.len() as i64;
+            if room > 0 {
+                messages.extend(self.page(
+                    UNACKED,
+                    unacked(scope, alias, priority),
+                    "seq",
+                    room,
+                )?);
+            }
+        }
+        Ok(messages)
+    }
+
+    /// Unacked messages stored after `position`, oldest first.
+    pub fn inbox_after(
+        &self,
+        scope: &Scope,
+        alias: &Alias,
+        position: i64,
+        limit: usize,
+    ) -> Result<Vec<InboxMessage>> {
+        let mut messages: Vec<InboxMessage> = Vec::new();
+        for priority in PRIORITIES {
+            let filter = unacked(scope, alias, priority).and("seq > ?", position);
+            messages.extend(self.page(UNACKED, filter, "seq", limit as i64)?);
+        }
+        messages.sort_by_key(|message| message.seq);
+        messages.truncate(limit);
+        Ok(messages)
+    }
+
+    /// The first unacked task or broadcast, in inbox order, stored at or before `position`.
+    pub fn next_work(
+        &self,
+        scope: &Scope,
+        alias: &Alias,
+        position: i64,
+    ) -> Result<Option<InboxMessage>> {
+        for priority in PRIORITIES {
+            let filter = unacked(scope, alias, priority)
+                .also("type IN ('task', 'broadcast')")
+                .and("seq <= ?", position);
+            if let Some(message) = self.page(UNACKED, filter, "seq", 1)?.pop() {
+                return Ok(Some(message));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn inbox_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
+        self.total(UNACKED, Filter::within(scope).and("session_name = ?", alias).also("acked = 0"))
+    }
+
+    /// Whether `position` is that of a message to `alias`, and so a place to resume its stream.
+    pub fn is_position_of(&self, scope: &WriteScope, alias: &Alias, position: i64) -> Result<bool> {
+        let sql =
+            "SELECT count(*) FROM inbox WHERE seq = ? AND network_id = ? AND session_name = ?";
+        Ok(self.count(sql, (position, scope.network(), alias))? > 0)
+    }
+
+    pub fn message(&self, scope: &Scope, id: &MessageId) -> Result<Option<InboxMessage>> {
+        Ok(self.select("inbox", Filter::within(scope).and("id = ?", id), "")?.pop())
+    }
+
+    pub fn message_recipient(&self, scope: &WriteScope, id: &MessageId) -> Result<Option<Alias>> {
+        self.value(
+            "SELECT session_name FROM inbox WHERE id = ? AND network_id = ?",
+            (id, scope.network()),
+        )
+    }
+
+    /// Newest first, acked or not.
+    pub fn messages(
+        &self,
+        scope: &Scope,
+        since: Timestamp,
+        before: Option<i64>,
+        limit: i64,
+    ) -> Result<Vec<LoggedMessage>> {
+        let filter = Filter::within(scope).and("created_at >= ?", since);
+        self.page_by_time(("inbox", "created_at"), scope, filter, before, limit)
+    }
+}
+
+impl Tx<'_> {
+    pub fn inbox_size(&self, scope: &WriteScope, alias: &Alias) -> Result<i64> {
+        self.inbox_sizes.of(scope.key(alias), || self.inbox_count(&scope.reading(), alias))
+    }
+
+    /// Stores a message for `to`, whose inbox holds `waiting` messages so far.
+    pub fn insert_message(
+        &self,
+        scope: &WriteScope,
+        to: &Alias,
+        letter: Letter,
+        from_user: Option<&UserId>,
+        waiting: i64,
+    ) -> Result<()> {
+        self.execute(
+            "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session,
+                 from_user, in_reply_to, status, acked, created_at, content, context)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), seal(?))",
+            (
+                letter.id,
+                scope.network(),
+                to,
+                letter.kind,
+                letter.priority,
+                letter.from,
+                from_user,
+                letter.in_reply_to,
+                letter.status,
+                to.is_reserved(),
+                self.now,
+                letter.content,
+                letter.context,
+            ),
+        )?;
+        let to = scope.key(to);
+        self.inbox_sizes.adjust(&to, (!to.alias.is_reserved()).into());
+        let position = self.connection.last_insert_rowid();
+        // What goes to a label is in no inbox, so a stream could not read it later.
+        let most = if to.alias.is_reserved() { SMALL_BYTES } else { SHORT_NOTICE_BYTES };
+        let notice = self.notice_within(letter, waiting + 1, most)?.map(Arc::new);
+        self.emit(Event::MessageQueued { to, position, notice });
+        Ok(())
+    }
+
+    pub fn ack_message(&self, scope: &WriteScope, recipient: &Alias, id: &MessageId) -> Result<()> {
+        let sql = "UPDATE inbox SET acked = 1 WHERE id = ? AND network_id = ? AND acked = 0";
+        if self.execute(sql, (id, scope.network()))? > 0 {
+            let of = scope.key(recipient);
+            self.inbox_sizes.adjust(&of, -1);
+            self.emit(Event::MessageLeftInbox { of, id: id.clone() });
+        }
+        Ok(())
+    }
+
+    /// Takes back unread notices that tell `recipient` to stop working on `task`.
+    pub fn ack_stop_notices(
+        &self,
+        scope: &WriteScope,
+        recipient: &Alias,
+        task: &TaskId,
+    ) -> Result<()> {
+        let notices: Vec<MessageId> = self.values(
+            "SELECT id FROM inbox INDEXED BY inbox_unacked WHERE network_id = ? AND session_name = ?
+               AND priority = 'normal' AND acked = 0 AND type = 'message' AND in_reply_to = ?",
+            (scope.network(), recipient, task),
+        )?;
+        notices.iter().try_for_each(|notice| self.ack_message(scope, recipient, notice))
+    }
+
+    /// Keeps a task's old message under a new id, so that the next one can have the task's id.
+    pub fn retire_message(&self, scope: &WriteScope, recipient: &Alias, id: &TaskId) -> Result<()> {
+        self.ack_message(scope, recipient, id)?;
+        self.execute(
+            "UPDATE inbox SET id = ? WHERE id = ? AND network_id = ?",
+            (MessageId::generate(), id, scope.network()),
+        )
+        .map(drop)
+    }
+}

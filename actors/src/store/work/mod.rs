@@ -1,0 +1,15 @@
+//! Tasks, messages, agents, and the texts and files that they carry.
+
+pub(crate) mod blobs;
+pub(crate) mod charts;
+pub(crate) mod completions;
+pub(crate) mod files;
+pub(crate) mod idempotency;
+pub(crate) mod inbox;
+pub(crate) mod notices;
+pub(crate) mod sessions;
+pub(crate) mod showing;
+pub(crate) mod stats;
+pub(crate) mod task_events;
+pub(crate) mod task_matching;
+pub(crate) mod tasks;

@@ -1,0 +1,271 @@
+use std::time::Duration;
+
+use rusqlite::params;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::inbox::PRIORITIES;
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Agent, Db, Filter, Tx, shown};
+
+record! {
+    #[derive(Serialize, JsonSchema)]
+    pub struct Task {
+        task_id: TaskId,
+        status: TaskStatus,
+        priority: Priority,
+        from_name: Alias,
+        /// The user whose token sent the task.
+        from_user: Option<UserId>,
+        from_username: Option<String> = "(SELECT username FROM users WHERE user_id = from_user)",
+        from_node_id: Option<String>,
+        to_name: Alias,
+        to_node_id: Option<String>,
+        content: StoredText = "unseal(content)",
+        context: Option<StoredText> = "unseal(context)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
+        result: Option<StoredText> = "unseal(result)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        result_files: Attachments = "NULL",
+        #[serde(skip_serializing_if = "Shortened::is_empty")]
+        shortened: Shortened = "NULL",
+        /// Why it failed, as a code such as `agent_lost` or `budget_exceeded`.
+        failure: Option<String>,
+        /// The spend that its agents reported, over all attempts.
+        cost_usd: Option<f64>,
+        parent_task_id: Option<TaskId>,
+        attempts: i64,
+        max_attempts: i64,
+        /// Unused; CommHub clients expect it.
+        in_reply_to: Option<String> = "NULL",
+        /// Unused; CommHub clients expect it.
+        requires_response: String = "'reply'",
+        /// Unused; CommHub clients expect it.
+        scope: String = "'single'",
+        created_at: Timestamp,
+        delivered_at: Option<Timestamp>,
+        started_at: Option<Timestamp>,
+        completed_at: Option<Timestamp>,
+        expires_at: Option<Timestamp>,
+        network_id: NetworkId,
+        #[serde(skip)]
+        seq: i64,
+    }
+}
+
+shown!(Task { content => files, context, result => result_files });
+
+record! {
+    /// What the state machine needs of a task, without its text.
+    pub struct TaskHead {
+        task_id: TaskId,
+        network_id: NetworkId,
+        status: TaskStatus,
+        from_name: Alias,
+        from_user: Option<UserId>,
+        to_name: Alias,
+        parent_task_id: Option<TaskId>,
+        depth: i64,
+        attempts: i64,
+        max_attempts: i64,
+    }
+}
+
+pub struct NewTask<'a> {
+    pub letter: Letter<'a>,
+    pub to: &'a Alias,
+    pub to_node_id: Option<&'a str>,
+    pub parent: Option<&'a TaskHead>,
+    pub ttl_seconds: i64,
+    pub max_attempts: i64,
+}
+
+#[derive(Default)]
+pub struct TaskFilter<'a> {
+    pub task_id: Option<&'a TaskId>,
+    pub status: Option<&'a str>,
+    pub to: Option<&'a Alias>,
+    pub from: Option<&'a Alias>,
+    pub parent: Option<&'a TaskId>,
+    pub before: Option<i64>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Ending<'a> {
+    pub result: Option<&'a StoredText>,
+    pub failure: Option<&'a str>,
+    pub cost_usd: Option<f64>,
+}
+
+const TASKS_IN_INBOX: &str = "
+    (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
+     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0)
+    CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
+pub(super) const HELD: &str = "(status = 'acked' OR status = 'running')";
+
+impl Db<'_> {
+    pub fn task(&self, scope: &Scope, id: &TaskId) -> Result<Task> {
+        self.find_task(scope, id)?.ok_or_else(|| Code::TaskNotFound.into())
+    }
+
+    pub fn find_task(&self, scope: &Scope, id: &TaskId) -> Result<Option<Task>> {
+        Ok(self.select("tasks", Filter::within(scope).and("task_id = ?", id), "")?.pop())
+    }
+
+    pub fn network_of_task(&self, scope: &Scope, id: &TaskId) -> Result<Option<NetworkId>> {
+        let filter = Filter::within(scope).and("task_id = ?", id);
+        Ok(self.select::<TaskHead>("tasks", filter, "")?.pop().map(|task| task.network_id))
+    }
+
+    pub fn task_head(&self, scope: &WriteScope, id: &TaskId) -> Result<Option<TaskHead>> {
+        self.row("FROM tasks WHERE task_id = ? AND network_id = ?", (id, scope.network()))
+    }
+
+    /// Newest first.
+    pub fn tasks(&self, scope: &Scope, wanted: &TaskFilter, limit: i64) -> Result<Vec<Task>> {
+        let filter = || {
+            Filter::within(scope)
+                .and_some("task_id = ?", wanted.task_id)
+                .and_some("status = ?", wanted.status)
+                .and_some("to_name = ?", wanted.to)
+                .and_some("from_name = ?", wanted.from)
+                .and_some("parent_task_id = ?", wanted.parent)
+                .and_some("seq < ?", wanted.before)
+        };
+        if wanted.to.is_none() || wanted.task_id.is_some() || wanted.parent.is_some() {
+            return self.page("tasks", filter(), "seq DESC", limit);
+        }
+        let touched = filter().also("untouched = 0");
+        let mut tasks: Vec<Task> =
+            self.page("tasks INDEXED BY tasks_by_recipient", touched, "seq DESC", limit)?;
+        for priority in PRIORITIES {
+            let untouched = filter().also("untouched").and("priority = ?", priority);
+            tasks.extend(self.page(TASKS_IN_INBOX, untouched, "position DESC", limit)?);
+        }
+        tasks.sort_by_key(|task| std::cmp::Reverse(task.seq));
+        tasks.truncate(limit as usize);
+        Ok(tasks)
+    }
+
+    /// Open tasks anywhere below `parent`, also below children that have closed.
+    pub fn open_descendants(&self, scope: &WriteScope, parent: &TaskId) -> Result<Vec<TaskHead>> {
+        self.rows(
+            "FROM tasks WHERE task_id IN (
+                 WITH RECURSIVE family (id) AS (
+                     SELECT ?2 UNION SELECT task_id FROM family
+                     JOIN tasks ON network_id = ?1 AND parent_task_id = family.id)
+                 SELECT id FROM family)
+             AND task_id != ?2 AND completed_at IS NULL ORDER BY +seq",
+            (scope.network(), parent),
+        )
+    }
+
+    /// Tasks that nobody started within their time to live.
+    pub fn overdue_tasks(&self, scope: &Scope, limit: i64) -> Result<Vec<TaskHead>> {
+        let filter = Filter::within(scope)
+            .also("(status = 'delivered' OR status = 'acked')")
+            .and("expires_at <= ?", self.now);
+        self.page("tasks INDEXED BY tasks_expiring", filter, "expires_at", limit)
+    }
+
+    /// The agents that have an acked or running task.
+    pub fn task_holders(&self, scope: &Scope) -> Result<Vec<Agent>> {
+        let holders = format!(
+            "(SELECT DISTINCT network_id, to_name AS alias
+              FROM tasks INDEXED BY tasks_held WHERE {HELD})"
+        );
+        self.select(&holders, Filter::within(scope), "")
+    }
+
+    pub fn held_tasks(&self, scope: &Scope, alias: &Alias, limit: i64) -> Result<Vec<TaskHead>> {
+        let filter = Filter::within(scope).and("to_name = ?", alias).also(HELD);
+        self.page("tasks INDEXED BY tasks_held", filter, "seq", limit)
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_task(&self, scope: &WriteScope, task: &NewTask) -> Result<()> {
+        self.execute(
+            "INSERT INTO tasks (task_id, network_id, from_name, from_user, from_node_id, to_name,
+                 to_node_id, priority, status, parent_task_id, depth, max_attempts, ttl_seconds,
+                 created_at, delivered_at, expires_at, content, context, untouched)
+             VALUES (?1, ?2, ?3, ?4,
+                 (SELECT node_id FROM sessions WHERE network_id = ?2 AND alias = ?3), ?5, ?6, ?7,
+                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15), ?16)",
+            params![
+                task.letter.id,
+                scope.network(),
+                task.letter.from,
+                scope.user(),
+                task.to,
+                task.to_node_id,
+                task.letter.priority,
+                task.parent.map(|parent| &parent.task_id),
+                task.parent.map_or(0, |parent| parent.depth + 1),
+                task.max_attempts,
+                task.ttl_seconds,
+                self.now,
+                self.now + Duration::from_secs(task.ttl_seconds.unsigned_abs()),
+                task.letter.content,
+                task.letter.context,
+                !task.to.is_reserved(),
+            ],
+        )
+        .map(drop)
+    }
+
+    /// Moves a task to acked or running.
+    pub fn advance_task(&self, scope: &WriteScope, id: &TaskId, status: TaskStatus) -> Result<()> {
+        let started_at = (status == TaskStatus::Running).then_some(self.now);
+        self.execute(
+            "UPDATE tasks SET status = ?, started_at = ? WHERE task_id = ? AND network_id = ?",
+            (status, started_at, id, scope.network()),
+        )
+        .map(drop)
+    }
+
+    pub fn close_task(
+        &self,
+        scope: &WriteScope,
+        task: &TaskHead,
+        status: TaskStatus,
+        ending: Ending,
+    ) -> Result<()> {
+        let Ending { result, failure, cost_usd } = ending;
+        self.execute(
+            "UPDATE tasks SET status = ?, result = seal(?), failure = ?, completed_at = ?,
+                 cost_usd = coalesce(cost_usd + ?5, ?5, cost_usd)
+             WHERE task_id = ? AND network_id = ?",
+            (status, result, failure, self.now, cost_usd, &task.task_id, scope.network()),
+        )?;
+        if let Some(cost) = cost_usd {
+            self.execute(
+                "INSERT INTO agent_costs VALUES (?, ?, ?3)
+                 ON CONFLICT DO UPDATE SET cost_usd = cost_usd + ?3",
+                (scope.network(), &task.to_name, cost),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Makes a task `delivered` to `to` with a fresh time to live.
+    pub fn reopen_task(
+        &self,
+        scope: &WriteScope,
+        id: &TaskId,
+        to: &Alias,
+        attempt: i64,
+    ) -> Result<()> {
+        self.execute(
+            "UPDATE tasks SET status = 'delivered', to_name = ?3, attempts = ?4,
+                 to_node_id = (SELECT node_id FROM sessions WHERE network_id = ?2 AND alias = ?3),
+                 delivered_at = ?5, expires_at = ?5 + ttl_seconds * 1000,
+                 started_at = NULL, completed_at = NULL, result = NULL, failure = NULL
+             WHERE task_id = ?1 AND network_id = ?2",
+            (id, scope.network(), to, attempt, self.now),
+        )
+        .map(drop)
+    }
+}
