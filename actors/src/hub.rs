@@ -7,7 +7,7 @@ use std::sync::Arc;
 use actix::Actor;
 
 use crate::db_writer::{Writer, WriterStats};
-use crate::live::{Live, Topic};
+use crate::live::Live;
 use crate::model::settings::Settings;
 use crate::model::*;
 use crate::ops::{Actors, Core};
@@ -56,7 +56,7 @@ pub struct Gauges {
 impl Hub {
     /// Needs a running actix system. `max_held` caps streams and waiting calls together.
     pub fn start(store: Store, settings: Settings, global: GlobalAccess, max_held: usize) -> Self {
-        let (settings, live) = (Arc::new(settings), Arc::<Live>::default());
+        let (settings, live) = (Arc::new(settings), Arc::new(Live::new(max_held)));
         let database = store.writer.path().to_owned();
         let writer = Writer::start(store.writer, settings.clone(), live.clone());
         let limiter = RateLimiter::new(settings.rate_limits.clone()).start();
@@ -70,7 +70,7 @@ impl Hub {
             password_verdicts: limiter.recipient(),
         };
         let memory = MemoryPool::new(settings.limits.memory_bytes.get());
-        let core = Core::new(settings, live, actors, global.open, max_held);
+        let core = Core::new(settings, live, actors, global.open);
         sweeper::start(&core, writer.clone());
         Self {
             core,
@@ -84,9 +84,9 @@ impl Hub {
 
     pub fn gauges(&self) -> Gauges {
         Gauges {
-            streams: self.live.streams.count(),
-            held_connections: self.slots.held(),
-            max_held_connections: self.slots.total_limit,
+            streams: self.live.connections.streams(),
+            held_connections: self.live.connections.held(),
+            max_held_connections: self.live.connections.most,
             queued_writes: self.queued_writes(),
             database_bytes: self.database.metadata().map_or(0, |file| file.len()),
             wal_bytes: store::wal_bytes(&self.database),
@@ -109,25 +109,19 @@ impl Hub {
             (Some(hash), _) => Credential::Token(hash),
         };
         let (principal, generation) = self.verify(credential).await?;
-        if let Principal::Account(Account {
-            bound_network: Some(network), node: Some(node), ..
-        }) = &*principal
-        {
-            self.live.presence.touch(AgentKey { network: network.clone(), alias: node.clone() });
+        let mut caller = Caller { principal, generation, ..Caller::anonymous(ip, door) };
+        if let Some(node) = caller.account().and_then(Account::node_key) {
+            self.live.connections.presence.touch(node);
         }
-        let user = match &*principal {
-            Principal::Account(account) => Some(account.user_id.clone()),
-            _ => None,
-        };
-        let lease = Lease::new(&self.memory, user);
-        Ok(Caller { principal, ip, door, budget: None, lease, generation })
+        caller.lease =
+            Lease::new(&self.memory, caller.account().map(|account| account.user_id.clone()));
+        Ok(caller)
     }
 
     /// Ends streams and waiting calls, which would otherwise hold up the server's shutdown.
     pub fn release_clients(&self) {
         self.begin_stopping();
-        self.live.streams.close(|_| true);
-        self.live.waiters.wake(&Topic::Shutdown);
+        self.live.connections.directory.close_all();
     }
 
     /// Saves what is still in memory and closes the write connection.

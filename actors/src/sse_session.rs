@@ -12,7 +12,7 @@ use futures_channel::{mpsc, oneshot};
 use futures_util::{SinkExt, Stream, StreamExt};
 use serde_json::json;
 
-use crate::live::{Frame, Signal, Slot, Unwritten};
+use crate::live::{Frame, Held, Listener, Signal, Unwritten};
 use crate::model::settings::seconds;
 use crate::model::*;
 use crate::ops::Core;
@@ -43,6 +43,7 @@ enum Mode {
 
 pub(crate) struct SseSession {
     holder: Holder,
+    held: Arc<Held>,
     outbox: mpsc::Sender<Frame>,
     /// The position of the last message announced.
     cursor: i64,
@@ -127,7 +128,7 @@ impl Holder {
 /// Ends the session when the connection's body is dropped.
 struct Connection {
     session: Addr<SseSession>,
-    _slot: Slot,
+    _held: Arc<Held>,
 }
 
 impl Drop for Connection {
@@ -146,7 +147,9 @@ impl Core {
         last_event_id: Option<i64>,
     ) -> Result<impl Stream<Item = Frame> + use<>> {
         let agent = caller.write_scope(network.as_ref())?.key(&alias);
-        let slot = self.take_slot(&caller)?;
+        let context = actix::Context::<SseSession>::new();
+        let listener = Listener::Stream(agent.clone(), context.address().recipient());
+        let held = Arc::new(self.hold(&caller, listener)?);
         let holder = Holder { core: self.clone(), caller, agent };
         let resumed = holder.read(move |db, scope, alias| match last_event_id {
             Some(position) if db.is_position_of(scope, alias, position)? => Ok(position),
@@ -158,11 +161,16 @@ impl Core {
         let AgentKey { network, alias } = &holder.agent;
         let hello = json!({ "type": "connected", "session": alias, "network_id": network });
         let _queue_is_empty = outbox.try_send(Frame::of(None, &hello));
-        let (agent, principal) = (holder.agent.clone(), holder.caller.principal.clone());
-        let session = SseSession { holder, outbox, cursor, mode: Mode::Live }.start();
-        self.live.streams.add(agent, session.clone().recipient(), principal);
+        held.start_streaming();
+        let session = context.run(SseSession {
+            holder,
+            held: held.clone(),
+            outbox,
+            cursor,
+            mode: Mode::Live,
+        });
 
-        let connection = Connection { session, _slot: slot };
+        let connection = Connection { session, _held: held };
         Ok(frames.inspect(move |_| {
             let _lives_as_long_as_the_stream = &connection;
         }))
@@ -184,15 +192,10 @@ impl Actor for SseSession {
             let Holder { core, caller, .. } = session.holder.clone();
             session.attempt(context, async move { core.renewed(&caller).await }, |_, _, _| {});
         });
-        if let Some(expiry) = self.holder.caller.account().and_then(|account| account.expires_at) {
-            context.notify_later(Signal::Close, Timestamp::now().until(expiry));
-        }
     }
 
-    fn stopped(&mut self, context: &mut Self::Context) {
-        let live = &self.holder.core.live;
-        live.presence.touch(self.holder.agent.clone());
-        live.streams.remove(&self.holder.agent, &context.address().recipient());
+    fn stopped(&mut self, _: &mut Self::Context) {
+        self.held.leave();
         self.outbox.close_channel();
     }
 }

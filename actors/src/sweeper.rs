@@ -68,11 +68,11 @@ impl Command for ExpireTasks {
 
 async fn recover_from_lost_agents(core: &Core) -> Result<()> {
     let patience = seconds(core.settings().agents.lost_after_seconds);
-    core.live.presence.forget_silent_for(patience, Instant::now());
+    core.live.connections.presence.forget_silent_for(patience);
     let holders = core.read(|db| db.task_holders(&Caller::hub().scope(None)?)).await?;
     for holder in holders {
         let agent = AgentKey { network: holder.network_id, alias: holder.alias };
-        while core.live.is_lost(&agent, patience)
+        while core.live.connections.is_lost(&agent, patience)
             && core.write(&Caller::hub(), TakeBackTasks(agent.clone())).await? == STEP
         {}
     }
@@ -86,7 +86,11 @@ impl Command for TakeBackTasks {
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<i64> {
         // The agent may have called while this command waited.
-        if !context.live.is_lost(&self.0, seconds(context.settings.agents.lost_after_seconds)) {
+        if !context
+            .live
+            .connections
+            .is_lost(&self.0, seconds(context.settings.agents.lost_after_seconds))
+        {
             return Ok(0);
         }
         let scope = context.caller.write_scope(Some(&self.0.network))?;

@@ -1,82 +1,72 @@
-//! The hub's in-memory state, and how committed events reach it.
+//! What a running hub holds in memory, and how committed events reach it.
 
+mod directory;
 mod feed;
 mod frame;
+mod held;
 mod presence;
 mod refusals;
-mod streams;
 mod tokens;
-mod waiters;
 
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
+pub(crate) use directory::{Listener, Signal, Topic};
 pub(crate) use feed::Change;
 pub use frame::{Frame, Unwritten};
+pub(crate) use held::Held;
 pub(crate) use refusals::Counted;
-pub(crate) use streams::{Signal, Slot, Slots};
-pub(crate) use waiters::Topic;
 
-use crate::model::{AgentKey, Event};
+use crate::model::{Credential, Event};
 use feed::Feed;
-use presence::Presence;
+use held::Connections;
 use refusals::Refusals;
-use streams::Streams;
 use tokens::TokenCache;
-use waiters::Waiters;
 
 pub(crate) struct Live {
     pub tokens: TokenCache,
-    pub streams: Streams,
-    pub waiters: Waiters,
-    pub presence: Presence,
+    pub connections: Arc<Connections>,
     pub feed: Feed,
     pub refusals: Refusals,
 }
 
-impl Default for Live {
-    fn default() -> Self {
-        let feed = Feed::default();
-        Self {
-            tokens: TokenCache::default(),
-            streams: Streams::new(feed.clone()),
-            waiters: Waiters::default(),
-            presence: Presence::default(),
-            refusals: Refusals::default(),
-            feed,
-        }
-    }
-}
-
 impl Live {
-    pub fn is_lost(&self, agent: &AgentKey, patience: Duration) -> bool {
-        !self.streams.is_connected(agent)
-            && self.presence.silence(agent, Instant::now()) >= patience
+    pub fn new(most_held: usize) -> Self {
+        let (tokens, feed, refusals): (_, Feed, _) = Default::default();
+        Self {
+            tokens,
+            connections: Arc::new(Connections::new(feed.clone(), most_held)),
+            feed,
+            refusals,
+        }
     }
 
     /// Runs on the writer's thread between a commit and its answers, so it must never block.
     pub fn publish(&self, events: &[Event]) {
+        self.tokens.forget(events);
+        let tell = |topic, signal: &Signal| self.connections.directory.tell(&topic, signal);
         for event in events {
             match event {
                 Event::MessageQueued { to, position, notice } => {
-                    self.streams.push(to, *position, notice);
-                    self.waiters.wake(&Topic::Inbox(to.alias.clone()));
+                    let signal = Signal::Message { position: *position, notice: notice.clone() };
+                    tell(Topic::Inbox(to.clone()), &signal);
+                    tell(Topic::InboxAnywhere(to.alias.clone()), &signal);
                 }
-                Event::MessageLeftInbox { of, id } => self.streams.note_ack(of, id),
+                Event::MessageLeftInbox { of, id } => self.connections.note_ack(of, id),
                 Event::TaskChanged { id, status, .. } if !status.is_open() => {
-                    self.waiters.wake(&Topic::Task(id.clone()));
+                    tell(Topic::Task(id.clone()), &Signal::Remind);
                 }
                 Event::TokenRevoked(hash) => {
-                    self.tokens.forget_token(hash);
-                    self.streams.recheck(|account| account.token_hash == *hash);
-                    self.waiters.wake(&Topic::Token(*hash));
+                    tell(Topic::Token(Credential::Token(*hash)), &Signal::Recheck)
                 }
                 Event::RightsChanged(user) => {
-                    self.tokens.forget_user(user);
-                    self.streams.recheck(|account| account.user_id == *user);
-                    self.waiters.wake(&Topic::User(user.clone()));
+                    tell(Topic::User(Some(user.clone())), &Signal::Recheck)
                 }
-                Event::AliasOwnerChanged(agent) => self.streams.recheck_agent(agent),
-                Event::NetworkDeleted(network) => self.streams.close(|key| key.network == *network),
+                Event::AliasOwnerChanged(agent) => {
+                    tell(Topic::Inbox(agent.clone()), &Signal::Recheck)
+                }
+                Event::NetworkDeleted(network) => {
+                    tell(Topic::Network(network.clone()), &Signal::Close)
+                }
                 Event::TaskChanged { .. } | Event::SessionChanged(_) | Event::Audited { .. } => {}
             }
         }

@@ -23,12 +23,12 @@ impl Presence {
         self.heard.insert(agent, Instant::now());
     }
 
-    pub fn silence(&self, agent: &AgentKey, now: Instant) -> Duration {
-        now.saturating_duration_since(self.heard.get(agent).map_or(self.started, |heard| *heard))
+    pub fn silence(&self, agent: &AgentKey) -> Duration {
+        self.heard.get(agent).map_or(self.started, |heard| *heard).elapsed()
     }
 
     /// An agent that is forgotten counts as silent since the start, which is longer still.
-    pub fn forget_silent_for(&self, silence: Duration, now: Instant) {
-        self.heard.retain(|_, heard| now < *heard + silence);
+    pub fn forget_silent_for(&self, silence: Duration) {
+        self.heard.retain(|_, heard| heard.elapsed() < silence);
     }
 }

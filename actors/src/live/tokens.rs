@@ -1,12 +1,13 @@
 //! The principals of the tokens that are in use.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
 use std::time::Duration;
 
 use dashmap::DashMap;
 
-use crate::model::{Credential, Principal, SecretHash, Timestamp, UserId};
+use crate::model::{Credential, Event, Principal, SecretHash, Timestamp};
 
 const IDLE_EVICTION: Duration = Duration::from_secs(600);
 /// A token's first use is saved within a second, and later ones this often.
@@ -56,24 +57,28 @@ impl TokenCache {
         }
     }
 
-    /// The first step stops racing fills; the last outdates whoever read an entry in between.
-    fn invalidate(&self, remove: impl FnOnce()) {
+    /// Drops the principals that `events` outdate. The global one goes with any user's, since its
+    /// default network follows from users' networks.
+    pub fn forget(&self, events: &[Event]) {
+        if !events.iter().any(Event::outdates_principals) {
+            return;
+        }
+        // The first step stops racing fills; the last outdates whoever read an entry in between.
         self.generation.fetch_add(1, SeqCst);
-        remove();
-        self.generation.fetch_add(1, SeqCst);
-    }
-
-    pub fn forget_token(&self, hash: &SecretHash) {
-        self.invalidate(|| drop(self.entries.remove(&Credential::Token(*hash))));
-    }
-
-    /// Also forgets the global principal, whose default network follows from users' networks.
-    pub fn forget_user(&self, user: &UserId) {
-        self.invalidate(|| {
+        let mut users = HashSet::new();
+        for event in events {
+            match event {
+                Event::TokenRevoked(hash) => drop(self.entries.remove(&Credential::Token(*hash))),
+                Event::RightsChanged(user) => _ = users.insert(user),
+                _ => {}
+            }
+        }
+        if !users.is_empty() {
             self.entries.retain(|_, cached| {
-                matches!(&*cached.principal, Principal::Account(account) if account.user_id != *user)
+                matches!(&*cached.principal, Principal::Account(account) if !users.contains(&account.user_id))
             });
-        });
+        }
+        self.generation.fetch_add(1, SeqCst);
     }
 
     /// Takes the uses that are due to be saved, and drops entries that have gone idle.
@@ -108,7 +113,7 @@ mod tests {
     fn a_fill_that_raced_with_a_revocation_is_not_kept() {
         let (cache, (hash, credential, principal)) = (TokenCache::default(), token());
         let before = cache.generation();
-        cache.forget_token(&hash);
+        cache.forget(&[Event::TokenRevoked(hash)]);
         cache.fill(credential, principal.clone(), before, Timestamp(0));
         assert!(cache.get(credential, Timestamp(0)).is_none());
 

@@ -106,6 +106,11 @@ impl Account {
         self.memberships.iter().find(|(id, _)| id == network).map(|(_, role)| *role)
     }
 
+    /// The agent that a node token stands for.
+    pub fn node_key(&self) -> Option<AgentKey> {
+        Some(AgentKey { network: self.bound_network.clone()?, alias: self.node.clone()? })
+    }
+
     fn networks_with(&self, least: Role) -> Vec<NetworkId> {
         let held = self.memberships.iter().filter(|(_, role)| *role >= least);
         held.map(|(id, _)| id.clone()).collect()

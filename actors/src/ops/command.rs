@@ -32,7 +32,7 @@ impl Context<'_> {
     pub(super) fn act_as(&self, db: &Db, scope: &WriteScope, alias: &Alias) -> Result<()> {
         db.check_acts_as(scope, alias)?;
         if !alias.is_reserved() {
-            self.live.presence.touch(scope.key(alias));
+            self.live.connections.presence.touch(scope.key(alias));
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use tokio::sync::{Semaphore, oneshot};
 use super::messages::{Job, PasswordChecked, PasswordTurn, Proceed, Verify, Write};
 use super::passwords::Passwords;
 use super::{Command, Context};
-use crate::live::{Counted, Live, Slot, Slots};
+use crate::live::{Counted, Held, Listener, Live};
 use crate::model::settings::Settings;
 use crate::model::*;
 use crate::store::{Db, Readers, Space, Tx};
@@ -34,7 +34,6 @@ pub struct Parts {
     stopping: AtomicBool,
     /// `do_send` ignores a mailbox's capacity, so admission is counted here.
     admission: Arc<Semaphore>,
-    pub(crate) slots: Arc<Slots>,
     pub(crate) live: Arc<Live>,
     pub(super) actors: Actors,
     pub(super) passwords: Passwords,
@@ -55,11 +54,9 @@ impl Core {
         live: Arc<Live>,
         actors: Actors,
         is_open: bool,
-        max_held: usize,
     ) -> Self {
         Self(Arc::new(Parts {
             admission: Arc::new(Semaphore::new(settings.limits.write_queue.get() as usize)),
-            slots: Arc::new(Slots::new(settings.limits.streams_per_token.get(), max_held)),
             started: Instant::now(),
             stopping: AtomicBool::new(false),
             passwords: Passwords::default(),
@@ -149,12 +146,11 @@ impl Core {
         }
     }
 
-    /// A place for one connection that stays open.
-    pub(crate) fn take_slot(&self, caller: &Caller) -> Result<Slot> {
+    pub(crate) fn hold(&self, caller: &Caller, listener: Listener) -> Result<Held> {
         if self.is_stopping() {
             return Err(Code::ShuttingDown.into());
         }
-        self.slots.take(Credential::of(caller))
+        self.live.connections.hold(caller, listener, &self.settings.limits, Timestamp::now())
     }
 
     pub(crate) async fn read<T: Send + 'static>(

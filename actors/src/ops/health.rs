@@ -50,8 +50,8 @@ impl Operation for GetHealth {
     async fn run(self, core: &Core, caller: &Caller) -> Result<Health> {
         let mut sse_sessions = BTreeMap::new();
         if let Ok(scope) = caller.scope(self.network_id.as_ref()) {
-            for (agent, streams) in core.live.streams.connected(&scope) {
-                *sse_sessions.entry(agent.alias).or_default() += streams;
+            for agent in core.live.connections.directory.streams(&scope) {
+                *sse_sessions.entry(agent.alias).or_default() += 1;
             }
         }
         Ok(Health {
@@ -59,7 +59,7 @@ impl Operation for GetHealth {
             api_version: "v3",
             transport: "streamable-http",
             sessions_count: core.read(|db| db.session_total(&Caller::hub().scope(None)?)).await?,
-            sse_connections: core.live.streams.count(),
+            sse_connections: core.live.connections.streams(),
             sse_sessions,
             auth: if core.is_open() { "disabled" } else { "enabled" },
             v3_auth: true,

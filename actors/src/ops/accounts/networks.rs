@@ -1,5 +1,7 @@
 //! Networks: creating, reading, renaming, handing over and deleting.
 
+use std::collections::HashSet;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -222,7 +224,8 @@ impl Command for RemoveNetwork {
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
         let scope = owner_scope(context.caller, &self.0)?;
-        let connected = context.live.streams.connected(&scope.reading()).len();
+        let streams = context.live.connections.directory.streams(&scope.reading());
+        let connected = streams.into_iter().collect::<HashSet<_>>().len();
         if connected > 0 {
             let title = format!("network has {connected} active session(s) — stop them first");
             return Err(Code::NetworkInUse.titled(title));

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::lifecycle::{Actor, Lifecycle};
 use super::waiting::{Timeout, wait_for};
-use crate::live::Topic;
+use crate::live::{Held, Topic};
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::{Command, Context};
@@ -34,7 +34,8 @@ pub struct Inbox {
 }
 
 impl GetInbox {
-    async fn fetch(&self, core: &Core, caller: &Caller) -> Result<Inbox> {
+    /// Also gives the agent, if the caller is it.
+    async fn fetch(&self, core: &Core, caller: &Caller) -> Result<(Inbox, Option<AgentKey>)> {
         let scope = caller.alias_scope(self.network_id.as_ref())?;
         let writing = caller.write_scope(self.network_id.as_ref()).ok();
         let (alias, limit) = (self.alias.clone(), self.limit.map_or(10, |limit| limit.0));
@@ -48,14 +49,14 @@ impl GetInbox {
             Ok((Inbox { messages, cuts }, own.map(|scope| scope.key(&alias))))
         });
         let (inbox, agent) = reading.await?;
-        if let Some(agent) = agent {
+        if let Some(agent) = &agent {
             if inbox.messages.len() as i64 == limit || inbox.cuts.truncated.is_some() {
                 let page = inbox.messages.iter().map(|message| message.id.clone()).collect();
-                core.live.streams.note_full_page(&agent, page);
+                core.live.connections.note_full_page(agent, page);
             }
-            core.live.presence.touch(agent);
+            core.live.connections.presence.touch(agent.clone());
         }
-        Ok(inbox)
+        Ok((inbox, agent))
     }
 }
 
@@ -63,7 +64,7 @@ impl Operation for GetInbox {
     type Output = Inbox;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Inbox> {
-        self.fetch(core, caller).await
+        Ok(self.fetch(core, caller).await?.0)
     }
 }
 
@@ -94,14 +95,21 @@ impl Operation for WaitInbox {
     const WAITS: bool = true;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<AwaitedInbox> {
-        let topic = Topic::Inbox(self.alias.clone());
         let inbox = GetInbox { alias: self.alias, limit: self.limit, network_id: self.network_id };
-        let look = async |caller: &Caller, is_late| {
-            let inbox = inbox.fetch(core, caller).await?;
+        let look = async |caller: &Caller, held: &Held, is_late| {
+            let (scope, alias) = (caller.alias_scope(inbox.network_id.as_ref())?, &inbox.alias);
+            match scope.networks() {
+                None => held.follow(Topic::InboxAnywhere(alias.clone())),
+                Some(networks) => networks.iter().cloned().for_each(|network| {
+                    held.follow(Topic::Inbox(AgentKey { network, alias: alias.clone() }));
+                }),
+            }
+            let (inbox, agent) = inbox.fetch(core, caller).await?;
+            agent.into_iter().for_each(|agent| held.follow(Topic::Presence(agent)));
             let timed_out = inbox.messages.is_empty();
             Ok((is_late || !timed_out).then_some(AwaitedInbox { inbox, timed_out }))
         };
-        wait_for(core, caller, topic, self.timeout_seconds, look).await
+        wait_for(core, caller, self.timeout_seconds, look).await
     }
 }
 

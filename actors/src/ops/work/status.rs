@@ -47,7 +47,7 @@ impl Command for SaveReport {
         let Self(report, named) = self;
         let scope = context.caller.write_scope(report.network_id.as_ref())?;
         context.claim_alias(tx, &scope, &report.alias)?;
-        context.live.presence.touch(scope.key(&report.alias));
+        context.live.connections.presence.touch(scope.key(&report.alias));
         let displaced = tx.aliases_displaced_by(&scope, &report)?;
         for alias in &displaced {
             tx.check_acts_as(&scope, alias).map_err(|error| {
@@ -89,7 +89,7 @@ fn task_to_start(
 fn note_connections(core: &Core, sessions: &mut [Session]) {
     for session in sessions {
         let agent = AgentKey { network: session.network_id.clone(), alias: session.alias.clone() };
-        session.connected = core.live.streams.is_connected(&agent);
+        session.connected = core.live.connections.directory.has_stream(&agent);
     }
 }
 

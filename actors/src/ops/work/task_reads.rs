@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::paging::Paging;
 use super::waiting::{Timeout, wait_for};
-use crate::live::Topic;
+use crate::live::{Held, Topic};
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
@@ -70,7 +70,8 @@ impl Operation for WaitTask {
     const WAITS: bool = true;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<AwaitedTask> {
-        let look = async |caller: &Caller, is_late| {
+        let look = async |caller: &Caller, held: &Held, is_late| {
+            held.follow(Topic::Task(self.task_id.clone()));
             let (scope, id) = (caller.scope(self.network_id.as_ref())?, self.task_id.clone());
             let reading = core.show(caller, move |db, space| {
                 let task = db.task(&scope, &id)?;
@@ -85,11 +86,11 @@ impl Operation for WaitTask {
             if let Ok(scope) = caller.write_scope(Some(&network))
                 && scope.is_sender(&from, from_user.as_ref())
             {
-                core.live.presence.touch(scope.key(&from));
+                held.follow(Topic::Presence(scope.key(&from)));
             }
             Ok(answer)
         };
-        wait_for(core, caller, Topic::Task(self.task_id.clone()), self.timeout_seconds, look).await
+        wait_for(core, caller, self.timeout_seconds, look).await
     }
 }
 

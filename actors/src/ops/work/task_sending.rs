@@ -79,7 +79,7 @@ impl Stranger {
         session: Option<&SessionBrief>,
     ) -> Result<Option<Self>> {
         let is_known = session.is_some()
-            || context.live.streams.is_connected(&scope.key(to))
+            || context.live.connections.directory.has_stream(&scope.key(to))
             || db.alias_owner(scope, to)?.is_some();
         Ok((!is_known).then(|| Self(scope.clone(), to.clone())))
     }

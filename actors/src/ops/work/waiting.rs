@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use tokio::time::{Instant, sleep_until};
+use tokio::sync::Notify;
+use tokio::time::{Instant, timeout_at};
 
-use crate::live::Topic;
-use crate::model::settings::seconds;
+use crate::live::{Held, Listener};
 use crate::model::{Caller, Int, Result};
 use crate::ops::Core;
 
@@ -16,34 +16,22 @@ const DEFAULT_TIMEOUT_SECONDS: i64 = 25;
 /// Just inside the 300 seconds after which Codex gives up, whatever it hears meanwhile.
 const LONGEST_WAIT: Duration = Duration::from_millis(299_500);
 
-/// Calls `look` whenever `topic` wakes, until it gives an answer. It must give one when told that
-/// time has run out.
+/// Calls `look` until it gives an answer, which it must when told that time has run out. Before it
+/// reads, it has the connection follow whatever should wake it, so that no event falls in a gap.
 pub(super) async fn wait_for<T>(
     core: &Core,
     caller: &Caller,
-    topic: Topic,
     timeout: Timeout,
-    look: impl AsyncFn(&Caller, bool) -> Result<Option<T>>,
+    look: impl AsyncFn(&Caller, &Held, bool) -> Result<Option<T>>,
 ) -> Result<T> {
     let timeout = timeout.map_or(DEFAULT_TIMEOUT_SECONDS, |seconds| seconds.0);
     let deadline = Instant::now() + Duration::from_secs(timeout.unsigned_abs()).min(LONGEST_WAIT);
-    let _slot = core.take_slot(caller)?;
-    let mut topics = vec![topic, Topic::Shutdown];
-    if let Some(account) = caller.account() {
-        topics.extend([Topic::Token(account.token_hash), Topic::User(account.user_id.clone())]);
-    }
-    // Subscribing before the first look leaves no gap for an event to fall into.
-    let mut subscription = core.live.waiters.subscribe(topics);
-    // A waiting agent is alive, so it looks, and is seen, before it would count as lost.
-    let heartbeat = seconds(core.settings().agents.lost_after_seconds) / 2;
+    let held = core.hold(caller, Listener::Call(Notify::new()))?;
     loop {
         let is_late = Instant::now() >= deadline || core.is_stopping();
-        if let Some(answer) = look(&core.renewed(caller).await?, is_late).await? {
+        if let Some(answer) = look(&core.renewed(caller).await?, &held, is_late).await? {
             return Ok(answer);
         }
-        tokio::select! {
-            () = subscription.woken() => {}
-            () = sleep_until(deadline.min(Instant::now() + heartbeat)) => {}
-        }
+        let _looks_either_way = timeout_at(deadline, held.woken()).await;
     }
 }

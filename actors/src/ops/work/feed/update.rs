@@ -134,7 +134,7 @@ impl Pending {
         }
         for (network, alias) in self.agents {
             let agent = AgentKey { network, alias };
-            let connected = live.streams.is_connected(&agent);
+            let connected = live.connections.directory.has_stream(&agent);
             let session = db.session(&scope.narrowed_to(&agent.network), &agent.alias)?;
             let session = session.map(|row| with_openings(db, Session { connected, ..row }));
             let session = session.transpose()?.map(Box::new);

@@ -6,12 +6,11 @@ use std::time::Duration;
 use futures_util::{Stream, StreamExt, stream};
 use serde::Deserialize;
 use tokio::sync::broadcast::error::TryRecvError;
-use tokio::sync::{broadcast, mpsc};
+use tokio::sync::{Notify, broadcast, mpsc};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use super::update::{Pending, Resync, Update};
-use crate::live::Topic;
-use crate::live::{Change, Frame};
+use crate::live::{Change, Frame, Held, Listener};
 use crate::model::settings::seconds;
 use crate::model::*;
 use crate::ops::Core;
@@ -57,6 +56,7 @@ impl TryFrom<String> for Interests {
 
 struct Watcher {
     core: Core,
+    held: Arc<Held>,
     caller: Caller,
     network: Option<NetworkId>,
     scope: Scope,
@@ -79,10 +79,11 @@ impl Core {
         interests: Interests,
     ) -> Result<impl Stream<Item = Frame> + use<>> {
         let scope = caller.scope(network.as_ref())?;
-        let slot = self.take_slot(&caller)?;
+        let held = Arc::new(self.hold(&caller, Listener::Call(Notify::new()))?);
         let (outbox, mut batches) = mpsc::channel(QUEUE_LENGTH);
         let watcher = Watcher {
             core: self.clone(),
+            held: held.clone(),
             changes: self.live.feed.subscribe(),
             pending: Pending::default(),
             audit_cursor: 0,
@@ -97,7 +98,7 @@ impl Core {
         watcher.tell(vec![Update::Connected.into()]);
         actix::spawn(watcher.run());
         let batches = stream::poll_fn(move |context| {
-            let _lives_as_long_as_the_stream = &slot;
+            let _lives_as_long_as_the_stream = &held;
             batches.poll_recv(context)
         });
         Ok(batches.flat_map(stream::iter))
@@ -113,13 +114,7 @@ impl Watcher {
 
     /// Returns when the reader has gone, and fails when it may read no longer.
     async fn follow(&mut self) -> Result<()> {
-        let core = self.core.clone();
-        let mut topics = vec![Topic::Shutdown];
-        if let Some(account) = self.caller.account() {
-            topics.extend([Topic::Token(account.token_hash), Topic::User(account.user_id.clone())]);
-        }
-        let mut rights = core.live.waiters.subscribe(topics);
-        let keepalive = seconds(core.settings().agents.keepalive_seconds);
+        let keepalive = seconds(self.core.settings().agents.keepalive_seconds);
         let mut next_keepalive = Instant::now() + keepalive;
         loop {
             self.take_changes();
@@ -131,13 +126,11 @@ impl Watcher {
             sleep(PAUSE).await;
 
             let is_behind = self.resync.is_some() || !self.pending.is_empty();
-            let expiry = self.caller.account().and_then(|account| account.expires_at);
-            let life = expiry.map_or(keepalive, |at| Timestamp::now().until(at).min(keepalive));
             tokio::select! {
                 () = self.outbox.closed() => return Ok(()),
                 () = std::future::ready(()), if is_behind => {}
-                () = rights.woken() => {}
-                () = sleep_until(next_keepalive.min(Instant::now() + life)) => {}
+                () = self.held.woken() => {}
+                () = sleep_until(next_keepalive) => {}
                 changes = self.changes.recv() => self.note(changes.ok().as_deref()),
             }
         }

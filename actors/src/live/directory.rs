@@ -1,0 +1,125 @@
+//! Finds the held connections that an event concerns. No lookup meets another network's.
+
+use std::sync::Arc;
+
+use actix::Recipient;
+use dashmap::DashMap;
+use tokio::sync::Notify;
+
+use crate::model::*;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Topic {
+    Token(Credential),
+    /// The global token's is `None`.
+    User(Option<UserId>),
+    /// The agents' streams in it.
+    Network(NetworkId),
+    Inbox(AgentKey),
+    /// For a caller who reads every network.
+    InboxAnywhere(Alias),
+    /// Ids are unique in the hub, and a wait for another network's ends at its first look.
+    Task(TaskId),
+    /// Calls that show this agent to be alive.
+    Presence(AgentKey),
+}
+
+#[derive(Clone)]
+pub(crate) enum Signal {
+    Message {
+        position: i64,
+        notice: Option<Arc<Notice>>,
+    },
+    /// There may be more to read.
+    Remind,
+    /// The holder's right may have ended.
+    Recheck,
+    Close,
+}
+
+impl actix::Message for Signal {
+    type Result = ();
+}
+
+pub(crate) enum Listener {
+    Stream(AgentKey, Recipient<Signal>),
+    /// Any signal only wakes it, and it reads again under its own scope.
+    Call(Notify),
+}
+
+impl Listener {
+    pub fn tell(&self, signal: Signal) {
+        match self {
+            Self::Stream(_, session) => session.do_send(signal),
+            Self::Call(bell) => bell.notify_one(),
+        }
+    }
+
+    pub fn agent(&self) -> Option<&AgentKey> {
+        match self {
+            Self::Stream(agent, _) => Some(agent),
+            Self::Call(_) => None,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Directory(DashMap<Topic, Vec<Arc<Listener>>>);
+
+impl Directory {
+    /// Returns how many now follow `topic`.
+    pub(super) fn add(&self, topic: Topic, listener: &Arc<Listener>) -> usize {
+        // Most topics have one listener for as long as they exist.
+        let mut listeners = self.0.entry(topic).or_insert_with(|| Vec::with_capacity(1));
+        listeners.push(listener.clone());
+        listeners.len()
+    }
+
+    pub(super) fn remove(&self, topic: &Topic, listener: &Arc<Listener>) {
+        self.0.remove_if_mut(topic, |_, listeners| {
+            if let Some(at) = listeners.iter().rposition(|other| Arc::ptr_eq(other, listener)) {
+                listeners.swap_remove(at);
+            }
+            listeners.is_empty()
+        });
+    }
+
+    pub fn tell(&self, topic: &Topic, signal: &Signal) {
+        if let Some(listeners) = self.0.get(topic) {
+            listeners.iter().for_each(|listener| listener.tell(signal.clone()));
+        }
+    }
+
+    pub fn close_all(&self) {
+        for user in self.0.iter().filter(|entry| matches!(entry.key(), Topic::User(_))) {
+            user.iter().for_each(|listener| listener.tell(Signal::Close));
+        }
+    }
+
+    pub fn has_stream(&self, agent: &AgentKey) -> bool {
+        let listeners = self.0.get(&Topic::Inbox(agent.clone()));
+        listeners.is_some_and(|listeners| listeners.iter().any(|one| one.agent().is_some()))
+    }
+
+    pub fn is_present(&self, agent: &AgentKey) -> bool {
+        self.has_stream(agent) || self.0.contains_key(&Topic::Presence(agent.clone()))
+    }
+
+    /// The agent of each stream in `scope`.
+    pub fn streams(&self, scope: &Scope) -> Vec<AgentKey> {
+        let agents = |listeners: &[Arc<Listener>]| -> Vec<AgentKey> {
+            listeners.iter().filter_map(|listener| listener.agent().cloned()).collect()
+        };
+        match scope.networks() {
+            Some(networks) => {
+                let found =
+                    networks.iter().filter_map(|id| self.0.get(&Topic::Network(id.clone())));
+                found.flat_map(|listeners| agents(&listeners)).collect()
+            }
+            None => {
+                let all = self.0.iter().filter(|entry| matches!(entry.key(), Topic::Network(_)));
+                all.flat_map(|listeners| agents(&listeners)).collect()
+            }
+        }
+    }
+}
