@@ -105,7 +105,7 @@ test("a short field refuses too much with the count", async ({ page, hub, ann })
       "Nothing was pasted: 1,000,000 characters are too many for this field.",
     );
     await expect(field).toHaveValue("x".repeat(length));
-    await field.press("Backspace");
+    await field.press("y");
     await expect(field).toHaveJSProperty("validationMessage", "");
     await button(page, "Close").click();
   }
