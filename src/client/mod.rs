@@ -120,7 +120,11 @@ impl Hub {
         if let Some(http) = self.upload_http.get() {
             return Ok(http);
         }
-        let http = http_builder(&self.address).build()?;
+        let builder = http_builder(&self.address);
+        // The default of 30 s also ends an upload that a slow reader is still taking.
+        #[cfg(target_os = "linux")]
+        let builder = builder.tcp_user_timeout(None);
+        let http = builder.build()?;
         Ok(self.upload_http.get_or_init(|| http))
     }
 
