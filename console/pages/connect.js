@@ -13,20 +13,27 @@ const shellWord = (word) =>
 
 const hubUrl = () => new URL(".", location.href).href.replace(/\/$/, "");
 
-/** @param {string} token */
+/**
+ * The budgets and timeouts are those of `anet connect`.
+ * @param {string} token
+ */
 function setUps(token) {
-  const [url, bearer] = [`${hubUrl()}/mcp`, `Bearer ${token}`];
-  const cursor = { mcpServers: { commhub: { url, headers: { Authorization: bearer } } } };
+  const withBudget = (/** @type {number} */ bytes) => `${hubUrl()}/mcp?budget=${bytes}`;
+  const [url, bearer] = [withBudget(10_000), `Bearer ${token}`];
+  const headers = { Authorization: bearer };
+  const claude = { type: "http", url: withBudget(40_000), headers, timeout: 330_000 };
+  const cursor = { mcpServers: { commhub: { url, headers } } };
   return [
     copyable(
       "Claude Code: run this",
-      `claude mcp add --transport http commhub ${shellWord(url)} --header "Authorization: ${bearer}"`,
+      `claude mcp add-json commhub ${shellWord(JSON.stringify(claude))}`,
     ),
     copyable(
       "Codex: add to ~/.codex/config.toml",
-      `[mcp_servers.commhub]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }`,
+      `[mcp_servers.commhub]\nurl = "${url}"\nhttp_headers = { Authorization = "${bearer}" }\ntool_timeout_sec = 330`,
     ),
     copyable("Cursor: add to ~/.cursor/mcp.json", JSON.stringify(cursor, null, 2)),
+    copyable("Any other MCP client: the address", url),
     copyable("Any other MCP client: the token", token),
   ];
 }
@@ -41,10 +48,7 @@ export function connectSection({ network: { network_id }, feed, signal }) {
     fill(arrival, `${awaited} has reported in.`).className = "notice good";
   });
 
-  const name = field(
-    "Agent name",
-    input("node_name", { required: true, maxlength: 200, placeholder: "reviewer" }),
-  );
+  const name = field("Agent name", input("node_name", { required: true, placeholder: "reviewer" }));
   const minting = form(
     h("div", "pair", name, lifetimeField("")),
     submitButton("Create its token"),
