@@ -23,7 +23,8 @@ def test_a_task_sees_only_its_own_and_shared_files_and_its_own_processes(machine
     machine.start_node("boxed", "--command", "sh", "--sandbox", "--share", "src")
     made = machine.node_folder("boxed") / "work/made"
 
-    listing = machine.ask("boxed", f"touch made; find {machine.home} -type f")["result"]
+    find = f'find {machine.home} -type f ! -samefile "$ANET_TASK_CONTEXT_FILE"'
+    listing = machine.ask("boxed", f"touch made; {find}")["result"]
     assert sorted(listing.splitlines()) == sorted([str(made), str(shared)])
     assert made.exists()
     for command in (f"echo x > {shared}", "touch /usr/made", "cat /etc/shadow"):
