@@ -40,15 +40,16 @@ fn there_and_back(port: u16, token: &str, content: Bytes) -> (f64, f64) {
 }
 
 /// Milliseconds for each send of a steady load, from when it was due.
-async fn small_sends(hub: &Hub, is_done: &Cell<bool>) -> Vec<f64> {
+async fn small_sends(hub: &Hub, ended: &Cell<Option<Instant>>) -> Vec<f64> {
     let connections = all((0..IN_FLIGHT).map(|_| hub.connect())).await;
-    let started = tokio::time::Instant::now();
+    let started = Instant::now();
     let take_turns = async |(first, mut connection): (usize, Connection)| {
         let mut times = Vec::new();
         for number in (first..).step_by(IN_FLIGHT) {
             let due = started + GAP * number as u32;
-            sleep_until(due).await;
-            if is_done.get() {
+            sleep_until(due.into()).await;
+            // A send that is overdue at the end still counts.
+            if ended.get().is_some_and(|end| due > end) {
                 break;
             }
             connection.call("send_task", &task_for(number * 617 % ALIASES)).await;
@@ -72,13 +73,13 @@ pub async fn files() {
         let before = hub.server.resident("VmRSS");
 
         let (port, token, content) = (hub.port, hub.network_token.clone(), content.clone());
-        let is_done = Cell::new(false);
+        let ended = Cell::new(None);
         let transfer = async {
             let times = spawn_blocking(move || there_and_back(port, &token, content)).await;
-            is_done.set(true);
+            ended.set(Some(Instant::now()));
             times.unwrap()
         };
-        let ((up, down), sends) = tokio::join!(transfer, small_sends(&hub, &is_done));
+        let ((up, down), sends) = tokio::join!(transfer, small_sends(&hub, &ended));
         growths.push((hub.server.resident("VmHWM") - before) / 1024.0);
         ups.push(up);
         downs.push(down);
