@@ -34,7 +34,7 @@ function listen(t, url, options) {
 
 for (const [name, library, options, revision] of CLIENTS) {
   test(`${name} takes a task there and back on revision ${revision}`, async (t) => {
-    const hub = await startHub();
+    const hub = await startHub({ config: "[agents]\nkeepalive_seconds = 1" });
     t.after(() => hub.close());
     const user = await hub.register("ada");
     const tokens = {
@@ -73,11 +73,17 @@ for (const [name, library, options, revision] of CLIENTS) {
     const [message] = (await call(worker, "get_inbox", { alias: "worker" })).messages;
     assert.equal(message.content, TASK);
     await call(worker, "ack_inbox", { alias: "worker", message_id: message.id });
+    const progress = [];
+    const wait = { name: "wait_task", arguments: { task_id: id, timeout_seconds: 300 } };
+    // The older library takes a schema before the options.
+    const listening = [...(library === v1 ? [undefined] : []), { onprogress: (step) => progress.push(step) }];
+    const waiting = boss.callTool(wait, ...listening);
+    await eventually("the wait reports progress", () => progress.length > 1);
     const reply = { alias: message.from_session, in_reply_to: message.id, text: "Hello 🌍" };
     await call(worker, "send_reply", reply);
 
     assert.equal((await bossHears("new_reply")).in_reply_to, id);
-    const { task } = await call(boss, "wait_task", { task_id: id });
+    const { task } = JSON.parse((await waiting).content[0].text);
     assert.deepEqual([task.status, task.result], ["replied", "Hello 🌍"]);
   });
 }

@@ -78,11 +78,17 @@ async def round_trip(hub, mode, revision):
         [message] = (await call(worker, "get_inbox", alias="worker"))["messages"]
         assert message["content"] == TASK
         await call(worker, "ack_inbox", alias="worker", message_id=message["id"])
+        progress = asyncio.Queue()
+        wait = {"task_id": task_id, "timeout_seconds": 300}
+        waiting = asyncio.create_task(
+            boss.call_tool("wait_task", wait, progress_callback=lambda *step: progress.put(step))
+        )
+        await asyncio.wait_for(progress.get(), DEADLINE)
         sender = message["from_session"]
         await call(worker, "send_reply", alias=sender, in_reply_to=message["id"], text="Hello 🌍")
 
         assert (await boss_hears())["in_reply_to"] == task_id
-        task = (await call(boss, "wait_task", task_id=task_id))["task"]
+        task = json.loads((await waiting).content[0].text)["task"]
         assert (task["status"], task["result"]) == ("replied", "Hello 🌍")
 
 

@@ -31,15 +31,19 @@ def fill(hub):
         assert answer["ok"], answer
         return answer
 
+    def upload():
+        return hub.ok("POST", "/api/files?name=a.json", {}, ann.network_token)["file_id"]
+
     tool("report_status", resume_id="r", node_id="n", status="idle", progress=0.5)
-    task = tool("send_task", task="parent")["task_id"]
+    task = tool("send_task", task="parent " * 1000, files=[upload()])["task_id"]
     child = tool("send_task", task="child", parent_task_id=task)["task_id"]
-    tool("send_reply", in_reply_to=child, text="done", cost_usd=0.5)
+    tool("send_reply", in_reply_to=child, text="done " * 1000, cost_usd=0.5, files=[upload()])
     tool("report_completion", task="other", result="done", artifacts=["a"], score=5)
     return ann, {
         "network_id": ann.network,
         "user_id": bob.id,
         "task_id": task,
+        "file_id": upload(),
         "invite_id": invite["invite_id"],
         "token_id": spare["token_id"],
         "alias": "worker",

@@ -1,9 +1,12 @@
 """The hub by itself, in clear and with --tls-cert and --tls-key."""
 
+import filecmp
+import os
+import random
 import subprocess
 
 import pytest
-from anet_hub import DEADLINE, GLOBAL_TOKEN, Hub
+from anet_hub import DEADLINE, GLOBAL_TOKEN, PASSWORD, Hub
 
 CURL_DISTRUSTS_THE_PEER = 60
 
@@ -30,6 +33,30 @@ def test_curl_gets_each_event_at_once_over_tls_and_its_leaving_is_noticed(secure
     counts = (client.call("/health")[1]["sse_connections"] for _ in range(200))
     assert 0 in counts
     hub.stop()
+
+
+@pytest.mark.parametrize("version", ["--http1.1", "--http2"])
+def test_files_pass_over_tls_and_an_early_refusal_can_be_read(secure, tmp_path, version):
+    _, client = secure(client=[version])
+    account = {"username": "ann", "password": PASSWORD}
+    token = client.call("/api/auth/register", body=account)[1]["network_token"]
+    sent, returned = tmp_path / "up", tmp_path / "down"
+    sent.write_bytes(random.Random(1).randbytes(5 << 20))
+
+    def upload(token):
+        options = ["--request", "POST", "--upload-file", sent]
+        return client.call("/api/files?name=a.bin", *options, token=token)[1]
+
+    path = f"/api/files/{upload(token)['file_id']}"
+    assert client.call(path, "--output", returned, token=token)[0] == 200
+    assert filecmp.cmp(sent, returned, shallow=False)
+    assert f"content-length: {5 << 20}" in client.call(path, "--head", token=token)[1]
+
+    os.truncate(sent, 101 << 20)
+    # The refusal races with the end of the request.
+    for _ in range(10):
+        assert upload(token)["code"] == "file_too_large"
+        assert upload("ntok_unknown")["code"] == "invalid_token"
 
 
 @pytest.mark.parametrize("algorithm", ["rsa:2048", "ec -pkeyopt ec_paramgen_curve:P-256"])

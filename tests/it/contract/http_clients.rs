@@ -126,7 +126,13 @@ fn head_has_the_headers_of_get_on_every_route() {
     let task = ann.agent.send_task("worker", "x");
     ann.agent.reply("hub", &task, "done").ok();
     hub.global().put(&format!("/api/users/{}", ann.id), json!({ "role": "admin" })).ok();
-    let ids = [("task_id", task), ("network_id", ann.network), ("user_id", ann.id)];
+    let file = Answer::to(ann.agent.request(Method::POST, "/api/files?name=a").body("bytes")).ok();
+    let ids = [
+        ("task_id", task),
+        ("file_id", text(&file["file_id"])),
+        ("network_id", ann.network),
+        ("user_id", ann.id),
+    ];
 
     let document = hub.anonymous().get("/openapi.json").json;
     let routes = document["paths"].as_object().unwrap();
@@ -139,6 +145,7 @@ fn head_has_the_headers_of_get_on_every_route() {
         let [get, head] =
             [Method::GET, Method::HEAD].map(|method| client.request(method, &path).send().unwrap());
         assert_eq!(head.status(), get.status(), "{route}");
+        assert_ne!(get.status(), 404, "{route} needs a real id");
         for (name, value) in get.headers() {
             // The exposed headers come in any order. The two routes tell the time or count requests.
             let varies = ["date", "x-request-id", "access-control-expose-headers"]
