@@ -12,7 +12,7 @@ use tokio::sync::watch;
 
 use crate::live::Live;
 use crate::model::settings::Settings;
-use crate::model::{Caller, Code, Error, Kind, Principal, Result, Timestamp};
+use crate::model::{Caller, Code, Error, Kind, Principal, Result};
 use crate::ops::{Context, Job};
 use crate::store::{Checkpoints, Tx, WriteConnection};
 
@@ -119,9 +119,9 @@ impl DbWriter {
 
     fn commit(&mut self, context: &mut actix::Context<Self>) {
         let mut batch = std::mem::take(&mut self.waiting);
-        let committed = self.connection.transaction(Timestamp::now(), |tx| {
-            batch.iter_mut().try_for_each(|job| self.run(tx, &mut **job))
-        });
+        let committed = self
+            .connection
+            .transaction(|tx| batch.iter_mut().try_for_each(|job| self.run(tx, &mut **job)));
         let commands = batch.len();
         self.stats.commands.fetch_add(commands as u64, Ordering::Relaxed);
         match &committed {

@@ -56,7 +56,8 @@ pub struct Gauges {
 impl Hub {
     /// Needs a running actix system. `max_held` caps streams and waiting calls together.
     pub fn start(store: Store, settings: Settings, global: GlobalAccess, max_held: usize) -> Self {
-        let (settings, live) = (Arc::new(settings), Arc::new(Live::new(max_held)));
+        let (settings, live) =
+            (Arc::new(settings), Arc::new(Live::new(store.writer.clock.clone(), max_held)));
         let database = store.writer.path().to_owned();
         let writer = Writer::start(store.writer, settings.clone(), live.clone());
         let limiter = RateLimiter::new(settings.rate_limits.clone()).start();

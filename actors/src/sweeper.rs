@@ -111,7 +111,7 @@ impl Command for TakeBackTasks {
 }
 
 async fn mark_stale_sessions(core: &Core) -> Result<()> {
-    let cutoff = Timestamp::now() - seconds(core.settings().agents.offline_after_seconds);
+    let cutoff = core.now() - seconds(core.settings().agents.offline_after_seconds);
     let any_stale =
         move |db: &Db| Ok(!db.stale_sessions(&Caller::hub().scope(None)?, cutoff, 1)?.is_empty());
     while core.read(any_stale).await? {
@@ -136,7 +136,7 @@ impl Command for MarkOffline {
 
 async fn save_from_memory(core: &Core) -> Result<()> {
     core.save_refusals(core.live.refusals.take_due(Instant::now())).await?;
-    for uses in core.live.tokens.sweep(Timestamp::now()).chunks(STEP as usize) {
+    for uses in core.live.tokens.sweep(core.now()).chunks(STEP as usize) {
         core.write(&Caller::hub(), SaveTokenUses(uses.to_vec())).await?;
     }
     Ok(())
@@ -155,7 +155,7 @@ impl Command for SaveTokenUses {
 async fn free_storage(core: &Core) -> Result<()> {
     // A file whose last text has gone counts as unused since the beginning of time.
     let patience = core.settings().retention.unused_files_days.duration();
-    let cutoff = patience.map_or(Timestamp(0), |age| Timestamp::now() - age);
+    let cutoff = patience.map_or(Timestamp(0), |age| core.now() - age);
     let is_due =
         move |db: &Db| Ok(db.has_unreferenced_blobs()? || db.has_files_unused_since(cutoff)?);
     while core.read(is_due).await? {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use actix::{Actor, Handler, ResponseFuture};
 
 use crate::live::Live;
-use crate::model::{Code, Credential, Principal, Result, Timestamp};
+use crate::model::{Code, Credential, Principal, Result};
 use crate::ops::Verify;
 use crate::store::Readers;
 
@@ -39,7 +39,7 @@ impl Handler<Verify> for TokenVerifier {
                 }
             });
             let principal = Arc::new(principal.await?);
-            live.tokens.fill(credential, principal.clone(), generation, Timestamp::now());
+            live.tokens.fill(credential, principal.clone(), generation, live.clock.now());
             Ok(principal)
         })
     }

@@ -7,7 +7,7 @@ mod file;
 use std::path::PathBuf;
 
 use anet_actors::model::settings::Settings;
-use anet_actors::model::{Password, SecretHash};
+use anet_actors::model::{Clock, Password, SecretHash};
 use anet_actors::store::{Key, StoreOptions, sibling};
 use anyhow::{Context, Result, bail, ensure};
 use ipnet::IpNet;
@@ -156,6 +156,7 @@ impl Config {
             tls,
             secret_files: secret_files.into_iter().flatten().collect(),
             store: StoreOptions {
+                clock: Clock::system(),
                 audit_key_file: file.audit_key_file.unwrap_or_else(|| {
                     // Beside the real file, by whichever link the database is reached.
                     sibling(&path.canonicalize().unwrap_or_else(|_| path.clone()), ".audit-key")

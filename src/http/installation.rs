@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use actix_web::http::header;
 use actix_web::{HttpResponse, web};
-use anet_actors::model::{Caller, Error, Result, Timestamp};
+use anet_actors::model::{Caller, Error, Result};
 use anet_actors::store::{last_backup, sibling};
 use schemars::JsonSchema;
 use serde_json::{Value, json};
@@ -35,7 +35,7 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
         "registration_open": !config.settings.registration_closed,
         "cors_allows_any": config.cors_origins.allows_any(),
         "files": files,
-        "backup_age_seconds": backed_up.map(|at| (Timestamp::now().0 - at.0).max(0) / 1000),
+        "backup_age_seconds": backed_up.map(|at| (exchange.hub().now().0 - at.0).max(0) / 1000),
         "peer": peer,
         "peer_is_trusted": peer.is_some_and(is_trusted),
         "forwarded_for": request.headers().contains_key(header::X_FORWARDED_FOR),

@@ -16,13 +16,14 @@ pub use frame::{Frame, Unwritten};
 pub(crate) use held::Held;
 pub(crate) use refusals::Counted;
 
-use crate::model::{Credential, Event};
+use crate::model::{Clock, Credential, Event};
 use feed::Feed;
 use held::Connections;
 use refusals::Refusals;
 use tokens::TokenCache;
 
 pub(crate) struct Live {
+    pub clock: Clock,
     pub tokens: TokenCache,
     pub connections: Arc<Connections>,
     pub feed: Feed,
@@ -30,9 +31,10 @@ pub(crate) struct Live {
 }
 
 impl Live {
-    pub fn new(most_held: usize) -> Self {
+    pub fn new(clock: Clock, most_held: usize) -> Self {
         let (tokens, feed, refusals): (_, Feed, _) = Default::default();
         Self {
+            clock,
             tokens,
             connections: Arc::new(Connections::new(feed.clone(), most_held)),
             feed,

@@ -3,6 +3,7 @@
 mod access;
 mod audit;
 mod bounded;
+mod clock;
 mod error;
 mod event;
 mod file;
@@ -20,6 +21,7 @@ mod time;
 pub use access::*;
 pub use audit::*;
 pub use bounded::*;
+pub use clock::*;
 pub use error::*;
 pub use event::*;
 pub use file::*;

@@ -76,6 +76,10 @@ impl Core {
         self.is_open
     }
 
+    pub fn now(&self) -> Timestamp {
+        self.live.clock.now()
+    }
+
     pub fn uptime(&self) -> Duration {
         self.started.elapsed()
     }
@@ -83,7 +87,7 @@ impl Core {
     /// The principal, and the generation of rights that it is at least as new as.
     pub(crate) async fn verify(&self, credential: Credential) -> Result<(Arc<Principal>, u64)> {
         let generation = self.live.tokens.generation();
-        let principal = match self.live.tokens.get(credential, Timestamp::now()) {
+        let principal = match self.live.tokens.get(credential, self.now()) {
             Some(principal) => principal,
             None => self
                 .actors
@@ -150,7 +154,7 @@ impl Core {
         if self.is_stopping() {
             return Err(Code::ShuttingDown.into());
         }
-        self.live.connections.hold(caller, listener, &self.settings.limits, Timestamp::now())
+        self.live.connections.hold(caller, listener, &self.settings.limits, self.now())
     }
 
     pub(crate) async fn read<T: Send + 'static>(

@@ -6,11 +6,12 @@ pub(super) type BucketCount = Option<Int<1, 200>>;
 
 /// Buckets start on whole seconds, since times on the wire have no fractions.
 pub(super) fn span(
+    now: Timestamp,
     since: Option<Timestamp>,
     until: Option<Until>,
     buckets: BucketCount,
 ) -> Result<Span> {
-    let until = until.map_or_else(Timestamp::now, |until| until.0);
+    let until = until.map_or(now, |until| until.0);
     let since = since.map_or((until - DAY).0 + 1000, |since| since.0).div_euclid(1000) * 1000;
     if since > until.0 {
         return Err(Error::invalid("since", "must not be after `until`, which by default is now"));

@@ -78,7 +78,7 @@ fn retention_warnings(report: &ImportReport, keep: &Retention) -> impl Iterator<
         ("acked messages", report.oldest_acked_message, "messages_days", keep.messages_days),
     ];
     rules.into_iter().filter_map(|(what, oldest, key, days)| {
-        let cutoff = Timestamp::now() - days.duration()?;
+        let cutoff = anet_actors::model::Clock::system().now() - days.duration()?;
         (oldest? < cutoff).then(|| {
             format!(
                 "Warning: the next start deletes {what} from before {cutoff}; to keep them, first \

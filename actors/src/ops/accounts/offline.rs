@@ -12,7 +12,7 @@ use crate::store::{NewUser, Store, User};
 impl Store {
     pub fn user_named(&self, username: &str) -> Result<User> {
         let name = Username::of_valid_length(username).unwrap_or_else(|_| username.to_owned());
-        let finding = self.writer.transaction(Timestamp::now(), |tx| {
+        let finding = self.writer.transaction(|tx| {
             let Some(user) = tx.user_named(&name)? else {
                 let admins = tx.users()?.into_iter().filter(|user| user.role == SystemRole::Admin);
                 let admins: Vec<_> = admins.map(|admin| admin.username).collect();
@@ -30,7 +30,7 @@ impl Store {
     pub fn reset_password(&self, user: &User, password: &Password) -> Result<User> {
         password.check_length("the password").map_err(|error| error.code.saying(&error.title))?;
         let (operator, hash) = (Caller::hub(), passwords::hash(password)?);
-        let resetting = self.writer.transaction(Timestamp::now(), |tx| {
+        let resetting = self.writer.transaction(|tx| {
             users::reset_password(tx, &operator, user, &hash)?;
             if user.disabled && user.role == SystemRole::Admin {
                 tx.set_standing(&user.user_id, user.role, false)?;
@@ -51,8 +51,7 @@ impl Store {
             email: None,
             role: SystemRole::Admin,
         };
-        let importing =
-            self.writer.transaction(Timestamp::now(), |tx| tx.import(old, &first_admin));
+        let importing = self.writer.transaction(|tx| tx.import(old, &first_admin));
         importing.map(|(imported, _)| imported)
     }
 }

@@ -41,7 +41,7 @@ impl Operation for GetCharts {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Charts> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let span = span(self.since, self.until, self.buckets)?;
+        let span = span(core.now(), self.since, self.until, self.buckets)?;
         core.read(move |db| {
             let (buckets, mut flows) = db.task_charts(&scope, span)?;
             let (flow_count, stats) = (flows.len(), db.task_counts(&scope)?);

@@ -37,7 +37,7 @@ impl Operation for ListMessages {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Messages> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let since = self.since.unwrap_or(Timestamp::now() - HOUR);
+        let since = self.since.unwrap_or(core.now() - HOUR);
         core.show(caller, move |db, space| {
             let (before, limit) = (self.before.map(|before| before.0), self.limit.0);
             let mut messages = db.messages(&scope, since, before, limit + 1)?;

@@ -30,12 +30,13 @@ fn with_log(check: impl FnOnce(&Tx)) {
     let folder = tempfile::tempdir().unwrap();
     let options = StoreOptions {
         path: folder.path().join("anet.db"),
+        clock: Clock::system(),
         audit_key_file: folder.path().join("key"),
         encryption_key: None,
         previous_encryption_key: None,
     };
     let work = |tx: &Tx| tx.audit(AuditEntry::new(&Caller::hub(), "login")).map(|()| check(tx));
-    Store::open(&options).unwrap().writer.transaction(Timestamp::now(), work).unwrap();
+    Store::open(&options).unwrap().writer.transaction(work).unwrap();
 }
 
 /// One plan for each part of the log that `reader` may see.

@@ -6,7 +6,6 @@ use std::path::Path;
 
 use super::connection::WriteConnection;
 use super::file::{OpenError, io_error, private_file, sibling, sync_folder_of};
-use crate::model::Timestamp;
 use crate::store::Key;
 
 pub(crate) fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
@@ -34,10 +33,9 @@ pub(crate) fn save_audit_key(path: &Path, key: &Key) -> io::Result<()> {
 
 pub(crate) fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(), OpenError> {
     let ours = writer.audit_key.fingerprint();
-    let (matches, _) =
-        writer.transaction(Timestamp::now(), |tx| match tx.meta::<String>("audit_key")? {
-            Some(stored) => Ok(stored == ours),
-            None => tx.set_meta("audit_key", &ours).and_then(|()| tx.start_chain()).map(|()| true),
-        })?;
+    let (matches, _) = writer.transaction(|tx| match tx.meta::<String>("audit_key")? {
+        Some(stored) => Ok(stored == ours),
+        None => tx.set_meta("audit_key", &ours).and_then(|()| tx.start_chain()).map(|()| true),
+    })?;
     if matches { Ok(()) } else { Err(OpenError::AuditKeyWrong(file.to_owned())) }
 }

@@ -10,7 +10,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 use tokio::sync::Semaphore;
 
-use crate::model::{Code, Error, Event, Result, Timestamp};
+use crate::model::{Clock, Code, Error, Event, Result};
 use crate::store::inbox_sizes::InboxSizes;
 use crate::store::{Db, Key, Tx, cipher};
 
@@ -49,12 +49,18 @@ pub struct WriteConnection {
     pub(super) connection: Connection,
     pub(super) audit_key: Key,
     pub(super) path: PathBuf,
+    pub clock: Clock,
     inbox_sizes: InboxSizes,
     chunk_bytes: Cell<usize>,
 }
 
 impl WriteConnection {
-    pub(crate) fn open(path: &Path, audit_key: Key, text_key: Option<&Key>) -> Result<Self> {
+    pub(crate) fn open(
+        path: &Path,
+        audit_key: Key,
+        text_key: Option<&Key>,
+        clock: &Clock,
+    ) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(path, flags)?;
         configure(&connection, text_key)?;
@@ -67,23 +73,20 @@ impl WriteConnection {
             connection,
             audit_key,
             path: path.to_owned(),
+            clock: clock.clone(),
             inbox_sizes: InboxSizes::default(),
             chunk_bytes: Cell::new(0),
         })
     }
 
     /// Runs `work` in one transaction. Its events come back only after a durable commit.
-    pub fn transaction<T>(
-        &self,
-        now: Timestamp,
-        work: impl FnOnce(&Tx) -> Result<T>,
-    ) -> Result<(T, Vec<Event>)> {
+    pub fn transaction<T>(&self, work: impl FnOnce(&Tx) -> Result<T>) -> Result<(T, Vec<Event>)> {
         let Self { connection, audit_key, inbox_sizes, chunk_bytes, .. } = self;
         if chunk_bytes.get() > CACHED_CHUNK_BYTES {
             chunk_bytes.set(0);
             connection.execute_batch("PRAGMA shrink_memory")?;
         }
-        let db = Db { connection, audit_key, most_bytes: usize::MAX, now };
+        let db = Db { connection, audit_key, most_bytes: usize::MAX, now: self.clock.now() };
         let tx = Tx { db, events: RefCell::default(), inbox_sizes, chunk_bytes };
         tx.execute("BEGIN IMMEDIATE", [])?;
         let outcome = work(&tx).and_then(|output| tx.execute("COMMIT", []).map(|_| output));
@@ -136,13 +139,19 @@ struct ReaderPool {
     pool: r2d2::Pool<SqliteConnectionManager>,
     /// Callers queue here, so that no thread ever waits for a connection.
     turns: Arc<Semaphore>,
+    clock: Clock,
     audit_key: Key,
 }
 
 impl Readers {
     pub const CONNECTIONS: u32 = 4;
 
-    pub(crate) fn open(path: &Path, audit_key: Key, text_key: Option<Key>) -> Result<Self> {
+    pub(crate) fn open(
+        path: &Path,
+        audit_key: Key,
+        text_key: Option<Key>,
+        clock: Clock,
+    ) -> Result<Self> {
         let manager = SqliteConnectionManager::file(path)
             .with_flags(OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)
             .with_init(move |connection| {
@@ -160,7 +169,7 @@ impl Readers {
             .build(manager)
             .map_err(Error::internal)?;
         let turns = Arc::new(Semaphore::new(Self::CONNECTIONS as usize));
-        Ok(Self(Arc::new(ReaderPool { pool, turns, audit_key })))
+        Ok(Self(Arc::new(ReaderPool { pool, turns, clock, audit_key })))
     }
 
     /// Runs `query` on one snapshot, off the async threads.
@@ -179,7 +188,7 @@ impl Readers {
                 connection: &snapshot,
                 audit_key,
                 most_bytes: MOST_READ_BYTES,
-                now: Timestamp::now(),
+                now: readers.clock.now(),
             })
         });
         reading.await.map_err(Error::internal)?

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::connection::WriteConnection;
 use super::file::{OpenError, StoreOptions};
-use crate::model::{AuditEntry, Caller, Result, Timestamp};
+use crate::model::{AuditEntry, Caller, Result};
 use crate::store::{Key, Tx, cipher};
 
 const SEALED_COLUMNS: &[(&str, &[&str])] = &[
@@ -24,8 +24,7 @@ pub(crate) fn encryption_change(
     options: &StoreOptions,
 ) -> Result<Option<&'static str>, OpenError> {
     let (wanted, previous) = (&options.encryption_key, &options.previous_encryption_key);
-    let (stored, _) =
-        writer.transaction(Timestamp::now(), |tx| tx.meta::<String>("encryption_key"))?;
+    let (stored, _) = writer.transaction(|tx| tx.meta::<String>("encryption_key"))?;
     let opens_database = |key: &Option<Key>| key.as_ref().map(Key::fingerprint) == stored;
     match (&stored, wanted, previous) {
         _ if opens_database(wanted) => Ok(None),
@@ -43,12 +42,11 @@ pub(crate) fn apply_encryption(
     options: &StoreOptions,
 ) -> Result<(), OpenError> {
     let (wanted, previous) = (&options.encryption_key, &options.previous_encryption_key);
-    let now = Timestamp::now();
     if let Some(action) = encryption_change(writer, options)? {
         log::info!("rewriting stored text: {action}");
         let previous = previous.as_ref().filter(|_| action != ENABLE_ENCRYPTION);
         cipher::register(&writer.connection, wanted.as_ref(), previous)?;
-        writer.transaction(now, |tx| {
+        writer.transaction(|tx| {
             tx.reseal_everything()?;
             match wanted {
                 Some(key) => tx.set_meta("encryption_key", key.fingerprint())?,
@@ -61,14 +59,14 @@ pub(crate) fn apply_encryption(
     }
 
     // Free pages and the log still hold the old text. The flag carries this step over a crash.
-    if writer.transaction(now, |tx| tx.meta::<bool>("needs_scrub"))?.0.is_some() {
+    if writer.transaction(|tx| tx.meta::<bool>("needs_scrub"))?.0.is_some() {
         writer.connection.execute_batch("PRAGMA temp_store = FILE; VACUUM")?;
         writer.connection.pragma_update(None, "temp_store", "MEMORY")?;
         if !writer.truncate_wal(Duration::from_secs(5))? {
             let holder = "a reader, which keeps old text from being wiped".to_owned();
             return Err(OpenError::InUse { path: writer.path.clone(), holder });
         }
-        writer.transaction(now, |tx| tx.delete_meta("needs_scrub"))?;
+        writer.transaction(|tx| tx.delete_meta("needs_scrub"))?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::model::Error;
+use crate::model::{Clock, Error};
 use crate::store::Key;
 
 /// "anet" in ASCII, kept in the file's header.
@@ -63,6 +63,7 @@ pub(crate) fn io_error(path: &Path) -> impl Fn(io::Error) -> OpenError {
 
 #[derive(Clone)]
 pub struct StoreOptions {
+    pub clock: Clock,
     pub path: PathBuf,
     pub audit_key_file: PathBuf,
     pub encryption_key: Option<Key>,

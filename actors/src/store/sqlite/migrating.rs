@@ -3,7 +3,6 @@ use std::time::Duration;
 use super::backup::copy_database;
 use super::connection::WriteConnection;
 use super::file::{APPLICATION_ID, OpenError, check_format, sibling};
-use crate::model::Timestamp;
 
 /// Brings the database to the newest format, after keeping a copy of the one that it had.
 pub(crate) fn migrate(writer: &WriteConnection, migrations: &[&str]) -> Result<(), OpenError> {
@@ -34,7 +33,7 @@ pub(crate) fn apply_migrations(
     let (connection, version) = (&writer.connection, format_of(writer, migrations)?);
     connection.pragma_update(None, "journal_mode", "WAL")?;
     for (applied, migration) in (1..).zip(migrations).skip(version) {
-        writer.transaction(Timestamp::now(), |_| {
+        writer.transaction(|_| {
             connection.execute_batch(migration)?;
             Ok(connection.pragma_update(None, "user_version", applied)?)
         })?;

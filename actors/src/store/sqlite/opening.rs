@@ -6,7 +6,6 @@ use super::file::{
 };
 use super::lock::DatabaseLock;
 use super::migrating::migrate;
-use crate::model::Timestamp;
 
 pub struct Store {
     pub writer: WriteConnection,
@@ -24,13 +23,13 @@ impl Store {
 
         let audit_key = load_audit_key(&options.audit_key_file, is_new)?;
         let text_key = options.encryption_key.as_ref();
-        let writer = WriteConnection::open(&path, audit_key.clone(), text_key)?;
+        let writer = WriteConnection::open(&path, audit_key.clone(), text_key, &options.clock)?;
         migrate(&writer, MIGRATIONS)?;
         check_audit_key(&writer, &options.audit_key_file)?;
         apply_encryption(&writer, options)?;
         writer.move_long_texts()?;
-        writer.transaction(Timestamp::now(), |tx| tx.delete_unfinished_files())?;
-        let readers = Readers::open(&path, audit_key, text_key.cloned())?;
+        writer.transaction(|tx| tx.delete_unfinished_files())?;
+        let readers = Readers::open(&path, audit_key, text_key.cloned(), options.clock.clone())?;
         Ok(Self { writer, readers, lock })
     }
 
@@ -54,6 +53,7 @@ mod tests {
     fn store_in(folder: &Path) -> Store {
         let options = StoreOptions {
             path: folder.join("anet.db"),
+            clock: crate::model::Clock::system(),
             audit_key_file: folder.join("key"),
             encryption_key: None,
             previous_encryption_key: None,

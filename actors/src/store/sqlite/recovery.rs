@@ -14,7 +14,7 @@ use super::file::{
 };
 use super::lock::DatabaseLock;
 use super::migrating::{apply_migrations, migrate};
-use crate::model::{AuditEntry, Caller, Result, Timestamp};
+use crate::model::{AuditEntry, Caller, Result};
 use crate::store::{ChainBreak, ChainStep, Key, Tx};
 
 pub struct Restored {
@@ -50,8 +50,8 @@ pub fn restore(
     let draft = workshop.path().join("anet.db");
     copy_files(backup, &draft)?;
 
-    let mut writer =
-        WriteConnection::open(&draft, Key::generate(), None).map_err(blaming(backup))?;
+    let mut writer = WriteConnection::open(&draft, Key::generate(), None, &options.clock)
+        .map_err(blaming(backup))?;
     check_integrity(&writer.connection, backup)?;
     apply_migrations(&writer, MIGRATIONS)?;
     encryption_change(&writer, options)?;
@@ -60,7 +60,7 @@ pub fn restore(
         refusal => refusal.is_some(),
     };
     let rekeyed = needs_key.then(|| rekey(&mut writer, &options.audit_key_file)).transpose()?;
-    let (chain_break, _) = writer.transaction(Timestamp::now(), |tx| tx.note_restore(backup))?;
+    let (chain_break, _) = writer.transaction(|tx| tx.note_restore(backup))?;
     writer.truncate_wal(Duration::ZERO)?;
     drop(writer);
 
@@ -72,7 +72,7 @@ pub fn restore(
 pub fn replace_audit_key(options: &StoreOptions) -> Result<Rekeyed, OpenError> {
     require_database(&options.path)?;
     let _lock = DatabaseLock::acquire(&options.path)?;
-    let mut writer = WriteConnection::open(&options.path, Key::generate(), None)?;
+    let mut writer = WriteConnection::open(&options.path, Key::generate(), None, &options.clock)?;
     migrate(&writer, MIGRATIONS)?;
     if adopt_audit_key(&mut writer, &options.audit_key_file)?.is_none() {
         let problem = "is this database's audit key and works, so it stays";
@@ -104,7 +104,7 @@ fn rekey(writer: &mut WriteConnection, file: &Path) -> Result<Rekeyed, OpenError
         fs::rename(file, replaced).map_err(io_error(file))?;
     }
     save_audit_key(file, &writer.audit_key).map_err(io_error(file))?;
-    let (last_old_row, _) = writer.transaction(Timestamp::now(), |tx| {
+    let (last_old_row, _) = writer.transaction(|tx| {
         tx.set_meta("audit_key", tx.audit_key.fingerprint())?;
         // They are hashed with the old key, so none can match again.
         tx.execute("DELETE FROM idempotency_keys", [])?;

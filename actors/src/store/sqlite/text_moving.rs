@@ -1,7 +1,7 @@
 //! Moves long texts out of their rows, where format 1 and CommHub kept them.
 
 use super::connection::WriteConnection;
-use crate::model::{BlobId, NetworkId, Result, Timestamp};
+use crate::model::{BlobId, NetworkId, Result};
 use crate::store::{IN_ROW_BYTES, Tx};
 
 const FLAG: &str = "long_texts_in_rows";
@@ -41,19 +41,18 @@ impl WriteConnection {
     /// Does nothing unless a migration left its flag. After a crash it starts over, and skips
     /// what is done.
     pub(crate) fn move_long_texts(&self) -> Result<()> {
-        let now = Timestamp::now();
-        if self.transaction(now, |tx| tx.meta::<bool>(FLAG))?.0.is_none() {
+        if self.transaction(|tx| tx.meta::<bool>(FLAG))?.0.is_none() {
             return Ok(());
         }
         log::info!("moving long texts out of their rows");
-        self.transaction(now, |tx| tx.measure_quoted_answers())?;
+        self.transaction(|tx| tx.measure_quoted_answers())?;
         for column in COLUMNS {
             let mut after = Some(0);
             while let Some(row) = after {
-                after = self.transaction(now, |tx| tx.move_some(column, row))?.0;
+                after = self.transaction(|tx| tx.move_some(column, row))?.0;
             }
         }
-        self.transaction(now, |tx| tx.delete_meta(FLAG)).map(drop)
+        self.transaction(|tx| tx.delete_meta(FLAG)).map(drop)
     }
 }
 
