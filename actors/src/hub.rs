@@ -72,7 +72,8 @@ impl Hub {
         };
         let memory = MemoryPool::new(settings.limits.memory_bytes.get());
         let core = Core::new(settings, live, actors, global.open);
-        sweeper::start(&core, writer.clone());
+        let tidied = writer.clone();
+        sweeper::start(&core, move || tidied.tidy_wal());
         Self {
             core,
             global_token: global.token,

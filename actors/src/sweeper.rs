@@ -3,7 +3,6 @@
 
 use std::time::{Duration, Instant};
 
-use crate::db_writer::Writer;
 use crate::model::settings::seconds;
 use crate::model::*;
 use crate::ops::work::lifecycle::{Actor, Detail, Lifecycle};
@@ -12,12 +11,12 @@ use crate::store::{Db, Ending, Tx};
 
 const TICK: Duration = Duration::from_secs(1);
 
-pub(crate) fn start(core: &Core, writer: Writer) {
+pub(crate) fn start(core: &Core, tidy_log: impl Fn() + 'static) {
     repeat(core, TICK, "expiry", expire_tasks);
     repeat(core, TICK, "lost agents", recover_from_lost_agents);
     repeat(core, TICK, "stale sessions", mark_stale_sessions);
     repeat(core, TICK, "tidying", async move |core| {
-        writer.tidy_wal();
+        tidy_log();
         save_from_memory(core).await
     });
     repeat(core, TICK, "unused texts and files", free_storage);

@@ -9,8 +9,8 @@ use actix_web::{HttpMessage, HttpResponse, web};
 use anet_actors::model::{Caller, Code, Result};
 use anet_actors::ops::Done;
 
-use super::exchange::Exchange;
-use super::route::{Access, Route, handler};
+use super::exchange::{Exchange, Route};
+use super::route::{Access, handler};
 
 /// Trusted Types make the browser refuse any string that a script would have it parse as markup.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \

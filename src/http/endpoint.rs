@@ -48,19 +48,21 @@ impl Signature {
     }
 
     /// Forgives what models and query strings commonly send: other types written as strings, and
-    /// null, "" or an impossible 0 for "not given". Returns a warning about any arguments that it does not know.
-    pub fn normalise(&self, arguments: &mut Arguments) -> Option<String> {
-        let (mut unknown, mut unnamed) = (Vec::new(), 0);
+    /// null, "" or an impossible 0 for "not given". Returns a warning about any arguments that it
+    /// does not know, or refuses them if the type denies unknown fields.
+    pub fn normalise(&self, arguments: &mut Arguments) -> Result<Option<String>> {
+        let (mut unknown, mut unnamed, mut first_unknown) = (Vec::new(), 0, None);
         arguments.retain(|name, value| {
             let Some(schema) = self.properties.get(name) else {
                 // Clients send `network_id` to every route, also where it means nothing.
-                if name != "network_id" && !self.refuses_unknown {
+                if name != "network_id" {
+                    first_unknown.get_or_insert_with(|| truncated(name, 100).to_owned());
                     match unknown.len() {
                         ..MOST_UNKNOWN_NAMED => unknown.push(self.describe_unknown(name)),
                         _ => unnamed += 1,
                     }
                 }
-                return name != "network_id" && self.refuses_unknown;
+                return false;
             };
             let is_blank = value.is_null() || (value == "" && schema["minLength"] != 0);
             if let Value::String(text) = value
@@ -74,8 +76,13 @@ impl Signature {
             !(is_blank || is_filler) || self.required.contains(name)
         });
         unknown.extend((unnamed > 0).then(|| format!("and {unnamed} more")));
-        (!unknown.is_empty())
-            .then(|| format!("Ignored unknown argument(s): {}.", unknown.join(", ")))
+        match (first_unknown, unknown.join(", ")) {
+            (None, _) => Ok(None),
+            (Some(name), all) if self.refuses_unknown => {
+                Err(Error::invalid(&name, format!("unknown argument(s): {all}")))
+            }
+            (Some(_), all) => Ok(Some(format!("Ignored unknown argument(s): {all}."))),
+        }
     }
 
     fn check_lengths(&self, arguments: &Arguments, text_limit: usize) -> Result<()> {
@@ -206,7 +213,7 @@ impl Endpoint {
         name: &str,
         mut arguments: Arguments,
     ) -> Result<String> {
-        let mut warning = self.signature.normalise(&mut arguments);
+        let mut warning = self.signature.normalise(&mut arguments)?;
         let network = arguments.get("network_id").filter(|network| network.is_string()).cloned();
         let mut caller = Cow::Borrowed(caller);
         if let (Some(warning), Some(budget)) = (&mut warning, caller.budget) {

@@ -14,8 +14,20 @@ use serde_json::Value;
 
 use super::client::{self, Client};
 use super::endpoint::Arguments;
-use super::route::{Access, Route};
-use super::{State, answer, slices};
+use super::metrics::Metrics;
+use super::route::Access;
+use super::{answer, slices};
+use crate::config::Config;
+
+pub type Route = super::route::Route<Exchange>;
+
+/// What every handler shares.
+pub struct State {
+    pub hub: Hub,
+    pub config: Config,
+    pub metrics: Metrics,
+    pub routes: &'static [Route],
+}
 
 pub struct Exchange {
     pub state: Arc<State>,
@@ -48,7 +60,7 @@ pub async fn serve(
 
     let (status, elapsed) = (response.status().as_u16(), started.elapsed());
     log::debug!("[{}] {} {status} in {elapsed:.1?}", exchange.id, route.name);
-    exchange.state.metrics.observe(route, status, elapsed);
+    exchange.state.metrics.observe(&route.name, status, elapsed);
     let headers = response.headers_mut();
     if let Ok(id) = HeaderValue::try_from(&exchange.id) {
         headers.insert(HeaderName::from_static("x-request-id"), id);

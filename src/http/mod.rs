@@ -14,23 +14,14 @@ mod installation;
 mod keep_alive;
 mod mcp;
 mod metrics;
+mod openapi;
 mod rest;
 mod route;
 mod routes;
+mod scrape;
 mod server;
 mod slices;
 mod spelling;
 mod unread_body;
 
 pub use server::{Capacity, Listener};
-
-use anet_actors::Hub;
-
-use crate::config::Config;
-
-/// What every handler shares.
-struct State {
-    hub: Hub,
-    config: Config,
-    metrics: metrics::Metrics,
-}

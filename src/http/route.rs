@@ -6,13 +6,11 @@ use actix_web::http::Method;
 use actix_web::{HttpResponse, web};
 use anet_actors::model::Counter;
 use anet_actors::model::{Caller, Door, Result};
-use anet_actors::ops::{Done, Operation};
+use anet_actors::ops::Done;
 use futures_util::future::LocalBoxFuture;
 use schemars::JsonSchema;
 
 use super::endpoint::{Endpoint, Signature};
-use super::exchange::Exchange;
-use super::rest;
 
 /// Wraps an `async fn(&Exchange, Caller, Payload)` as a [`Handler`].
 macro_rules! handler {
@@ -37,7 +35,7 @@ pub enum Access {
     },
 }
 
-type Handler =
+type Handler<Exchange> =
     for<'a> fn(&'a Rc<Exchange>, Caller, web::Payload) -> LocalBoxFuture<'a, Result<HttpResponse>>;
 
 pub enum Shape {
@@ -46,7 +44,8 @@ pub enum Shape {
     Raw(Signature, &'static [&'static str]),
 }
 
-pub struct Route {
+/// `Exchange` is what its handler is given, which in turn knows its route.
+pub struct Route<Exchange> {
     pub method: Method,
     pub path: &'static str,
     /// For logs, metrics and audit rows.
@@ -57,11 +56,16 @@ pub struct Route {
     pub shape: Shape,
     /// Whether its body is a file, and so its arguments are in the URL.
     pub takes_file: bool,
-    pub handler: Handler,
+    pub handler: Handler<Exchange>,
 }
 
-impl Route {
-    fn new(method: Method, path: &'static str, shape: Shape, handler: Handler) -> Self {
+impl<Exchange> Route<Exchange> {
+    pub fn new(
+        method: Method,
+        path: &'static str,
+        shape: Shape,
+        handler: Handler<Exchange>,
+    ) -> Self {
         let (name, counter) =
             (format!("{method} {path}"), path.starts_with("/api/").then_some(Counter::Api));
         Self {
@@ -81,34 +85,14 @@ impl Route {
         method: Method,
         path: &'static str,
         media_types: &'static [&'static str],
-        handler: Handler,
+        handler: Handler<Exchange>,
     ) -> Self {
         Self::new(method, path, Shape::Raw(Signature::of::<T>(), media_types), handler)
     }
 
-    pub fn refusing(name: &'static str, handler: Handler) -> Self {
+    pub fn refusing(name: &'static str, handler: Handler<Exchange>) -> Self {
         let route = Self::raw::<Done>(Method::GET, "", &[], handler);
         Self { name: name.to_owned(), access: Access::Public, ..route }
-    }
-
-    fn operation<O: Operation>(method: Method, path: &'static str) -> Self {
-        Self::new(method, path, Shape::Operation(Endpoint::of::<O>()), handler!(rest::serve))
-    }
-
-    pub fn get<O: Operation>(path: &'static str) -> Self {
-        Self::operation::<O>(Method::GET, path)
-    }
-
-    pub fn post<O: Operation>(path: &'static str) -> Self {
-        Self::operation::<O>(Method::POST, path)
-    }
-
-    pub fn put<O: Operation>(path: &'static str) -> Self {
-        Self::operation::<O>(Method::PUT, path)
-    }
-
-    pub fn delete<O: Operation>(path: &'static str) -> Self {
-        Self::operation::<O>(Method::DELETE, path)
     }
 
     pub fn access(self, access: Access) -> Self {

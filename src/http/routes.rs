@@ -9,8 +9,9 @@ use anet_actors::ops::accounts::*;
 use anet_actors::ops::work::*;
 use anet_actors::ops::{audit, health};
 
-use super::route::{Access, Route, handler};
-use super::{events, feed, installation, mcp, metrics, rest};
+use super::exchange::Route;
+use super::route::{Access, handler};
+use super::{events, feed, installation, mcp, openapi, rest, scrape};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     [hub_routes(), account_routes(), network_routes(), data_routes(), file_routes()]
@@ -53,11 +54,11 @@ fn hub_routes() -> Vec<Route> {
         .counted(Counter::PerToken),
         Route::get::<health::GetHealth>("/health").access(Access::Optional),
         Route::get::<health::CheckReady>("/ready").access(Access::Public),
-        Route::raw::<metrics::Scrape>(
+        Route::raw::<scrape::Scrape>(
             Method::GET,
             "/metrics",
-            &[metrics::MEDIA_TYPE],
-            handler!(metrics::serve),
+            &[scrape::MEDIA_TYPE],
+            handler!(scrape::serve),
         ),
         Route::raw::<installation::Inspect>(
             Method::GET,
@@ -65,11 +66,11 @@ fn hub_routes() -> Vec<Route> {
             &[JSON],
             handler!(installation::serve),
         ),
-        Route::raw::<rest::openapi::Describe>(
+        Route::raw::<openapi::Describe>(
             Method::GET,
             "/openapi.json",
             &[JSON],
-            handler!(rest::openapi::serve),
+            handler!(openapi::serve),
         )
         .access(Access::Public),
     ]

@@ -18,10 +18,10 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use socket2::{Domain, Socket, Type};
 
 use super::client::HostName;
-use super::route::Route;
+use super::exchange::{Route, State};
 use super::routes::{NOT_FOUND, ROUTES, WRONG_METHOD};
 use super::unread_body::KeptBody;
-use super::{State, console, cors, exchange, framing, spelling};
+use super::{console, cors, exchange, framing, spelling};
 use crate::config::Config;
 
 /// How the process's file descriptors are shared out, so that it never runs out of them.
@@ -91,7 +91,7 @@ impl Listener {
     }
 
     pub fn serve(self, hub: Hub, config: Config, capacity: Capacity) -> Result<Server> {
-        let state = Arc::new(State { hub, config, metrics: Default::default() });
+        let state = Arc::new(State { hub, config, metrics: Default::default(), routes: &ROUTES });
         let app = move || {
             App::new()
                 .app_data(HostName(state.config.host.clone()))

@@ -9,8 +9,8 @@ use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Result};
 use anet_actors::ops::Done;
 
-use super::exchange::Exchange;
-use super::route::{Access, Route, handler};
+use super::exchange::{Exchange, Route};
+use super::route::{Access, handler};
 use super::routes::ROUTES;
 
 /// The console's links are relative, so its page works only at the top. From below, browsers are

@@ -1,9 +1,7 @@
 //! Tokens, invite codes and passwords. None of these types can be printed.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
-use regex::Regex;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize};
 use sha2::{Digest, Sha256};
@@ -88,23 +86,4 @@ secret_input!(PlainSecret, Password);
 pub fn has_issued_form(text: &str) -> bool {
     let digits = ["utok_", "ntok_", "atok_"].iter().find_map(|prefix| text.strip_prefix(prefix));
     digits.is_some_and(|hex| hex.len() == 32 && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
-}
-
-/// Masks tokens and invite codes, for text that may hold one pasted into the wrong field.
-pub fn redact(text: &str) -> Cow<'_, str> {
-    #[expect(clippy::unwrap_used, reason = "the pattern is a constant")]
-    static SECRET: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new("([una]tok|inv)_[0-9a-f]{12,}").unwrap());
-    SECRET.replace_all(text, "${1}_[redacted]")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn redaction_masks_secrets_and_keeps_ids() {
-        let text = format!("{} tok_0123456789ab", PlainSecret::generate("ntok").expose());
-        assert_eq!(redact(&text), "ntok_[redacted] tok_0123456789ab");
-    }
 }

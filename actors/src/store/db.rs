@@ -24,6 +24,8 @@ pub struct Tx<'a> {
     pub(super) db: Db<'a>,
     /// What to publish if the transaction commits.
     pub(super) events: RefCell<Vec<Event>>,
+    /// Whether this transaction may have changed anyone's rights.
+    pub(super) changed_rights: Cell<bool>,
     pub(super) inbox_sizes: &'a InboxSizes,
     /// The bytes of blobs that have passed through the page cache since it was last emptied.
     pub(super) chunk_bytes: &'a Cell<usize>,
@@ -166,7 +168,12 @@ impl Tx<'_> {
     }
 
     pub(crate) fn emit(&self, event: Event) {
+        self.changed_rights.update(|changed| changed || event.outdates_principals());
         self.events.borrow_mut().push(event);
+    }
+
+    pub fn changed_rights(&self) -> bool {
+        self.changed_rights.get()
     }
 
     pub(crate) fn set_meta(&self, key: &str, value: impl ToSql) -> Result<()> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anet_actors::import::{ImportReport, Imported, OldDatabase};
-use anet_actors::model::Timestamp;
+use anet_actors::model::Clock;
 use anet_actors::model::settings::Retention;
 use anet_actors::store::Store;
 use anyhow::{Context, Result};
@@ -78,7 +78,7 @@ fn retention_warnings(report: &ImportReport, keep: &Retention) -> impl Iterator<
         ("acked messages", report.oldest_acked_message, "messages_days", keep.messages_days),
     ];
     rules.into_iter().filter_map(|(what, oldest, key, days)| {
-        let cutoff = anet_actors::model::Clock::system().now() - days.duration()?;
+        let cutoff = Clock::system().now() - days.duration()?;
         (oldest? < cutoff).then(|| {
             format!(
                 "Warning: the next start deletes {what} from before {cutoff}; to keep them, first \

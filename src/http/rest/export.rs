@@ -23,6 +23,8 @@ const CSV_HEADER: &str = "\u{feff}id,created_at,action,user_id,username,target_t
 
 /// Download every matching audit row that you may read, oldest first.
 #[derive(Deserialize, JsonSchema)]
+// A misspelt filter would silently export everything, and a download has no place for a warning.
+#[schemars(deny_unknown_fields)]
 pub struct Export {
     #[serde(flatten)]
     filter: AuditFilter,
@@ -40,10 +42,6 @@ enum Format {
 }
 
 pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
-    // A misspelt filter would silently export everything, and a download has no place for a warning.
-    if let Some(warning) = exchange.route.signature().normalise(&mut exchange.query_arguments()) {
-        return Err(Error::invalid("query", warning.replacen("Ignored", "has", 1)));
-    }
     let Export { filter, format } = super::url_arguments(exchange)?;
     let (media_type, file_name, header) = match format {
         Format::Jsonl => (JSON_LINES, "audit-log.jsonl", None),

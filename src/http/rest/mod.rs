@@ -2,7 +2,6 @@
 
 pub mod export;
 pub mod files;
-pub mod openapi;
 
 use std::rc::Rc;
 
@@ -10,20 +9,43 @@ use actix_web::http::header::ContentType;
 use actix_web::http::{Method, StatusCode};
 use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Code, Error, Lease, Result};
+use anet_actors::ops::Operation;
 use futures_util::FutureExt;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::endpoint::{self, Arguments, Endpoint};
-use super::exchange::Exchange;
-use super::route::Shape;
+use super::exchange::{Exchange, Route};
+use super::route::{Shape, handler};
 use super::{answer, body, keep_alive};
 
 /// REST's name for the argument that tools call `from_session`.
-const FROM: (&str, &str) = ("from", "from_session");
+pub const FROM: (&str, &str) = ("from", "from_session");
 
-pub async fn serve(
+impl Route {
+    fn operation<O: Operation>(method: Method, path: &'static str) -> Self {
+        Self::new(method, path, Shape::Operation(Endpoint::of::<O>()), handler!(serve))
+    }
+
+    pub fn get<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::GET, path)
+    }
+
+    pub fn post<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::POST, path)
+    }
+
+    pub fn put<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::PUT, path)
+    }
+
+    pub fn delete<O: Operation>(path: &'static str) -> Self {
+        Self::operation::<O>(Method::DELETE, path)
+    }
+}
+
+async fn serve(
     exchange: &Rc<Exchange>,
     mut caller: Caller,
     payload: web::Payload,
@@ -112,6 +134,6 @@ fn add_body(exchange: &Exchange, body: Option<Value>, arguments: &mut Arguments)
 pub fn url_arguments<T: DeserializeOwned + JsonSchema>(exchange: &Exchange) -> Result<T> {
     let mut arguments = exchange.query_arguments();
     arguments.extend(exchange.path_arguments()?);
-    exchange.route.signature().normalise(&mut arguments);
+    exchange.route.signature().normalise(&mut arguments)?;
     endpoint::parse(arguments)
 }

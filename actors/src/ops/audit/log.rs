@@ -81,7 +81,7 @@ impl Core {
 /// Pass a head noted earlier to prove as well that the log still contains it.
 #[derive(Deserialize, JsonSchema)]
 // A misspelt head must not pass for a checked one.
-#[serde(deny_unknown_fields)]
+#[schemars(deny_unknown_fields)]
 pub struct VerifyAudit {
     /// The `head.id` of an earlier answer.
     head_id: Option<Position>,

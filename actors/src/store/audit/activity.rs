@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::log::AuditFilter;
+use super::log::{AuditFilter, readable_parts};
 use crate::model::*;
+use crate::store::Db;
 use crate::store::columns::record;
-use crate::store::{Db, Filter};
 
 #[derive(Default, Serialize, JsonSchema)]
 pub struct AuditBucket {
@@ -34,14 +34,19 @@ impl Db<'_> {
         wanted: &AuditFilter,
         span: Span,
     ) -> Result<Vec<AuditBucket>> {
-        let mut filter = readable_audit(scope, wanted)
-            .and("created_at >= ?", span.since)
-            .and("created_at <= ?", span.until);
-        filter.params.splice(0..0, [Box::new(span.since) as _, Box::new(span.bucket_millis) as _]);
-        let table = "(SELECT *, (created_at - ?) / ? AS bucket FROM audit_log)";
+        let mut counts: Vec<ActionCount> = Vec::new();
+        for (table, part) in readable_parts(scope, wanted) {
+            let mut filter =
+                part.and("created_at >= ?", span.since).and("created_at <= ?", span.until);
+            filter
+                .params
+                .splice(0..0, [Box::new(span.since) as _, Box::new(span.bucket_millis) as _]);
+            let table = format!("(SELECT *, (created_at - ?) / ? AS bucket FROM {table})");
+            counts.extend(self.select(&table, filter, "GROUP BY bucket, action")?);
+        }
         let mut buckets: Vec<_> =
             span.starts().map(|start| AuditBucket { start, ..Default::default() }).collect();
-        for row in self.select::<ActionCount>(table, filter, "GROUP BY bucket, action")? {
+        for row in counts {
             let bucket = &mut buckets[row.bucket as usize];
             match row.action.as_str() {
                 "login_failed" => bucket.failed += row.count,
@@ -51,18 +56,4 @@ impl Db<'_> {
         }
         Ok(buckets)
     }
-}
-
-/// The rows that a search would find, whatever their time.
-fn readable_audit<'a>(scope: &'a AuditScope, wanted: &'a AuditFilter) -> Filter<'a> {
-    let mut filter = Filter::of("1");
-    if scope.whole_networks().networks().is_some() {
-        let own = filter
-            .and("user_id = ?", scope.own())
-            .and_some("network_id = ?", scope.bound_network());
-        filter = Filter::within(scope.whole_networks());
-        filter.sql = format!("({} OR ({}))", filter.sql, own.sql);
-        filter.params.extend(own.params);
-    }
-    wanted.narrow(filter, scope)
 }

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::model::*;
 use crate::store::columns::record;
@@ -45,7 +46,7 @@ pub struct AuditFilter {
 
 impl AuditFilter {
     /// Adds every condition but those on time.
-    pub(crate) fn narrow<'a>(&'a self, filter: Filter<'a>, scope: &AuditScope) -> Filter<'a> {
+    fn narrow<'a>(&'a self, filter: Filter<'a>, scope: &AuditScope) -> Filter<'a> {
         let as_stored = |ip: &str| {
             ip.parse::<IpAddr>().map_or_else(|_| ip.to_owned(), |ip| ip.to_canonical().to_string())
         };
@@ -78,19 +79,28 @@ impl AuditCursor {
     }
 }
 
-/// The parts of the log that a reader may see. Each is one range of one index, and stays on that
-/// index, so that no search costs more than the reader's own rows or has to sort.
-fn readable_parts(scope: &AuditScope) -> Vec<(&'static str, Filter<'_>)> {
+/// The parts of the log that a reader may see, which share no row. Each is one range of one index,
+/// and stays on that index, so that no search costs more than the reader's own rows or has to sort.
+pub(super) fn readable_parts<'a>(
+    scope: &'a AuditScope,
+    wanted: &'a AuditFilter,
+) -> Vec<(&'static str, Filter<'a>)> {
     let Some(networks) = scope.whole_networks().networks() else {
-        return vec![("audit_log", Filter::of("1"))];
+        return vec![("audit_log", wanted.narrow(Filter::of("1"), scope))];
     };
     let own = Filter::of("1")
         .and("user_id = ?", scope.own())
+        .and(
+            "coalesce(network_id, '') NOT IN (SELECT value FROM json_each(?))",
+            json!(networks).to_string(),
+        )
         .and_some("network_id = ?", scope.bound_network());
     let of_network = |network| {
         ("audit_log INDEXED BY audit_by_network", Filter::of("1").and("network_id = ?", network))
     };
-    networks.iter().map(of_network).chain([("audit_log INDEXED BY audit_by_user", own)]).collect()
+    let parts =
+        networks.iter().map(of_network).chain([("audit_log INDEXED BY audit_by_user", own)]);
+    parts.map(|(table, part)| (table, wanted.narrow(part, scope))).collect()
 }
 
 impl Db<'_> {
@@ -104,11 +114,10 @@ impl Db<'_> {
         limit: i64,
     ) -> Result<Vec<AuditRow>> {
         let mut rows: Vec<AuditRow> = Vec::new();
-        for (table, part) in readable_parts(scope) {
-            let filter = self.audit_range(wanted.narrow(part, scope), wanted, cursor)?;
+        for (table, part) in readable_parts(scope, wanted) {
+            let filter = self.audit_range(part, wanted, cursor)?;
             rows.extend(self.page(table, filter, cursor.order(), limit)?);
             rows.sort_by_key(|row| (row.created_at, row.id));
-            rows.dedup_by_key(|row| row.id);
             if matches!(cursor, AuditCursor::Before(_)) {
                 rows.reverse();
             }

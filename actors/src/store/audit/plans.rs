@@ -44,15 +44,14 @@ fn plans(db: &Db, reader: &Caller, wanted: Value, cursor: AuditCursor) -> Vec<St
     let scope = reader.audit_scope().unwrap();
     let wanted: AuditFilter = serde_json::from_value(wanted).unwrap();
     let plan = |(table, part)| {
-        let Filter { sql, params } =
-            db.audit_range(wanted.narrow(part, &scope), &wanted, cursor).unwrap();
+        let Filter { sql, params } = db.audit_range(part, &wanted, cursor).unwrap();
         let order = cursor.order();
         let sql = format!("EXPLAIN QUERY PLAN SELECT * FROM {table} WHERE {sql} ORDER BY {order}");
         let mut statement = db.connection.prepare(&sql).unwrap();
         let steps = statement.query_map(params_from_iter(params), |row| row.get(3)).unwrap();
         steps.map(Result::unwrap).collect::<Vec<String>>().join("; ")
     };
-    readable_parts(&scope).into_iter().map(plan).collect()
+    readable_parts(&scope, &wanted).into_iter().map(plan).collect()
 }
 
 #[track_caller]

@@ -87,7 +87,13 @@ impl WriteConnection {
             connection.execute_batch("PRAGMA shrink_memory")?;
         }
         let db = Db { connection, audit_key, most_bytes: usize::MAX, now: self.clock.now() };
-        let tx = Tx { db, events: RefCell::default(), inbox_sizes, chunk_bytes };
+        let tx = Tx {
+            db,
+            events: RefCell::default(),
+            changed_rights: Cell::new(false),
+            inbox_sizes,
+            chunk_bytes,
+        };
         tx.execute("BEGIN IMMEDIATE", [])?;
         let outcome = work(&tx).and_then(|output| tx.execute("COMMIT", []).map(|_| output));
         if outcome.is_err() {
@@ -124,11 +130,6 @@ impl Tx<'_> {
         }
         self.execute("RELEASE command", [])?;
         Ok(outcome)
-    }
-
-    /// Whether this transaction has so far changed anyone's rights.
-    pub fn changed_rights(&self) -> bool {
-        self.events.borrow().iter().any(Event::outdates_principals)
     }
 }
 

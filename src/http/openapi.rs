@@ -10,11 +10,10 @@ use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value, json};
 
-use super::FROM;
-use crate::http::answer;
-use crate::http::exchange::Exchange;
-use crate::http::route::{Access, Route, Shape};
-use crate::http::routes::ROUTES;
+use super::answer;
+use super::exchange::{Exchange, Route};
+use super::rest::{FROM, files};
+use super::route::{Access, Shape};
 
 /// This document.
 #[derive(JsonSchema)]
@@ -22,17 +21,18 @@ pub struct Describe {}
 
 pub async fn serve(exchange: &Exchange, _: Caller, _: web::Payload) -> Result<HttpResponse> {
     static DOCUMENT: OnceLock<String> = OnceLock::new();
-    let document = DOCUMENT.get_or_init(|| document(exchange.hub()).to_string());
+    let document =
+        DOCUMENT.get_or_init(|| document(exchange.hub(), exchange.state.routes).to_string());
     Ok(answer::json_text(StatusCode::OK, document.clone()))
 }
 
-fn document(hub: &Hub) -> Value {
+fn document(hub: &Hub, routes: &[Route]) -> Value {
     let mut generator = SchemaSettings::draft2020_12()
         .with(|settings| settings.definitions_path = "/components/schemas".into())
         .for_serialize()
         .into_generator();
     let mut paths = json!({});
-    for route in ROUTES.iter() {
+    for route in routes {
         paths[route.path][route.method.as_str().to_lowercase()] =
             operation(hub, route, &mut generator);
     }
@@ -92,7 +92,7 @@ fn operation(hub: &Hub, route: &Route, generator: &mut SchemaGenerator) -> Value
             json!({ "required": !required.is_empty(), "content": json_content(schema) });
     }
     if route.takes_file {
-        operation["requestBody"] = json!({ "content": { super::files::BYTES: {} } });
+        operation["requestBody"] = json!({ "content": { files::BYTES: {} } });
     }
     operation
 }

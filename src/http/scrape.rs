@@ -1,0 +1,75 @@
+//! `GET /metrics`. No label carries a name that a user chose.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use actix_web::{HttpResponse, web};
+use anet_actors::model::{Caller, Error, Result};
+use anet_actors::store::{StatusCount, last_backup};
+use prometheus_client::metrics::counter::ConstCounter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::registry::Registry;
+use schemars::JsonSchema;
+
+use super::exchange::Exchange;
+
+pub const MEDIA_TYPE: &str = "application/openmetrics-text";
+
+/// Metrics for Prometheus. For system admins; a read-only API token is enough.
+#[derive(JsonSchema)]
+pub struct Scrape {}
+
+fn by_status(counts: Vec<StatusCount>) -> Family<[(&'static str, String); 1], Gauge> {
+    let family = Family::<_, Gauge>::default();
+    for StatusCount { status, count } in counts {
+        family.get_or_create(&[("status", status)]).set(count);
+    }
+    family
+}
+
+pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
+    let (hub, metrics) = (exchange.hub(), &exchange.state.metrics);
+    let (tasks, sessions) =
+        exchange.noting_denial(&caller, None, hub.census(&caller).await).await?;
+    let now = hub.gauges();
+    let backed_up = last_backup(&exchange.state.config.store.path).map_or(0, |at| at.0 / 1000);
+
+    let mut registry = Registry::with_prefix("anet");
+    registry.register("http_requests", "Requests answered", metrics.requests.clone());
+    registry.register(
+        "http_request_duration_seconds",
+        "Time to an answer's first byte",
+        metrics.durations.clone(),
+    );
+    registry.register("tasks", "Stored tasks", by_status(tasks));
+    registry.register("sessions", "Agents' sessions", by_status(sessions));
+    for (name, help, value) in [
+        ("sse_connections", "Open agent streams", now.streams as u64),
+        ("held_connections", "Streams and waiting calls", now.held_connections as u64),
+        (
+            "held_connections_max",
+            "How many of those the file limit allows",
+            now.max_held_connections as u64,
+        ),
+        ("writer_queue", "Commands waiting for the writer", now.queued_writes as u64),
+        ("database_bytes", "Size of the database file", now.database_bytes),
+        ("wal_bytes", "Size of the write-ahead log", now.wal_bytes),
+        ("last_backup_timestamp_seconds", "When the last good backup was made", backed_up as u64),
+        ("uptime_seconds", "Time since the hub started", hub.uptime().as_secs()),
+    ] {
+        registry.register(name, help, ConstGauge::new(value as i64));
+    }
+    for (name, help, value) in [
+        ("writer_commits", "Transactions committed", &now.writer.commits),
+        ("writer_commands", "Commands run", &now.writer.commands),
+        ("writer_failed_commits", "Transactions that the disk refused", &now.writer.failed_commits),
+    ] {
+        registry.register(name, help, ConstCounter::new(value.load(Relaxed)));
+    }
+
+    let mut text = String::new();
+    prometheus_client::encoding::text::encode(&mut text, &registry).map_err(Error::internal)?;
+    Ok(HttpResponse::Ok()
+        .content_type(format!("{MEDIA_TYPE}; version=1.0.0; charset=utf-8"))
+        .body(text))
+}
