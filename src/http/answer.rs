@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use actix_web::HttpResponse;
 use actix_web::http::{StatusCode, header};
-use anet_actors::model::{Error, Kind};
+use anet_actors::model::{Error, Kind, json_length};
 use serde::Serialize;
 use serde_json::ser::Formatter;
 use serde_json::{Value, json};
@@ -90,7 +90,9 @@ pub fn one_line_between(before: &str, message: &Value, after: &str) -> Vec<u8> {
         }
     }
 
-    let mut bytes = Vec::with_capacity(512);
+    // Growing as it goes would hold half as much again.
+    let text = message["result"]["content"][0]["text"].as_str().unwrap_or_default();
+    let mut bytes = Vec::with_capacity(json_length(text) + 512);
     bytes.extend(before.as_bytes());
     let _memory_takes_all =
         message.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, OneLine));

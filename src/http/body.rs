@@ -7,7 +7,7 @@ use actix_web::HttpMessage;
 use actix_web::http::header::ContentLength;
 use actix_web::web::{self, Bytes};
 use anet_actors::model::settings::{Limits, seconds};
-use anet_actors::model::{COPIES, Caller, Code, Principal, Result, SMALL_BYTES};
+use anet_actors::model::{Caller, Code, Principal, Result, SMALL_BYTES};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use regex::bytes::{Captures, Regex};
 use serde_json::Value;
@@ -30,7 +30,7 @@ pub fn paced(payload: web::Payload, limits: &Limits) -> impl Stream<Item = Resul
             Code::BodyTooSlow
                 .saying(format!("Send the body within {seconds} seconds, or at 16 KiB a second."))
         })?;
-        let broke_off = |error| Code::InvalidInput.saying(format!("The body broke off: {error}"));
+        let broke_off = |_| Code::InvalidInput.saying("The body broke off before its end.");
         Ok(piece.transpose().map_err(broke_off)?.map(|piece| {
             let earned = Duration::from_secs_f64(piece.len() as f64 / BYTES_A_SECOND);
             (piece, (payload, (credit.saturating_sub(started.elapsed()) + earned).min(grace * 6)))
@@ -56,7 +56,8 @@ async fn read(exchange: &Exchange, caller: &Caller, payload: web::Payload) -> Re
                 Code::BodyTooLarge.saying(format!("A body may have at most {most} bytes{advice}."))
             );
         }
-        caller.lease.cover(capacity.min(most) * COPIES).await?;
+        // Parsing takes more, but only for a moment, and what it leaves is no larger.
+        caller.lease.cover(capacity.min(most)).await?;
         body.reserve_exact(capacity.min(most) - body.len());
         Ok(())
     };

@@ -47,8 +47,8 @@ impl Signature {
         }
     }
 
-    /// Forgives what models and query strings commonly send: other types written as strings, and
-    /// null, "" or an impossible 0 for "not given". Returns a warning about any arguments that it
+    /// Forgives what models and query strings commonly send: other types written as strings,
+    /// one string for a list of one, and null, "" or an impossible 0 for "not given". Returns a warning about any arguments that it
     /// does not know, or refuses them if the type denies unknown fields.
     pub fn normalise(&self, arguments: &mut Arguments) -> Result<Option<String>> {
         let (mut unknown, mut unnamed, mut first_unknown) = (Vec::new(), 0, None);
@@ -71,6 +71,9 @@ impl Signature {
                 && let Ok(parsed) = serde_json::from_str(text)
             {
                 *value = parsed;
+            }
+            if !is_blank && value.is_string() && schema["type"] == "array" {
+                *value = Value::Array(vec![value.take()]);
             }
             let is_filler = value.as_f64() == Some(0.0) && schema["minimum"].as_f64() > Some(0.0);
             !(is_blank || is_filler) || self.required.contains(name)
@@ -186,8 +189,11 @@ struct Success<T> {
     output: T,
 }
 
-pub fn success(output: impl Serialize) -> Result<String> {
-    serde_json::to_string(&Success { ok: true, output }).map_err(Error::internal)
+/// An answer that is large has leased for its size, which spares growing it step by step.
+pub fn success(output: impl Serialize, lease: &Lease) -> Result<String> {
+    let mut json = Vec::with_capacity(lease.bytes() / COPIES + 256);
+    serde_json::to_writer(&mut json, &Success { ok: true, output }).map_err(Error::internal)?;
+    String::from_utf8(json).map_err(Error::internal)
 }
 
 impl Endpoint {
@@ -199,7 +205,7 @@ impl Endpoint {
             call: |hub, caller, arguments| {
                 Box::pin(async move {
                     let operation = parse::<O>(arguments)?;
-                    success(operation.run(hub, caller).await?)
+                    success(operation.run(hub, caller).await?, &caller.lease)
                 })
             },
         }

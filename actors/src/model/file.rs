@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-use super::FileId;
 use super::bounded::inline_schema;
+use super::{FileId, Shortened};
 
 pub const FILES_PER_SEND: usize = 100;
 
@@ -81,6 +81,21 @@ pub struct Attachment {
 pub struct Attachments(pub Vec<Attachment>);
 
 impl Attachments {
+    /// Keeps the first that fit `bytes`. The mark counts in the list's JSON, which read_text gives.
+    pub fn shorten(&mut self, bytes: usize, field: &'static str, shortened: &mut Shortened) {
+        let whole = serde_json::to_string(self).unwrap_or_default();
+        if whole.len() <= bytes {
+            return;
+        }
+        let (mut end, mut shown) = (0, 0);
+        self.0.retain(|file| {
+            end += 1 + serde_json::to_string(file).unwrap_or_default().len();
+            shown = if end < bytes { end } else { shown };
+            end < bytes
+        });
+        shortened.note(field, &whole[..shown], whole.chars().count());
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

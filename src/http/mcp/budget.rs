@@ -1,6 +1,7 @@
 //! `?budget=BYTES`. The operations fit their rows and texts to it. What is here holds the line
-//! where even that is too much, as when one row has a hundred files or the budget is tiny.
+//! where even that is too much, as with a broadcast's thousand ids or a tiny budget.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use anet_actors::model::{Budget, Error, Result};
@@ -9,23 +10,26 @@ use serde_json::{Value, json};
 use crate::http::endpoint::abridged;
 use crate::http::exchange::Exchange;
 
-/// These go last: a model needs them to make sense of an answer and to go on from it.
-const VITAL: [&str; 15] = [
-    "id",
-    "task_id",
-    "message_id",
-    "alias",
+/// What a model needs to make sense of an answer and to go on from it, the most needed last.
+const VITAL: [&str; 18] = [
+    "from_name",
+    "hint",
+    "recipients",
     "from_session",
+    "alias",
     "type",
-    "status",
-    "timed_out",
-    "code",
-    "message",
+    "remaining",
     "content",
     "result",
+    "timed_out",
+    "message",
     "shortened",
-    "remaining",
     "next_before",
+    "code",
+    "status",
+    "message_id",
+    "task_id",
+    "id",
 ];
 /// The hub's own sentences, which are abridged before they are dropped.
 const PROSE: [&str; 2] = ["message", "warning"];
@@ -40,13 +44,16 @@ pub fn asked_for(exchange: &Exchange) -> Result<Option<Budget>> {
     bytes.and_then(Budget::try_from).map(Some).map_err(|problem| Error::invalid("budget", problem))
 }
 
-/// Leaves out whole fields, the largest first, and names them in `omitted`.
+/// Leaves out whole fields, the least needed and largest first, and names them in `omitted`.
 pub fn fit(text: String, budget: Option<Budget>) -> String {
     let Some(most) = budget.map(Budget::bytes).filter(|most| text.len() > *most) else {
         return text;
     };
     let mut answer: Value = serde_json::from_str(&text).unwrap_or_default();
-    remove(&mut answer, &|name, value| value.is_null() && !name.starts_with("next_"));
+    // An empty preview would pass for an empty text if its mark had to go.
+    remove(&mut answer, &|name, value| {
+        (value.is_null() && !name.starts_with("next_")) || value == ""
+    });
     let mut omitted = Vec::new();
     loop {
         if let Some(text) = marked(&answer, &omitted, most) {
@@ -55,7 +62,9 @@ pub fn fit(text: String, budget: Option<Budget>) -> String {
         let mut sizes = BTreeMap::new();
         measure(&answer, &mut sizes);
         sizes.remove("ok");
-        let largest = sizes.into_iter().max_by_key(|(name, size)| (!VITAL.contains(name), *size));
+        let largest = sizes.into_iter().max_by_key(|(name, size)| {
+            (Reverse(VITAL.iter().position(|vital| vital == name)), *size)
+        });
         let Some(name) = largest.map(|(name, _)| name.to_owned()) else {
             return json!({ "ok": answer["ok"], "omitted": true }).to_string();
         };

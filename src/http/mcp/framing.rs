@@ -9,6 +9,7 @@ use anet_actors::Hub;
 use futures_util::Stream;
 use serde_json::{Value, json};
 
+use super::rpc;
 use crate::http::exchange::Exchange;
 use crate::http::{answer, keep_alive};
 
@@ -77,7 +78,7 @@ impl Framing {
             if has_begun || self == Self::Json {
                 return keep_alive::WHITESPACE;
             }
-            if !progress_token.is_string() && !progress_token.is_number() {
+            if !rpc::is_id(&progress_token) {
                 return Bytes::from_static(b": keepalive\n\n");
             }
             progress += 1;

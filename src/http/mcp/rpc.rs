@@ -31,6 +31,11 @@ pub struct Envelope {
     params: Option<Map<String, Value>>,
 }
 
+/// An id or a progress token is sent back, so it must be small.
+pub fn is_id(value: &Value) -> bool {
+    value.is_i64() || value.is_u64() || value.as_str().is_some_and(|text| text.len() <= 16 << 10)
+}
+
 pub struct Request {
     pub id: Value,
     pub method: String,
@@ -48,8 +53,10 @@ impl Request {
             return invalid(Value::Null, "a message must be an object");
         };
         let id = match message.remove("id") {
-            Some(id) if id.is_string() || id.is_i64() || id.is_u64() => id,
-            Some(_) => return invalid(Value::Null, "`id` must be a string or an integer"),
+            Some(id) if is_id(&id) => id,
+            Some(_) => {
+                return invalid(Value::Null, "`id` must be a string of up to 16 KiB, or an integer");
+            }
             None => Value::Null,
         };
         if message.get("jsonrpc").is_none_or(|version| version != "2.0") {

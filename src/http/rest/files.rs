@@ -35,7 +35,7 @@ pub async fn upload(
     let stored =
         upload.receive(hub, &caller, declared, body::paced(payload, &hub.settings().limits));
     let file = exchange.noting_denial(&caller, network.as_ref(), stored.await).await?;
-    Ok(answer::json_text(StatusCode::OK, endpoint::success(file)?))
+    Ok(answer::json_text(StatusCode::OK, endpoint::success(file, &caller.lease)?))
 }
 
 pub async fn download(

@@ -37,8 +37,11 @@ fn read_on(client: &Client, budget: usize, id: &Value, field: &str, mut offset: 
 
 /// What a model that follows the hints ends up with.
 fn whole(client: &Client, budget: usize, row: &Value, id: &str, field: &str) -> String {
+    let Some(start) = row[field].as_str() else {
+        return read_on(client, budget, &row[id], field, json!(0));
+    };
     let offset = row["shortened"][field]["next_offset"].clone();
-    text(&row[field]) + &read_on(client, budget, &row[id], field, offset)
+    start.to_owned() + &read_on(client, budget, &row[id], field, offset)
 }
 
 #[test]
@@ -138,7 +141,7 @@ fn no_result_of_any_tool_exceeds_even_a_tiny_budget() {
             assert!(within(&worker, budget, &tool, arguments)["ok"].is_boolean());
         }
         let shown = within(&boss, budget, "get_task", json!({ "task_id": id }));
-        assert!(shown["task"]["task_id"] == id && shown["omitted"].is_array(), "{shown}");
+        assert!(shown["task"]["task_id"] == id && shown["task"]["content"] != "", "{shown}");
         let listed = read_on(&boss, budget, &id, "files", json!(0));
         assert_eq!(column(&serde_json::from_str(&listed).unwrap(), "file_id"), files);
         assert_eq!(
@@ -146,6 +149,21 @@ fn no_result_of_any_tool_exceeds_even_a_tiny_budget() {
             101
         );
     }
+}
+
+#[test]
+fn a_long_list_of_files_is_shortened_like_a_text_and_leaves_room_for_the_text() {
+    let (_hub, _, boss, _) = team("");
+    let files: Vec<_> = (0..70).map(|n| boss.upload(&format!("模块_{n}.rs"), "x")).collect();
+    let sent =
+        boss.tool("send_task", json!({ "alias": "worker", "task": prose(1_000), "files": files }));
+    let inbox = within(&boss, 10_000, "get_inbox", json!({ "alias": "worker" }));
+    let message = &inbox["messages"][0];
+    assert!(message["content"] == prose(1_000) && text(&inbox["hint"]).contains("read_text"));
+    let offset = message["shortened"]["files"]["next_offset"].clone();
+    let rest = read_on(&boss, 10_000, &sent.ok()["task_id"], "files", offset);
+    let all = message["files"].to_string().trim_end_matches(']').to_owned() + &rest;
+    assert_eq!(column(&serde_json::from_str(&all).unwrap(), "file_id"), files);
 }
 
 #[test]
@@ -161,6 +179,7 @@ fn a_bad_budget_field_or_offset_is_named() {
         (json!({ "id": id, "offset": 6 }), "offset"),
         (json!({ "id": id, "field": "password" }), "field"),
         (json!({ "id": boss.upload("a.png", b"\x89PNG") }), "id"),
+        (json!({ "id": boss.upload("a.txt", "漢字"), "offset": 1 }), "offset"),
     ] {
         let refusal = boss.tool("read_text", arguments).refused(200, "invalid_input");
         assert_eq!(refusal["details"]["field"], field);

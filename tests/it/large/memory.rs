@@ -57,6 +57,19 @@ fn readers_that_take_nothing_use_up_only_their_own_users_share() {
 }
 
 #[test]
+fn the_largest_body_leaves_its_user_room_for_other_large_work_however_slowly_it_comes() {
+    let (hub, _, boss, _) = team("");
+    let mut slow = std::net::TcpStream::connect(hub.address()).unwrap();
+    let path = format!("/api/task?token={}", boss.token.as_ref().unwrap());
+    write!(slow, "POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: 25000000\r\n\r\n")
+        .unwrap();
+    // More than the sockets' buffers hold, so the hub is reading it.
+    slow.write_all(&vec![b' '; 16 << 20]).unwrap();
+    let (id, file) = (boss.send_task("worker", &prose(300_000)), boss.upload("a", noise(300_000)));
+    assert!(boss.task(&id)["content"] == prose(300_000) && boss.download(&file) == noise(300_000));
+}
+
+#[test]
 fn a_body_of_countless_values_or_from_a_stranger_is_refused_unparsed() {
     let (hub, _, boss, _) = team("");
     let zeros = json!({ "alias": "worker", "task": "t", "junk": vec![0; 200_000] });
@@ -66,6 +79,8 @@ fn a_body_of_countless_values_or_from_a_stranger_is_refused_unparsed() {
     );
     let login = json!({ "username": "x".repeat(100_000), "password": PASSWORD });
     hub.anonymous().post("/api/auth/login", login).refused(413, "body_too_large");
+    let ping = json!({ "jsonrpc": "2.0", "id": "x".repeat(100_000), "method": "ping" });
+    assert_eq!(boss.post("/mcp", ping).status, 400);
     boss.send_task("worker", &"[,{".repeat(100_000));
 }
 

@@ -122,6 +122,12 @@ fn piece_of_file(db: &Db, file: &StoredFile, offset: usize, most: usize) -> Resu
         Err(error) if error.error_len().is_none() && offset + bytes.len() < size => {
             str::from_utf8(&bytes[..error.valid_up_to()]).map_err(Error::internal)?
         }
+        Err(error) if offset > 0 && error.valid_up_to() == 0 => {
+            return Err(Error::invalid(
+                "offset",
+                "is not the start of a character; pass a next_offset",
+            ));
+        }
         Err(error) => {
             let (at, id) = (offset + error.valid_up_to(), &file.file_id);
             let problem =

@@ -15,8 +15,11 @@ use crate::ops::{Command, Context};
 use crate::store::{StoredFile, Tx};
 
 const CHUNK_BYTES: usize = 256 << 10;
+
 /// The chunk in hand, and the connection's buffers.
-const TRANSFER_MEMORY: usize = 2 * CHUNK_BYTES;
+fn memory_for(file_bytes: u64) -> usize {
+    2 * file_bytes.min(CHUNK_BYTES as u64) as usize
+}
 
 /// Store the request's body as a file, to be attached to a send or an answer by its `file_id`.
 #[derive(Deserialize, JsonSchema)]
@@ -51,18 +54,18 @@ impl Upload {
         declared: Option<u64>,
         body: impl Stream<Item = Result<impl AsRef<[u8]>>>,
     ) -> Result<StoredFile> {
-        let (scope, declared) =
-            (caller.write_scope(self.network_id.as_ref())?, declared.unwrap_or(0));
+        let scope = caller.write_scope(self.network_id.as_ref())?;
+        let (memory, declared) = (memory_for(declared.unwrap_or(u64::MAX)), declared.unwrap_or(0));
         check_size(core, declared)?;
         let (network, reader) = (scope.network().clone(), core.clone());
         core.read(move |db| check_quota(db, &reader.settings().limits, &scope, declared)).await?;
-        caller.lease.cover(TRANSFER_MEMORY).await?;
+        caller.lease.cover(memory).await?;
 
         let file = (network, FileId::generate());
         let mut unfinished = Unfinished(core.clone(), Some(file.clone()));
         let (mut name, mut hasher, mut size) = (Some(self.name), Sha256::new(), 0);
         let mut chunk = |data| Chunk { file: file.clone(), name: name.take(), data };
-        let (mut body, mut data) = (pin!(body), Vec::with_capacity(CHUNK_BYTES));
+        let (mut body, mut data) = (pin!(body), Vec::with_capacity(memory / 2));
         while let Some(arrived) = body.next().await.transpose()? {
             let mut arrived = arrived.as_ref();
             size += arrived.len() as u64;
@@ -158,7 +161,7 @@ impl Download {
     ) -> Result<(StoredFile, impl Stream<Item = Result<Vec<u8>>> + use<>)> {
         let (scope, id) = (caller.scope(self.network_id.as_ref())?, self.file_id);
         let file = core.read(move |db| db.file(&scope, &id)).await?;
-        caller.lease.cover(TRANSFER_MEMORY).await?;
+        caller.lease.cover(memory_for(file.size.unsigned_abs())).await?;
         let (core, caller) = (core.clone(), caller.clone());
         let (network, id) = (file.network_id.clone(), file.file_id.clone());
         let chunks =

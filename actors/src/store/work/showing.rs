@@ -24,7 +24,7 @@ pub struct Part<'a> {
     pub field: &'static str,
     pub text: Option<&'a mut StoredText>,
     /// Where the row lists the files that came with this text.
-    pub files: Option<&'a mut Attachments>,
+    pub files: Option<(&'static str, &'a mut Attachments)>,
 }
 
 /// Implements [`Shown`]; `field => list` has the files of that text in `list`.
@@ -35,7 +35,7 @@ macro_rules! shown {
                 let texts = vec![$($crate::store::Part {
                     field: stringify!($field),
                     text: $crate::store::MaybeText::text(&mut self.$field),
-                    files: None$(.or(Some(&mut self.$files)))?,
+                    files: None$(.or(Some((stringify!($files), &mut self.$files))))?,
                 }),+];
                 $crate::store::Parts { texts, shortened: Some(&mut self.shortened) }
             }
@@ -145,7 +145,7 @@ impl Db<'_> {
     pub fn show<R: Shown>(&self, rows: &mut Vec<R>, space: &Space, room: Room) -> Result<Cuts> {
         let (mut sizes, mut texts, mut least) = (Vec::new(), Vec::new(), 0);
         for row in rows.iter_mut() {
-            let (size, of_row) = self.take_texts(row)?;
+            let (size, of_row) = self.take_texts(row, space.budget)?;
             least += room.least_for(&size);
             if least > room.bytes && (!sizes.is_empty() || space.used.get() > 0) {
                 break;
@@ -189,13 +189,18 @@ impl Db<'_> {
     fn take_texts<R: Shown>(
         &self,
         row: &mut R,
+        budget: Option<Budget>,
     ) -> Result<(RowSize, Vec<(StoredText, crate::store::TextSize)>)> {
         let mut taken = Vec::new();
-        for part in row.parts().texts {
+        let Parts { texts, mut shortened } = row.parts();
+        for part in texts {
             let Some(place) = part.text else { continue };
             let text = std::mem::replace(place, StoredText::Here(String::new()));
-            if let Some(files) = part.files {
+            if let (Some((field, files)), Some(shortened)) = (part.files, &mut shortened) {
                 *files = self.attachments(&text)?;
+                if let Some(budget) = budget {
+                    files.shorten(budget.bytes() / 3, field, shortened);
+                }
             }
             let size = self.text_size(&text)?;
             taken.push((text, size));
