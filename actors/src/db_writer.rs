@@ -5,16 +5,19 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use actix::{Actor, ActorContext, ActorFutureExt, Addr, Arbiter, AsyncContext, Handler, Message};
+use actix::{Actor, ActorContext, Addr, Arbiter, AsyncContext, Handler, Message};
 use tokio::sync::watch;
 
 use crate::live::Live;
 use crate::model::settings::Settings;
 use crate::model::{Caller, Code, Error, Kind, Principal, Result};
-use crate::ops::{Context, Job};
+use crate::ops::{Context, Job, Wake, WriteQueue};
 use crate::store::{Checkpoints, Tx, WriteConnection};
+
+/// A batch takes no more commands after this long, so that a flood delays others by little.
+const BATCH_TIME: Duration = Duration::from_millis(3);
 
 #[derive(Default)]
 pub struct WriterStats {
@@ -32,17 +35,22 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    pub fn start(connection: WriteConnection, settings: Arc<Settings>, live: Arc<Live>) -> Self {
+    pub fn start(
+        connection: WriteConnection,
+        queue: WriteQueue,
+        settings: Arc<Settings>,
+        live: Arc<Live>,
+    ) -> Self {
         let (life, alive) = watch::channel(());
         let stats = Arc::<WriterStats>::default();
-        let counters = stats.clone();
+        let (counters, checkpoints) = (stats.clone(), Checkpoints::start(&connection));
         let address = DbWriter::start_in_arbiter(&Arbiter::new().handle(), move |_| DbWriter {
             connection,
             settings,
             live,
             stats: counters,
-            waiting: Vec::new(),
-            checkpoints: Checkpoints::default(),
+            queue,
+            checkpoints,
             is_idle: true,
             storage_failing: false,
             _life: life,
@@ -69,7 +77,7 @@ pub(crate) struct DbWriter {
     settings: Arc<Settings>,
     live: Arc<Live>,
     stats: Arc<WriterStats>,
-    waiting: Vec<Box<dyn Job>>,
+    queue: WriteQueue,
     checkpoints: Checkpoints,
     /// Whether nothing was committed since the last [`TidyWal`].
     is_idle: bool,
@@ -81,23 +89,26 @@ impl Actor for DbWriter {
     type Context = actix::Context<Self>;
 }
 
-impl Handler<Box<dyn Job>> for DbWriter {
+impl Drop for DbWriter {
+    fn drop(&mut self) {
+        while self.queue.take().is_some() {}
+    }
+}
+
+impl Handler<Wake> for DbWriter {
     type Result = ();
 
-    fn handle(&mut self, write: Box<dyn Job>, context: &mut Self::Context) {
-        if self.waiting.is_empty() {
-            // An actor's futures run after its mailbox has been drained, which forms the batch.
-            context.spawn(actix::fut::ready(()).map(|(), writer: &mut Self, context| {
-                writer.commit(context);
-            }));
+    fn handle(&mut self, _: Wake, context: &mut Self::Context) {
+        self.commit(context);
+        if self.queue.waiting() > 0 {
+            context.address().do_send(Wake);
         }
-        self.waiting.push(write);
     }
 }
 
 impl DbWriter {
     fn run(&self, tx: &Tx, job: &mut dyn Job) -> Result<()> {
-        let outcome = tx.savepoint(|| {
+        let outcome = tx.alone(!job.checks_before_changing(), || {
             let caller = &self.with_present_rights(tx, job.caller())?;
             job.apply(tx, &Context { caller, settings: &self.settings, live: &self.live })
         })?;
@@ -118,10 +129,25 @@ impl DbWriter {
     }
 
     fn commit(&mut self, context: &mut actix::Context<Self>) {
-        let mut batch = std::mem::take(&mut self.waiting);
-        let committed = self
-            .connection
-            .transaction(|tx| batch.iter_mut().try_for_each(|job| self.run(tx, &mut **job)));
+        if self.queue.waiting() == 0 {
+            return;
+        }
+        let mut batch = Vec::new();
+        let committed = self.connection.transaction(|tx| {
+            let started = Instant::now();
+            while (batch.is_empty() || started.elapsed() < BATCH_TIME)
+                && let Some(mut job) = self.queue.take()
+            {
+                let outcome = self.run(tx, &mut *job);
+                batch.push(job);
+                outcome?;
+            }
+            Ok(())
+        });
+        if batch.is_empty() {
+            // The transaction could not begin, and those who waited for it should wait no longer.
+            batch.extend(std::iter::from_fn(|| self.queue.take()));
+        }
         let commands = batch.len();
         self.stats.commands.fetch_add(commands as u64, Ordering::Relaxed);
         match &committed {
@@ -191,7 +217,9 @@ impl Handler<Stop> for DbWriter {
     type Result = ();
 
     fn handle(&mut self, _: Stop, context: &mut Self::Context) {
-        self.commit(context);
+        while self.queue.waiting() > 0 && context.state().alive() {
+            self.commit(context);
+        }
         self.truncate_wal(Duration::from_millis(200));
         context.stop();
     }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use actix::Actor;
 
+use crate::db_reader;
 use crate::db_writer::{Writer, WriterStats};
 use crate::live::Live;
-use crate::model::settings::Settings;
+use crate::model::settings::{Settings, seconds};
 use crate::model::*;
-use crate::ops::{Actors, Core};
+use crate::ops::{Actors, Core, WriteQueue, Writes};
 use crate::rate_limiter::RateLimiter;
 use crate::store::{self, DatabaseLock, Store};
 use crate::sweeper::{self, SaveTokenUses};
@@ -56,15 +57,20 @@ pub struct Gauges {
 impl Hub {
     /// Needs a running actix system. `max_held` caps streams and waiting calls together.
     pub fn start(store: Store, settings: Settings, global: GlobalAccess, max_held: usize) -> Self {
-        let (settings, live) =
-            (Arc::new(settings), Arc::new(Live::new(store.writer.clock.clone(), max_held)));
+        let (settings, clock) = (Arc::new(settings), store.writer.clock.clone());
+        clock.resume(store.last_run, seconds(settings.retention.clock_patience_seconds));
+        let (live, queue) = (Arc::new(Live::new(clock, max_held)), WriteQueue::default());
         let database = store.writer.path().to_owned();
-        let writer = Writer::start(store.writer, settings.clone(), live.clone());
+        let writer = Writer::start(store.writer, queue.clone(), settings.clone(), live.clone());
         let limiter = RateLimiter::new(settings.rate_limits.clone()).start();
-        let verifier = TokenVerifier { readers: store.readers.clone(), live: live.clone() }.start();
+        let (capacity, read_time) =
+            (settings.limits.write_queue.get() as usize, seconds(settings.limits.read_seconds));
+        let lookups = db_reader::start_lookups(&store.readers, read_time);
+        let verifier = TokenVerifier { readers: lookups.clone(), live: live.clone() }.start();
         let actors = Actors {
-            writer: writer.address.clone().recipient(),
-            readers: store.readers,
+            writes: Writes { queue, capacity, writer: writer.address.clone().recipient() },
+            lookups,
+            searches: db_reader::start_searches(&store.readers, read_time),
             verifier: verifier.recipient(),
             limiter: limiter.clone().recipient(),
             password_turns: limiter.clone().recipient(),
@@ -110,8 +116,12 @@ impl Hub {
             }
             (Some(hash), _) => Credential::Token(hash),
         };
-        let (principal, generation) = self.verify(credential).await?;
-        let mut caller = Caller { principal, generation, ..Caller::anonymous(ip, door) };
+        let (stranger, verified) = (Caller::anonymous(ip, door), self.verify(credential).await);
+        if let (Err(_), Credential::Token(hash)) = (&verified, credential) {
+            self.note_dead_token(hash, &stranger).await;
+        }
+        let (principal, generation) = verified?;
+        let mut caller = Caller { principal, generation, ..stranger };
         if let Some(node) = caller.account().and_then(Account::node_key) {
             self.live.connections.presence.touch(node);
         }

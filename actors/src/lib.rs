@@ -3,6 +3,7 @@
 //!
 //! These items are internal to anet and may change in any release.
 
+mod db_reader;
 mod db_writer;
 mod hub;
 pub mod import;

@@ -67,7 +67,7 @@ impl Holder {
         let caller = self.core.renewed(&self.caller).await?;
         let scope = caller.write_scope(Some(&self.agent.network))?;
         let alias = self.agent.alias.clone();
-        let reading = self.core.read(move |db| {
+        let reading = self.core.read(&caller, move |db| {
             db.check_acts_as(&scope, &alias)?;
             query(db, &scope, &alias)
         });

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use crate::model::settings::seconds;
 use crate::model::*;
 use crate::ops::work::lifecycle::{Actor, Detail, Lifecycle};
-use crate::ops::{Command, Context, Core, Purge, STEP};
+use crate::ops::work::task_control::GoOnCancelling;
+use crate::ops::{Command, Context, Core, STEP, retention};
 use crate::store::{Db, Ending, Tx};
 
 const TICK: Duration = Duration::from_secs(1);
@@ -19,8 +20,11 @@ pub(crate) fn start(core: &Core, tidy_log: impl Fn() + 'static) {
         tidy_log();
         save_from_memory(core).await
     });
+    repeat(core, TICK, "cancellations", finish_cancellations);
+    repeat(core, TICK, "totals", tally);
+    repeat(core, TICK, "the clock", save_clock);
     repeat(core, TICK, "unused texts and files", free_storage);
-    repeat(core, seconds(core.settings().retention.check_seconds), "retention", apply_retention);
+    repeat(core, seconds(core.settings().retention.check_seconds), "retention", retention::apply);
 }
 
 /// Each chore has its own loop, so a long one delays no other.
@@ -44,7 +48,11 @@ fn repeat(
 }
 
 async fn expire_tasks(core: &Core) -> Result<()> {
-    while !core.read(|db| db.overdue_tasks(&Caller::hub().scope(None)?, 1)).await?.is_empty() {
+    while !core
+        .read(&Caller::hub(), |db| db.overdue_tasks(&Caller::hub().scope(None)?, 1))
+        .await?
+        .is_empty()
+    {
         core.write(&Caller::hub(), ExpireTasks).await?;
     }
     Ok(())
@@ -68,7 +76,8 @@ impl Command for ExpireTasks {
 async fn recover_from_lost_agents(core: &Core) -> Result<()> {
     let patience = seconds(core.settings().agents.lost_after_seconds);
     core.live.connections.presence.forget_silent_for(patience);
-    let holders = core.read(|db| db.task_holders(&Caller::hub().scope(None)?)).await?;
+    let holders =
+        core.search(&Caller::hub(), |db| db.task_holders(&Caller::hub().scope(None)?)).await?;
     for holder in holders {
         let agent = AgentKey { network: holder.network_id, alias: holder.alias };
         while core.live.connections.is_lost(&agent, patience)
@@ -110,10 +119,11 @@ impl Command for TakeBackTasks {
 }
 
 async fn mark_stale_sessions(core: &Core) -> Result<()> {
-    let cutoff = core.now() - seconds(core.settings().agents.offline_after_seconds);
+    let cutoff =
+        core.live.clock.moment().ago(seconds(core.settings().agents.offline_after_seconds));
     let any_stale =
         move |db: &Db| Ok(!db.stale_sessions(&Caller::hub().scope(None)?, cutoff, 1)?.is_empty());
-    while core.read(any_stale).await? {
+    while core.read(&Caller::hub(), any_stale).await? {
         core.write(&Caller::hub(), MarkOffline(cutoff)).await?;
     }
     Ok(())
@@ -154,10 +164,10 @@ impl Command for SaveTokenUses {
 async fn free_storage(core: &Core) -> Result<()> {
     // A file whose last text has gone counts as unused since the beginning of time.
     let patience = core.settings().retention.unused_files_days.duration();
-    let cutoff = patience.map_or(Timestamp(0), |age| core.now() - age);
+    let cutoff = patience.map_or(Timestamp(0), |age| core.live.clock.moment().ago(age));
     let is_due =
         move |db: &Db| Ok(db.has_unreferenced_blobs()? || db.has_files_unused_since(cutoff)?);
-    while core.read(is_due).await? {
+    while core.read(&Caller::hub(), is_due).await? {
         core.write(&Caller::hub(), FreeStorage(cutoff)).await?;
     }
     Ok(())
@@ -174,10 +184,48 @@ impl Command for FreeStorage {
     }
 }
 
-async fn apply_retention(core: &Core) -> Result<()> {
-    use Purge::*;
-    for purge in [DeletedNetworks, Tasks, Completions, Messages, IdempotencyKeys, Tokens, Audit] {
-        purge.run(core).await?;
+/// Those whose caller has gone, or did not stay for them.
+async fn finish_cancellations(core: &Core) -> Result<()> {
+    let (hub, cutoff) = (&Caller::hub(), core.now() - TICK);
+    for left in core.read(hub, move |db| db.abandoned_cancellations(cutoff)).await? {
+        let step = GoOnCancelling { network: left.network_id, root: left.root_id, by: None };
+        while !core.write(hub, step.clone()).await?.is_done {}
     }
     Ok(())
+}
+
+async fn tally(core: &Core) -> Result<()> {
+    while core.read(&Caller::hub(), |db| db.is_tally_due()).await? {
+        core.write(&Caller::hub(), Tally).await?;
+    }
+    Ok(())
+}
+
+struct Tally;
+
+impl Command for Tally {
+    type Output = bool;
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<bool> {
+        tx.tally_if_due()
+    }
+}
+
+/// So that the next start can tell a wrong clock.
+async fn save_clock(core: &Core) -> Result<()> {
+    let is_due = |db: &Db| Ok(db.saved_moment()?.is_none_or(|saved| db.moment.differs_from(saved)));
+    if core.read(&Caller::hub(), is_due).await? {
+        core.write(&Caller::hub(), SaveClock).await?;
+    }
+    Ok(())
+}
+
+struct SaveClock;
+
+impl Command for SaveClock {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<()> {
+        tx.save_moment()
+    }
 }

@@ -1,19 +1,18 @@
 //! TokenVerifier: turns a token's hash into a principal.
 //!
 //! A known token is answered from the shared cache on the caller's own thread. A miss goes to the
-//! actor, which reads it through the pool and so never blocks on SQLite itself.
+//! actor, which reads it through a reader and so never blocks on SQLite itself.
 
 use std::sync::Arc;
 
 use actix::{Actor, Handler, ResponseFuture};
 
 use crate::live::Live;
-use crate::model::{Code, Credential, Principal, Result};
-use crate::ops::Verify;
-use crate::store::Readers;
+use crate::model::{Code, Credential, Payer, Principal, Result};
+use crate::ops::{Lane, Verify};
 
 pub(crate) struct TokenVerifier {
-    pub readers: Readers,
+    pub readers: Lane,
     pub live: Arc<Live>,
 }
 
@@ -32,7 +31,7 @@ impl Handler<Verify> for TokenVerifier {
         let (readers, live) = (self.readers.clone(), self.live.clone());
         let generation = live.tokens.generation();
         Box::pin(async move {
-            let principal = readers.read(move |db| match credential {
+            let principal = readers.read(Payer::TokenChecks, move |db| match credential {
                 Credential::Global => db.global_principal(),
                 Credential::Token(hash) => {
                     Ok(Principal::Account(db.account(hash)?.ok_or(Code::InvalidToken)?))

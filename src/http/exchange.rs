@@ -118,13 +118,12 @@ impl Exchange {
         {
             return Err(Code::ForeignHost.into());
         }
-        match self.route.counter {
-            Some(Counter::PerToken) | None => {}
-            Some(per_address) => self.count(per_address, &anonymous, 1).await?,
-        }
         let caller = self.authenticate(anonymous).await?;
-        if self.route.counter == Some(Counter::PerToken) {
-            self.count(Counter::PerToken, &caller, 1).await?;
+        let is_node = caller.account().is_some_and(|account| account.node.is_some());
+        match self.route.counter {
+            Some(Counter::Api) if is_node => self.count(Counter::PerToken, &caller, 1).await?,
+            Some(counter) => self.count(counter, &caller, 1).await?,
+            None => {}
         }
         Ok(caller)
     }
@@ -141,7 +140,15 @@ impl Exchange {
     }
 
     pub async fn count(&self, counter: Counter, caller: &Caller, requests: u32) -> Result<()> {
-        if self.client.is_exempt() || requests == 0 {
+        match requests {
+            0 => Ok(()),
+            _ => self.check(counter, caller, requests).await,
+        }
+    }
+
+    /// With 0 requests, it asks whether there is room for one.
+    async fn check(&self, counter: Counter, caller: &Caller, requests: u32) -> Result<()> {
+        if self.client.is_exempt() {
             return Ok(());
         }
         self.hub().admit(counter, caller, requests).await
@@ -154,17 +161,22 @@ impl Exchange {
         }
         let token = self.token();
         let outcome = self.hub().authenticate(token.as_deref(), anonymous.ip, anonymous.door).await;
-        let is_uncounted = self.route.counter != Some(Counter::Api) && !self.client.is_exempt();
-        if is_uncounted && token.as_deref().is_some_and(|token| !has_issued_form(token)) {
+        let (failures, guesses) = match self.route.path.starts_with("/api/") {
+            true => (Counter::Api, Counter::Api),
+            false => (Counter::FailedAuth, Counter::TokenGuess),
+        };
+        let is_guess = token.as_deref().is_some_and(|token| !has_issued_form(token));
+        if is_guess {
             // A person chose the global token. Past the limit a right guess must look like a wrong one.
-            self.hub().admit(Counter::TokenGuess, &anonymous, outcome.is_err().into()).await?;
+            self.check(guesses, &anonymous, outcome.is_err().into()).await?;
         }
         let error = match outcome {
             Err(error) if error.code.kind() == Kind::Unauthenticated => error,
             outcome => return outcome,
         };
-        if is_uncounted && (token.is_some() || access != Access::Optional) {
-            self.count(Counter::FailedAuth, &anonymous, 1).await?;
+        let is_counted = is_guess && guesses == failures;
+        if !is_counted && (token.is_some() || access != Access::Optional) {
+            self.count(failures, &anonymous, 1).await?;
         }
         match access {
             Access::Optional => Ok(anonymous),

@@ -14,7 +14,7 @@ use super::route::{Access, handler};
 use super::{events, feed, installation, mcp, openapi, rest, scrape};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [hub_routes(), account_routes(), network_routes(), data_routes(), file_routes()]
+    [hub_routes(), account_routes(), network_routes(), data_routes(), work_routes()]
         .into_iter()
         .flatten()
         .collect()
@@ -87,7 +87,8 @@ fn account_routes() -> Vec<Route> {
         Route::post::<login::ChangePassword>("/api/auth/password").access(own),
     ];
     let managed = [
-        Route::post::<profile::Logout>("/api/auth/logout"),
+        // Someone who wants out must always get out.
+        Route { counter: None, ..Route::post::<profile::Logout>("/api/auth/logout") },
         Route::post::<tokens::CreateNodeToken>("/api/auth/node-token"),
         Route::get::<tokens::ListTokens>("/api/auth/tokens"),
         Route::post::<tokens::CreateToken>("/api/auth/tokens"),
@@ -119,6 +120,7 @@ fn network_routes() -> Vec<Route> {
         Route::put::<networks::RenameNetwork>("/api/networks/{network_id}"),
         Route::delete::<networks::DeleteNetwork>("/api/networks/{network_id}"),
         Route::post::<networks::TransferNetwork>("/api/networks/{network_id}/transfer"),
+        Route::post::<networks::TakeUpNetwork>("/api/networks/{network_id}/take-up"),
         Route::post::<members::LeaveNetwork>("/api/networks/{network_id}/leave"),
         Route::get::<members::ListMembers>("/api/networks/{network_id}/members"),
         Route::post::<members::AddMember>("/api/networks/{network_id}/members"),
@@ -141,14 +143,7 @@ fn network_routes() -> Vec<Route> {
 fn data_routes() -> Vec<Route> {
     vec![
         Route::get::<status::GetAllStatus>("/api/status"),
-        Route::post::<task_sending::SendTask>("/api/task"),
-        Route::post::<messages::Broadcast>("/api/broadcast"),
         Route::get::<task_reads::SearchTasks>("/api/tasks"),
-        Route::get::<task_reads::ShowTask>("/api/tasks/{task_id}"),
-        Route::get::<task_reads::WaitTask>("/api/tasks/{task_id}/wait"),
-        Route::post::<task_control::CancelTask>("/api/tasks/{task_id}/cancel"),
-        Route::post::<task_control::RetryTask>("/api/tasks/{task_id}/retry"),
-        Route::post::<task_control::ReassignTask>("/api/tasks/{task_id}/reassign"),
         Route::get::<task_reads::ListTaskEvents>("/api/task_events"),
         Route::get::<overview::ListNodes>("/api/nodes"),
         Route::get::<overview::ListMessages>("/api/messages"),
@@ -173,9 +168,17 @@ fn data_routes() -> Vec<Route> {
     ]
 }
 
-fn file_routes() -> Vec<Route> {
+/// The work itself counts per token, as on `/mcp`.
+fn work_routes() -> Vec<Route> {
     use rest::files::{BYTES, download, upload};
     let routes = [
+        Route::post::<task_sending::SendTask>("/api/task"),
+        Route::post::<broadcast::Broadcast>("/api/broadcast"),
+        Route::get::<task_reads::ShowTask>("/api/tasks/{task_id}"),
+        Route::get::<task_reads::WaitTask>("/api/tasks/{task_id}/wait"),
+        Route::post::<task_control::CancelTask>("/api/tasks/{task_id}/cancel"),
+        Route::post::<task_control::RetryTask>("/api/tasks/{task_id}/retry"),
+        Route::post::<task_control::ReassignTask>("/api/tasks/{task_id}/reassign"),
         Route::get::<files::ListFiles>("/api/files"),
         Route {
             takes_file: true,

@@ -46,7 +46,7 @@ impl Capacity {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let workers = cores.min(files / 128).clamp(1, 16);
         // The database, the runtimes of each thread, and a backup in progress.
-        let reserved = 48 + 6 * workers;
+        let reserved = 52 + 6 * workers;
         ensure!(
             files >= reserved + 32,
             "the limit of {files} open files is too low; raise it with `ulimit -n`"

@@ -10,6 +10,7 @@ mod console;
 mod contract;
 mod formats;
 mod large;
+mod neighbours;
 mod network_deletion;
 mod reliability;
 mod security;

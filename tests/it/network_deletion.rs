@@ -39,10 +39,16 @@ fn a_deletion_that_a_crash_cut_short_is_finished_at_the_next_start() {
     fill(&ann);
     hub.kill();
     // What the first step commits.
-    hub.sql().execute("DELETE FROM networks WHERE network_id = ?", [&ann.network]).unwrap();
+    for sql in [
+        "DELETE FROM network_members WHERE network_id = ?",
+        "INSERT INTO deleted_networks VALUES (?)",
+    ] {
+        hub.sql().execute(sql, [&ann.network]).unwrap();
+    }
     assert_eq!(rows_of(&hub, &ann)[0], 120);
     hub.start_again();
     eventually("the rows are gone", || rows_of(&hub, &ann) == [0; 5]);
+    ann.agent.get("/api/status").refused(401, "invalid_token");
 }
 
 #[test]

@@ -85,6 +85,7 @@ impl Tx<'_> {
         import.alias_owners(&home)?;
         import.work(&home)?;
         self.move_long_texts()?;
+        self.recount_rows()?;
         for part in old.unknown_parts()? {
             import.leave("tables and columns that anet does not have", part);
         }

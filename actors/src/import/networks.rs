@@ -69,7 +69,7 @@ impl Import<'_> {
     }
 
     pub(super) fn role(&self, network: &NetworkId, user: &UserId) -> Result<Option<Role>> {
-        Ok(self.tx.memberships(user, Some(network))?.pop().map(|(_, role)| role))
+        Ok(self.tx.memberships(user, Some(network))?.pop().map(|membership| membership.role))
     }
 
     pub(super) fn members(&self) -> Result<()> {

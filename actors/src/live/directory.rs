@@ -84,6 +84,10 @@ impl Directory {
         });
     }
 
+    pub(super) fn count(&self, topic: &Topic) -> usize {
+        self.0.get(topic).map_or(0, |listeners| listeners.len())
+    }
+
     pub fn tell(&self, topic: &Topic, signal: &Signal) {
         if let Some(listeners) = self.0.get(topic) {
             listeners.iter().for_each(|listener| listener.tell(signal.clone()));

@@ -64,7 +64,7 @@ impl Connections {
         let (account, listener) = (caller.account(), Arc::new(listener));
         let user = account.map(|account| account.user_id.clone());
         let holder = [Topic::Token(Credential::of(caller)), Topic::User(user)];
-        let [of_token, _] = holder.clone().map(|topic| self.directory.add(topic, &listener));
+        let [of_token, of_user] = holder.clone().map(|topic| self.directory.add(topic, &listener));
         let total = self.held.fetch_add(1, Relaxed) + 1;
         let expiry = account.and_then(|account| account.expires_at);
         let expiry = expiry.map(|at| recheck_after(now.until(at), listener.clone()));
@@ -77,7 +77,22 @@ impl Connections {
                 "One token may hold {limit} streams and waiting calls; close some, or give each agent its own token."
             )));
         }
-        if total > self.most {
+        let limit = limits.streams_per_user;
+        if of_user > limit.get() as usize {
+            return Err(too_many(format!(
+                "One user's tokens together may hold {limit} streams and waiting calls; close some."
+            )));
+        }
+        let limit = limits.streams_per_network;
+        if let Some(agent) = held.listener.agent()
+            && self.directory.count(&Topic::Network(agent.network.clone())) >= limit.get() as usize
+        {
+            return Err(too_many(format!(
+                "One network may have {limit} agents' streams; close some."
+            )));
+        }
+        // However low the file limit, one user leaves the last tenth to the others.
+        if total > self.most || of_user > self.most - self.most / 10 {
             let full = "The hub holds as many streams as its file limit allows.";
             return Err(Code::Overloaded.saying(full).retry_after(Duration::from_secs(5)));
         }

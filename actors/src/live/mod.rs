@@ -7,6 +7,7 @@ mod held;
 mod presence;
 mod refusals;
 mod tokens;
+mod turns;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ pub(crate) use feed::Change;
 pub use frame::{Frame, Unwritten};
 pub(crate) use held::Held;
 pub(crate) use refusals::Counted;
+pub(crate) use turns::Turns;
 
 use crate::model::{Clock, Credential, Event};
 use feed::Feed;

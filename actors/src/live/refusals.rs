@@ -52,6 +52,13 @@ impl Refusals {
         Some(vec![(entry, 1)])
     }
 
+    /// As [`Self::note`], but the first waits too, so that a short burst is one row.
+    pub fn count(&self, entry: AuditEntry, now: Instant) {
+        if let Some((first, _)) = self.note(entry, now).into_iter().flatten().next() {
+            self.note(first, now);
+        }
+    }
+
     pub fn take_due(&self, now: Instant) -> Counted {
         let mut rows = Vec::new();
         self.0.lock().retain(|_, fold| {

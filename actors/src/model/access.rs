@@ -47,6 +47,9 @@ pub struct Account {
     pub system_role: SystemRole,
     /// For a bound token, only its own network.
     pub memberships: Vec<(NetworkId, Role)>,
+    /// Of those, the ones that someone else added the user to. Lists cover them, but until the
+    /// user takes one up it is no default for a write or for an alias. Sorted.
+    pub offered: Vec<NetworkId>,
 }
 
 #[derive(Clone)]
@@ -116,6 +119,17 @@ impl Account {
         held.map(|(id, _)| id.clone()).collect()
     }
 
+    fn taken_up(&self) -> Vec<NetworkId> {
+        let mut networks = self.networks_with(Role::Viewer);
+        networks.retain(|id| self.offered.binary_search(id).is_err());
+        networks
+    }
+
+    pub fn has_rights_of(&self, other: &Self) -> bool {
+        (self.system_role, &self.memberships, &self.offered)
+            == (other.system_role, &other.memberships, &other.offered)
+    }
+
     fn is_unbound_admin(&self) -> bool {
         self.system_role == SystemRole::Admin && self.bound_network.is_none()
     }
@@ -133,11 +147,14 @@ impl Account {
         door: Door,
     ) -> Result<(NetworkId, Role)> {
         self.check_not_readonly()?;
-        let network = match (&self.bound_network, requested, &self.memberships[..]) {
-            (Some(bound), _, _) => bound,
-            (None, _, _) if door == Door::Mcp => return Err(Code::NetworkTokenRequired.into()),
-            (None, Some(network), _) | (None, None, [(network, _)]) => network,
-            (None, None, _) => return Err(Code::NetworkRequired.into()),
+        let network = &match (&self.bound_network, requested) {
+            (Some(bound), _) => bound.clone(),
+            (None, _) if door == Door::Mcp => return Err(Code::NetworkTokenRequired.into()),
+            (None, Some(network)) => network.clone(),
+            (None, None) => match <[_; 1]>::try_from(self.taken_up()) {
+                Ok([only]) => only,
+                Err(_) => return Err(Code::NetworkRequired.into()),
+            },
         };
         match self.role_in(network).max(self.is_unbound_admin().then_some(Role::Member)) {
             None => Err(Code::NetworkAccessDenied.titled("permission_denied")),
@@ -211,6 +228,17 @@ impl Caller {
         }
     }
 
+    /// As [`Self::scope`], for a list that is narrowed to an alias. Anyone can offer a network that
+    /// has an agent of the same name, so those count only if they are named.
+    pub fn taken_up_scope(&self, requested: Option<&NetworkId>) -> Result<Scope> {
+        match (self.scope(requested)?, self.account()) {
+            (Scope(Some(_)), Some(account)) if requested.is_none() => {
+                Ok(Scope(Some(account.taken_up())))
+            }
+            (scope, _) => Ok(scope),
+        }
+    }
+
     /// As [`Self::scope`], but a system admin too gets only the networks that they belong to.
     pub fn joined_scope(&self) -> Result<Scope> {
         match self.account() {
@@ -225,7 +253,7 @@ impl Caller {
             Principal::Global { default_network } => {
                 self.scope(requested.or(default_network.as_ref()))
             }
-            _ => self.scope(requested),
+            _ => self.taken_up_scope(requested),
         }
     }
 

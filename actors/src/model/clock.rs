@@ -1,15 +1,196 @@
-use super::Timestamp;
+//! The time of day, and how far to believe it.
+//!
+//! The system's clock is checked against one that only counts. If it jumps, the hub keeps its own
+//! time until the new one has lasted. Even then the jump ages nothing: what was stored an hour
+//! before it is an hour old after it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+
+use super::{DAY, Timestamp};
+
+/// Steps up to this size, in milliseconds, are corrections and are followed at once.
+const TOLERANCE: i64 = 5000;
+/// A start so long after the last run is more likely a wrong clock than a long outage.
+const LONGEST_OUTAGE: Duration = DAY.saturating_mul(30);
+
+/// Times from `from` up to `to` never happened. Both are in milliseconds.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Jump {
+    from: i64,
+    to: i64,
+}
+
+/// One reading of the clock.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Moment {
+    millis: i64,
+    jump: Option<Jump>,
+}
+
+impl Moment {
+    pub fn now(self) -> Timestamp {
+        Timestamp(self.millis)
+    }
+
+    /// What the clock showed when it really was `age` ago.
+    pub fn ago(self, age: Duration) -> Timestamp {
+        let shown = self.now() - age;
+        match self.jump {
+            Some(jump) if shown.0 < jump.to => Timestamp(shown.0 - (jump.to - jump.from)),
+            _ => shown,
+        }
+    }
+
+    /// For deadlines of up to a day: those set before the first time are due only by the second.
+    pub fn before_jump(self) -> Option<(Timestamp, Timestamp)> {
+        let jump = self.jump.filter(|jump| (self.now() - DAY).0 < jump.to)?;
+        Some((Timestamp(jump.to), Timestamp(self.millis - (jump.to - jump.from))))
+    }
+
+    /// Whether a hub that starts from `saved` would be missing something.
+    pub fn differs_from(self, saved: Self) -> bool {
+        self.jump != saved.jump || self.millis.abs_diff(saved.millis) > 3_600_000
+    }
+}
+
+struct Keeper {
+    /// The time of day less the counting clock.
+    offset: i64,
+    /// Another offset that the system's clock has shown, and since what count.
+    doubted: Option<(i64, i64)>,
+    jump: Option<Jump>,
+    patience: i64,
+}
+
+impl Keeper {
+    fn read(&mut self, system: i64, count: i64) -> Moment {
+        let (own, offset) = (count + self.offset, system - count);
+        let (shown, kept) = (Timestamp(system), Timestamp(own));
+        let undoes_jump =
+            self.jump.is_some_and(|jump| (jump.from - TOLERANCE..jump.to).contains(&system));
+        match self.doubted {
+            _ if (system - own).abs() <= TOLERANCE => {
+                if self.doubted.take().is_some() {
+                    log::info!("the system clock is right again");
+                }
+                self.offset = offset;
+            }
+            _ if undoes_jump => {
+                log::warn!("the system clock came back from its jump, to {shown}");
+                (self.offset, self.doubted, self.jump) = (offset, None, None);
+            }
+            Some((doubted, since)) if (offset - doubted).abs() <= TOLERANCE => {
+                if count - since >= self.patience {
+                    log::warn!(
+                        "the system clock's jump has lasted, so the hub's time goes from {kept} to {shown}; nothing ages by it"
+                    );
+                    (self.offset, self.doubted) = (offset, None);
+                    self.note_jump(own, system);
+                }
+            }
+            _ => {
+                let seconds = self.patience / 1000;
+                log::warn!(
+                    "the system clock jumped from {kept} to {shown}; the hub keeps its own time unless that lasts {seconds} seconds"
+                );
+                self.doubted = Some((offset, count));
+            }
+        }
+        Moment { millis: count + self.offset, jump: self.jump }
+    }
+
+    /// Several jumps count as one of their sum, which errs towards keeping things.
+    fn note_jump(&mut self, from: i64, to: i64) {
+        let earlier = self.jump.map_or(0, |jump| jump.to - jump.from);
+        self.jump = match from < to {
+            true => Some(Jump { from: from - earlier, to }),
+            false => self.jump.filter(|jump| jump.to <= to),
+        };
+    }
+}
 
 /// The one source of the time of day. Whoever starts a hub or opens a store passes it in.
 #[derive(Clone)]
-pub struct Clock(fn() -> Timestamp);
+pub struct Clock {
+    /// The system's time and the count, both in milliseconds.
+    sources: fn() -> (i64, i64),
+    keeper: Arc<Mutex<Keeper>>,
+}
+
+/// It must go on while a laptop sleeps, or waking would look like a jump.
+fn count() -> i64 {
+    use rustix::time::{ClockId, clock_gettime};
+    #[cfg(target_os = "linux")]
+    let count = clock_gettime(ClockId::Boottime);
+    #[cfg(not(target_os = "linux"))]
+    let count = clock_gettime(ClockId::Monotonic);
+    count.tv_sec * 1000 + count.tv_nsec / 1_000_000
+}
 
 impl Clock {
     pub fn system() -> Self {
-        Self(|| Timestamp(jiff::Timestamp::now().as_millisecond()))
+        let sources = || (jiff::Timestamp::now().as_millisecond(), count());
+        let (system, count) = sources();
+        let keeper = Keeper { offset: system - count, doubted: None, jump: None, patience: 0 };
+        Self { sources, keeper: Arc::new(Mutex::new(keeper)) }
+    }
+
+    /// For a hub that starts: `last` is what its last run saved.
+    pub fn resume(&self, last: Option<Moment>, patience: Duration) {
+        let now = self.now();
+        let mut keeper = self.keeper.lock();
+        keeper.patience = patience.as_millis() as i64;
+        let Some(last) = last else { return };
+        keeper.jump = last.jump.filter(|jump| jump.to <= now.0);
+        if last.now().until(now) > LONGEST_OUTAGE {
+            log::warn!(
+                "the system clock shows {now}, and the hub last ran at {}; nothing ages by that gap",
+                last.now()
+            );
+            keeper.note_jump(last.millis, now.0);
+        } else if now < last.now() - Duration::from_millis(TOLERANCE as u64) {
+            log::warn!(
+                "the system clock shows {now}, which is before the hub last ran, at {}",
+                last.now()
+            );
+        }
+    }
+
+    pub fn moment(&self) -> Moment {
+        let (system, count) = (self.sources)();
+        self.keeper.lock().read(system, count)
     }
 
     pub fn now(&self) -> Timestamp {
-        (self.0)()
+        self.moment().now()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::HOUR;
+
+    const YEARS: i64 = 2 * 365 * 86_400_000;
+
+    #[test]
+    fn a_jump_is_ignored_until_it_has_lasted_and_then_ages_nothing() {
+        let mut keeper = Keeper { offset: YEARS, doubted: None, jump: None, patience: 60_000 };
+        for wrong in [0, 2 * YEARS] {
+            assert_eq!(keeper.read(wrong + 1000, 1000).millis, YEARS + 1000);
+            assert_eq!(keeper.read(wrong + 5000, 5000).millis, YEARS + 5000);
+        }
+        let adopted = keeper.read(2 * YEARS + 61_000, 61_000);
+        assert_eq!(adopted.millis, 2 * YEARS + 61_000);
+        assert_eq!(adopted.ago(HOUR), Timestamp(YEARS + 61_000) - HOUR);
+        let later = keeper.read(2 * YEARS + 7_200_000, 7_200_000);
+        assert_eq!(later.ago(HOUR), later.now() - HOUR);
+
+        let back = keeper.read(YEARS + 7_300_000, 7_300_000);
+        assert_eq!(back, Moment { millis: YEARS + 7_300_000, jump: None });
     }
 }

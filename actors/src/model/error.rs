@@ -46,6 +46,7 @@ codes! {
     BodyTooLarge: TooLarge, "request body too large", "Send a smaller body.";
     BodyTooSlow: TooSlow, "request body too slow", "Send the whole body at once.";
     AnswerTooLarge: Invalid, "answer too large", "Narrow the request, for example to one network.";
+    QueryTooSlow: Invalid, "query too slow", "Narrow it: name one network, a shorter time, or fewer filters at once.";
     RouteNotFound: NotFound, "not found", "No such route; /openapi.json lists them.";
     MethodNotAllowed: WrongMethod, "method not allowed", "Use a method from the Allow header.";
 
@@ -87,6 +88,8 @@ codes! {
     InviteExpired: Invalid, "invite code expired", "Ask for a new invite.";
     InviteNotFound: NotFound, "invite not found", "The network's invites route lists them.";
     AliasReserved: Invalid, "alias is reserved", "`hub` and `api` are sender labels; choose another alias.";
+    TooManyAliases: Conflict, "too many aliases", "Release aliases that are no longer used.";
+    TooManyMembers: Conflict, "too many members", "Remove members who no longer need the network.";
     AliasNotFound: NotFound, "alias not found", "Nobody owns that alias.";
 
     TaskNotFound: NotFound, "task not found", "Check the id against the network's list of tasks.";

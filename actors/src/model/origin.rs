@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
-use super::{Caller, SecretHash};
+use super::{Caller, Principal, SecretHash, UserId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
 #[strum(serialize_all = "snake_case")]
@@ -13,7 +13,7 @@ pub enum Counter {
     FailedAuth,
     /// Failed authentications that may be guesses at the global token.
     TokenGuess,
-    /// `/mcp` and `/events`, where a whole fleet may share one address.
+    /// The work itself, for which a whole fleet may share one address.
     PerToken,
 }
 
@@ -40,5 +40,26 @@ pub(crate) enum Credential {
 impl Credential {
     pub fn of(caller: &Caller) -> Self {
         caller.account().map_or(Self::Global, |account| Self::Token(account.token_hash))
+    }
+}
+
+/// On whose account work is done. Payers take turns at the writer and the readers.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Payer {
+    User(UserId),
+    GlobalToken,
+    Strangers,
+    TokenChecks,
+    Hub,
+}
+
+impl Payer {
+    pub fn of(caller: &Caller) -> Self {
+        match &*caller.principal {
+            Principal::Account(account) => Self::User(account.user_id.clone()),
+            Principal::Anonymous => Self::Strangers,
+            Principal::Global { .. } if caller.ip.is_some() => Self::GlobalToken,
+            Principal::Global { .. } => Self::Hub,
+        }
     }
 }

@@ -49,17 +49,24 @@ section!(Limits {
     text_characters: NonZeroU32 = positive(super::DEFAULT_TEXT_CHARACTERS),
     file_bytes: u64 = 100 << 20,
     stored_bytes_per_network: u64 = 0,
+    stored_bytes_per_user: u64 = 0,
     memory_bytes: NonZeroU32 = positive(256 << 20),
     body_bytes: Option<NonZeroU32> = None,
     body_seconds: NonZeroU32 = positive(10),
     json_depth: NonZeroU32 = positive(32),
     batch_length: NonZeroU32 = positive(100),
     streams_per_token: NonZeroU32 = positive(1000),
+    streams_per_user: NonZeroU32 = positive(20_000),
+    streams_per_network: NonZeroU32 = positive(40_000),
+    aliases_per_network: NonZeroU32 = positive(20_000),
+    aliases_per_user: NonZeroU32 = positive(40_000),
+    members_per_network: NonZeroU32 = positive(2000),
     tokens_per_user: NonZeroU32 = positive(20_000),
     networks_per_user: NonZeroU32 = positive(100),
     inbox_messages: NonZeroU32 = positive(10_000),
     task_depth: u32 = 8,
     write_queue: NonZeroU32 = positive(16_384),
+    read_seconds: NonZeroU32 = positive(10),
 });
 
 impl Limits {
@@ -79,6 +86,10 @@ impl Limits {
     pub fn storage_quota(&self) -> Option<u64> {
         Some(self.stored_bytes_per_network).filter(|quota| *quota > 0)
     }
+
+    pub fn user_storage_quota(&self) -> Option<u64> {
+        Some(self.stored_bytes_per_user).filter(|quota| *quota > 0)
+    }
 }
 
 section!(Agents {
@@ -96,6 +107,7 @@ section!(
         unused_files_days: Days = Days(1.0),
         idempotency_days: Days = Days(7.0),
         check_seconds: NonZeroU32 = positive(60),
+        clock_patience_seconds: NonZeroU32 = positive(600),
     }
 );
 

@@ -40,6 +40,20 @@ impl From<Outcome> for TaskStatus {
 }
 
 impl TaskStatus {
+    pub const ALL: [Self; 7] = [
+        Self::Delivered,
+        Self::Acked,
+        Self::Running,
+        Self::Replied,
+        Self::Failed,
+        Self::Cancelled,
+        Self::Expired,
+    ];
+
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Failed | Self::Expired)
+    }
+
     pub fn is_open(self) -> bool {
         matches!(self, Self::Delivered | Self::Acked | Self::Running)
     }

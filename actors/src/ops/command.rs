@@ -1,16 +1,24 @@
 //! Changes, as the writer runs them, and the checks that many share.
 
-use super::quotas::check_quota;
+use super::quotas::{check_alias_room, check_quota};
 use crate::live::Live;
 use crate::model::settings::Settings;
 use crate::model::*;
-use crate::store::{Db, IN_ROW_BYTES, Tx};
+use crate::store::{Db, IN_ROW_BYTES, ROW_BYTES, Tx};
+
+/// Rows per command, for work that goes in steps: few enough that other writers hardly notice.
+pub(crate) const STEP: i64 = 100;
 
 /// One mutation. It runs in a savepoint, so an error undoes all of it, its record included.
 pub trait Command: Send + 'static {
     type Output: Send + 'static;
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output>;
+
+    /// A promise that it is never refused after its first change, which spares it the savepoint.
+    fn checks_before_changing(&self) -> bool {
+        false
+    }
 }
 
 pub struct Context<'a> {
@@ -46,9 +54,8 @@ impl Context<'_> {
         text: &str,
         attached: &[Attachment],
     ) -> Result<StoredText> {
-        if text.len() > IN_ROW_BYTES {
-            check_quota(tx, &self.settings.limits, scope, text.len() as u64)?;
-        }
+        let apart = if text.len() > IN_ROW_BYTES { text.len() as u64 } else { 0 };
+        check_quota(tx, &self.settings.limits, scope, ROW_BYTES + apart)?;
         tx.keep_text(scope, text, attached)
     }
 
@@ -64,14 +71,26 @@ impl Context<'_> {
         Ok(sender)
     }
 
+    /// Returns whether the caller's membership had been only offered.
+    pub(super) fn take_up_membership(&self, tx: &Tx, scope: &WriteScope) -> Result<bool> {
+        let was_offered = tx.take_up_membership(scope)?;
+        if was_offered {
+            tx.audit(self.network_entry("take_up_network", scope).detail("as a member"))?;
+        }
+        Ok(was_offered)
+    }
+
     /// Makes `alias` the caller's if it is nobody's yet.
     pub(super) fn claim_alias(&self, tx: &Tx, scope: &WriteScope, alias: &Alias) -> Result<()> {
         if alias.is_reserved() {
             return Err(Code::AliasReserved.into());
         }
-        let owner = tx.alias_owner(scope, alias)?;
-        scope.check_acts_as(alias, owner.as_ref())?;
-        if owner.is_none() && scope.user().is_some() {
+        tx.check_acts_as(scope, alias)?;
+        if tx.alias_owner(scope, alias)?.is_some() {
+            return Ok(());
+        }
+        check_alias_room(tx, &self.settings.limits, scope, alias)?;
+        if scope.user().is_some() {
             tx.claim_alias(scope, alias)?;
             tx.audit(self.network_entry("claim_alias", scope).target("alias", alias))?;
         }

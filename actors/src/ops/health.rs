@@ -58,7 +58,7 @@ impl Operation for GetHealth {
             version: env!("CARGO_PKG_VERSION"),
             api_version: "v3",
             transport: "streamable-http",
-            sessions_count: core.read(|db| db.session_total(&Caller::hub().scope(None)?)).await?,
+            sessions_count: core.read(caller, |db| db.all_sessions()).await?,
             sse_connections: core.live.connections.streams(),
             sse_sessions,
             auth: if core.is_open() { "disabled" } else { "enabled" },
@@ -118,6 +118,7 @@ impl Core {
     pub async fn census(&self, caller: &Caller) -> Result<(Vec<StatusCount>, Vec<StatusCount>)> {
         caller.require_admin_reader()?;
         let scope = caller.scope(None)?;
-        self.read(move |db| Ok((db.task_counts(&scope)?, db.session_counts(&scope)?))).await
+        self.search(caller, move |db| Ok((db.task_counts(&scope)?, db.session_counts(&scope)?)))
+            .await
     }
 }

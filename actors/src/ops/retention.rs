@@ -1,61 +1,77 @@
 //! Deleting what has grown old, or has lost its network, in steps.
 
-use super::{Command, Context, Core};
-use crate::model::settings::Days;
+use super::{Command, Context, Core, STEP};
 use crate::model::*;
-use crate::store::Tx;
+use crate::store::{LOGIN_IDLE_LIMIT, Old, Tx};
 
-/// Rows per command: few enough that other writers hardly notice.
-pub(crate) const STEP: i64 = 200;
+/// How long the use of a token that has ended is still put on record.
+const DEAD_TOKEN_MEMORY: std::time::Duration = DAY.saturating_mul(90);
+const ROWS_PER_LOOK: i64 = 100 * STEP;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Purge {
-    DeletedNetworks,
-    Tasks,
-    Completions,
-    Messages,
-    IdempotencyKeys,
-    Tokens,
-    Audit,
+pub(crate) async fn apply(core: &Core) -> Result<()> {
+    let (hub, keep) = (&Caller::hub(), &core.settings().retention);
+    purge_deleted_networks(core, hub).await?;
+    for (kind, age) in [
+        (Old::Tasks, keep.closed_tasks_days.duration()),
+        (Old::Completions, keep.closed_tasks_days.duration()),
+        (Old::Messages, keep.messages_days.duration()),
+        (Old::IdempotencyKeys, keep.idempotency_days.duration()),
+        (Old::Tokens, Some(LOGIN_IDLE_LIMIT)),
+        (Old::DeadTokens, Some(DEAD_TOKEN_MEMORY)),
+    ] {
+        let Some(cutoff) = age.map(|age| core.live.clock.moment().ago(age)) else { continue };
+        while let found =
+            core.search(hub, move |db| db.old_rows(kind, cutoff, ROWS_PER_LOOK)).await?
+            && !found.is_empty()
+        {
+            for rowids in found.chunks(STEP as usize) {
+                core.write(hub, DeleteOld(kind, cutoff, rowids.to_vec())).await?;
+            }
+        }
+    }
+    while core.write(hub, PurgeAudit).await? {}
+    Ok(())
 }
 
-impl Purge {
-    pub async fn run(self, core: &Core) -> Result<()> {
-        while core.write(&Caller::hub(), self).await? == STEP {}
-        Ok(())
+struct DeleteOld(Old, Timestamp, Vec<i64>);
+
+impl Command for DeleteOld {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<()> {
+        tx.delete_old(self.0, self.1, &self.2)
     }
 }
 
-impl Command for Purge {
-    type Output = i64;
+struct PurgeAudit;
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<i64> {
-        let (scope, keep) = (context.caller.scope(None)?, &context.settings.retention);
-        let older_than = |days: Days, purge: &dyn Fn(Timestamp) -> Result<usize>| {
-            days.duration().map_or(Ok(0), |age| purge(tx.now - age))
-        };
-        let purged = match self {
-            Self::DeletedNetworks => tx.purge_deleted_networks(STEP),
-            Self::Tasks => older_than(keep.closed_tasks_days, &|t| tx.purge_tasks(&scope, t, STEP)),
-            Self::Completions => {
-                older_than(keep.closed_tasks_days, &|t| tx.purge_completions(&scope, t, STEP))
-            }
-            Self::Messages => {
-                older_than(keep.messages_days, &|t| tx.purge_messages(&scope, t, STEP))
-            }
-            Self::IdempotencyKeys => {
-                older_than(keep.idempotency_days, &|t| tx.purge_idempotency_keys(&scope, t, STEP))
-            }
-            Self::Tokens => tx.purge_tokens(STEP),
-            Self::Audit => older_than(keep.audit_days, &|before| {
-                let purged = tx.purge_audit(before, STEP)?;
-                if purged > 0 {
-                    let detail = format!("{purged} rows from before {before}");
-                    tx.audit(AuditEntry::new(context.caller, "purge_audit_log").detail(detail))?;
-                }
-                Ok(purged)
-            }),
-        };
-        Ok(purged? as i64)
+impl Command for PurgeAudit {
+    type Output = bool;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<bool> {
+        let Some(age) = context.settings.retention.audit_days.duration() else { return Ok(false) };
+        let before = tx.moment.ago(age);
+        let purged = tx.purge_audit(before, STEP)? as i64;
+        if purged > 0 {
+            let detail = format!("{purged} rows from before {before}");
+            tx.audit(context.entry("purge_audit_log").detail(detail))?;
+        }
+        Ok(purged == STEP)
+    }
+}
+
+/// The steps take their turns as `payer`'s.
+pub(crate) async fn purge_deleted_networks(core: &Core, payer: &Caller) -> Result<()> {
+    while core.write(payer, PurgeNetworks).await? {}
+    Ok(())
+}
+
+struct PurgeNetworks;
+
+impl Command for PurgeNetworks {
+    type Output = bool;
+
+    fn apply(self, tx: &Tx, _: &Context) -> Result<bool> {
+        tx.purge_deleted_networks(STEP)
     }
 }

@@ -4,7 +4,7 @@ use crate::model::*;
 
 pub(super) type BucketCount = Option<Int<1, 200>>;
 
-/// Buckets start on whole seconds, since times on the wire have no fractions.
+/// Buckets start and end on whole seconds, since times on the wire have no fractions.
 pub(super) fn span(
     now: Timestamp,
     since: Option<Timestamp>,
@@ -16,6 +16,7 @@ pub(super) fn span(
     if since > until.0 {
         return Err(Error::invalid("since", "must not be after `until`, which by default is now"));
     }
+    let until = Timestamp(until.0.div_euclid(1000) * 1000 + 999);
     let seconds = (until.0 - since) / 1000 / buckets.map_or(24, |buckets| buckets.0) + 1;
     Ok(Span { since: Timestamp(since), until, bucket_millis: seconds * 1000 })
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use actix::{Actor, AsyncContext, Handler};
 
 use crate::model::settings::RateLimits;
-use crate::model::{Address, Code, Counter, Credential, Result};
+use crate::model::{Address, Code, Counter, Credential, Payer, Result};
 use crate::ops::{PasswordChecked, PasswordTurn, Proceed};
 use guessing::Guessing;
 use windows::Windows;
@@ -18,9 +18,10 @@ use windows::Windows;
 /// The most keys that each table remembers.
 const MAX_KEYS: usize = 100_000;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum Key {
-    Address(Counter, Address),
+    /// Colleagues behind one address each have their own count, and strangers share one.
+    Address(Counter, Address, Payer),
     Token(Credential),
 }
 
@@ -61,7 +62,7 @@ impl Handler<Proceed> for RateLimiter {
         };
         let key = match ask.counter {
             Counter::PerToken => Key::Token(Credential::of(&ask.caller)),
-            counter => Key::Address(counter, ask.caller.ip.into()),
+            counter => Key::Address(counter, ask.caller.ip.into(), Payer::of(&ask.caller)),
         };
         self.windows.admit(key, ask.requests, limit, Instant::now()).map_err(|wait| {
             let counter = ask.counter;

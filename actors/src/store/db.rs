@@ -8,7 +8,7 @@ use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, ToSql, ffi, par
 use super::cipher::Key;
 use super::columns::Record;
 use super::inbox_sizes::InboxSizes;
-use crate::model::{Code, Error, Event, PAGE_BYTES, Result, Scope, Timestamp};
+use crate::model::{Code, Error, Event, Moment, NetworkId, PAGE_BYTES, Result, Scope, Timestamp};
 
 /// One consistent view of the database.
 pub struct Db<'a> {
@@ -17,6 +17,8 @@ pub struct Db<'a> {
     /// The most memory that the rows of one query may take.
     pub(super) most_bytes: usize,
     pub now: Timestamp,
+    /// For ages, which `now` would get wrong after a jump of the clock.
+    pub moment: Moment,
 }
 
 /// The writer's open transaction.
@@ -27,8 +29,8 @@ pub struct Tx<'a> {
     /// Whether this transaction may have changed anyone's rights.
     pub(super) changed_rights: Cell<bool>,
     pub(super) inbox_sizes: &'a InboxSizes,
-    /// The bytes of blobs that have passed through the page cache since it was last emptied.
-    pub(super) chunk_bytes: &'a Cell<usize>,
+    /// The network of each task and message added, for the count of what it stores.
+    pub(super) added_rows: RefCell<Vec<NetworkId>>,
 }
 
 impl<'a> std::ops::Deref for Tx<'a> {
@@ -39,7 +41,30 @@ impl<'a> std::ops::Deref for Tx<'a> {
     }
 }
 
+impl<'a> Db<'a> {
+    pub(super) fn new(
+        connection: &'a Connection,
+        audit_key: &'a Key,
+        most_bytes: usize,
+        moment: Moment,
+    ) -> Self {
+        Self { connection, audit_key, most_bytes, now: moment.now(), moment }
+    }
+}
+
+impl<'a> Tx<'a> {
+    pub(super) fn new(db: Db<'a>, inbox_sizes: &'a InboxSizes) -> Self {
+        let (events, changed_rights, added_rows) = Default::default();
+        Self { db, events, changed_rights, inbox_sizes, added_rows }
+    }
+}
+
 impl Db<'_> {
+    /// The clock as the hub last saved it.
+    pub fn saved_moment(&self) -> Result<Option<Moment>> {
+        Ok(self.meta::<String>("clock")?.and_then(|saved| serde_json::from_str(&saved).ok()))
+    }
+
     /// `rest` is the statement from `FROM` on.
     pub(crate) fn rows<R: Record>(&self, rest: &str, params: impl Params) -> Result<Vec<R>> {
         match self.rows_within(rest, params, self.most_bytes)? {
@@ -184,6 +209,10 @@ impl Tx<'_> {
         self.execute("DELETE FROM meta WHERE key = ?", [key]).map(drop)
     }
 
+    pub fn save_moment(&self) -> Result<()> {
+        self.set_meta("clock", serde_json::json!(self.moment).to_string())
+    }
+
     /// A real write that changes nothing of substance, to prove that the disk takes one.
     pub fn touch(&self) -> Result<()> {
         self.set_meta("last_probe", self.now)
@@ -204,7 +233,7 @@ impl<'a> Filter<'a> {
     /// Even "every network" is spelt as a list, since the indexes start with the network.
     pub(crate) fn within(scope: &'a Scope) -> Self {
         let (condition, value): (_, Box<dyn ToSql>) = match scope.networks() {
-            None => return Self::of("network_id IN (SELECT network_id FROM networks)"),
+            None => return Self::of("network_id IN (SELECT network_id FROM live_networks)"),
             Some([network]) => ("network_id = ?", Box::new(network)),
             Some(networks) => {
                 let list = serde_json::json!(networks).to_string();
@@ -243,6 +272,7 @@ impl From<rusqlite::Error> for Error {
             }
             Some(failure) => match failure.code {
                 DiskFull | SystemIoFailure | CannotOpen | ReadOnly => Code::StorageUnavailable,
+                OperationInterrupted => Code::QueryTooSlow,
                 DatabaseBusy | DatabaseLocked => Code::Overloaded,
                 DatabaseCorrupt | NotADatabase => Code::DatabaseDamaged,
                 _ => Code::Internal,

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use crate::model::{AgentKey, Result};
+use crate::model::{AgentKey, Event, Result};
 
 const MAX_INBOXES: usize = 100_000;
 
@@ -28,6 +28,17 @@ impl InboxSizes {
     pub fn adjust(&self, agent: &AgentKey, change: i64) {
         if let Some(size) = self.0.borrow_mut().get_mut(agent) {
             *size += change;
+        }
+    }
+
+    /// An inbox never changes without an event.
+    pub fn undo(&self, events: &[Event]) {
+        for event in events {
+            if let Event::MessageQueued { to: agent, .. }
+            | Event::MessageLeftInbox { of: agent, .. } = event
+            {
+                self.0.borrow_mut().remove(agent);
+            }
         }
     }
 

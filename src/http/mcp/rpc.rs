@@ -55,7 +55,10 @@ impl Request {
         let id = match message.remove("id") {
             Some(id) if is_id(&id) => id,
             Some(_) => {
-                return invalid(Value::Null, "`id` must be a string of up to 16 KiB, or an integer");
+                return invalid(
+                    Value::Null,
+                    "`id` must be a string of up to 16 KiB, or an integer",
+                );
             }
             None => Value::Null,
         };

@@ -50,7 +50,7 @@ static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tool::<completions::ReportCompletion>("report_completion", Adds),
         tool::<completions::GetCompletions>("get_completions", Reads),
         tool::<messages::SendMessage>("send_message", Adds),
-        tool::<messages::Broadcast>("broadcast", Adds),
+        tool::<broadcast::Broadcast>("broadcast", Adds),
         tool::<task_control::CancelTask>("cancel_task", Interrupts),
         tool::<task_control::RetryTask>("retry_task", Adds),
         tool::<task_control::ReassignTask>("reassign_task", Interrupts),

@@ -80,7 +80,7 @@ fn audit_activity_counts_what_a_search_finds_with_refusals_set_apart() {
 
     hub.anonymous().get("/api/audit-log/activity").refused(401, "token_required");
     let all = hub.global().get("/api/audit-log/activity").ok();
-    assert_eq!(["ok", "failed", "denied"].map(|field| sum(&all, field)), [5.0, 1.0, 1.0]);
+    assert_eq!(["ok", "failed", "denied"].map(|field| sum(&all, field)), [6.0, 1.0, 1.0]);
 
     let filters = [
         String::new(),

@@ -186,7 +186,7 @@ fn a_watcher_takes_one_of_its_tokens_places_until_it_leaves() {
 }
 
 #[test]
-fn too_many_changes_at_once_become_one_resync_and_then_the_feed_goes_on() {
+fn a_burst_of_changes_is_told_whole_or_as_a_resync_and_then_the_feed_goes_on() {
     let hub = TestHub::start();
     let (ann, bob) = (hub.register("ann"), hub.register("bob"));
     let parent = ann.agent.send_task("worker", "parent");
@@ -201,11 +201,18 @@ fn too_many_changes_at_once_become_one_resync_and_then_the_feed_goes_on() {
     let (mut events, mut bystander) = (watch(&ann.login, "types=task"), watch(&bob.login, ""));
 
     ann.login.post(&format!("/api/tasks/{parent}/cancel"), json!({})).ok();
-    assert_eq!(events.event(), json!({ "type": "resync", "reason": "overflow" }));
-    for (user, events) in [(&ann, &mut events), (&bob, &mut bystander)] {
-        user.agent.send_task("worker", "next");
-        assert_eq!(events.event()["task"]["summary"], "next");
+    let told = std::iter::repeat_with(|| events.event()).take(511);
+    for event in
+        told.take_while(|event| *event != json!({ "type": "resync", "reason": "overflow" }))
+    {
+        assert_eq!(event["task"]["status"], "cancelled");
     }
+    eventually("new changes are told", || {
+        ann.agent.send_task("worker", "next");
+        events.event()["task"]["summary"] == "next"
+    });
+    bob.agent.send_task("worker", "next");
+    assert_eq!(bystander.event()["task"]["summary"], "next");
 }
 
 #[test]

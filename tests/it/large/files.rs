@@ -69,7 +69,7 @@ fn an_upload_that_breaks_off_leaves_nothing_whether_the_client_or_the_hub_dies()
         }
         drop(socket);
         eventually("nothing is left", || count(&hub, "files") + count(&hub, "blob_chunks") == 0);
-        assert_eq!(stored_bytes(&boss), 0);
+        assert_eq!(stored_bytes(&hub, &boss), 0);
     }
 }
 

@@ -28,8 +28,10 @@ fn count(hub: &TestHub, table: &str) -> i64 {
     hub.sql().query_row(&format!("SELECT count(*) FROM {table}"), [], |row| row.get(0)).unwrap()
 }
 
-fn stored_bytes(client: &Client) -> usize {
-    client.get("/api/stats").ok()["storage"]["bytes"].as_u64().unwrap() as usize
+/// What the hub counts as stored, less the 1 KiB that it counts for each row.
+fn stored_bytes(hub: &TestHub, client: &Client) -> usize {
+    let rows: i64 = ["tasks", "inbox", "completions"].map(|table| count(hub, table)).iter().sum();
+    (client.get("/api/stats").ok()["storage"]["bytes"].as_i64().unwrap() - rows * 1024) as usize
 }
 
 fn tool_call(id: usize, name: &str, arguments: Value) -> Value {

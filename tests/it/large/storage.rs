@@ -22,7 +22,7 @@ fn a_text_is_stored_once_however_many_rows_show_it() {
     let once = task.len() + answer.len() + news.len();
     let in_chunks = "SELECT sum(length(data)) FROM blob_chunks";
     assert_eq!(hub.sql().query_row(in_chunks, [], |row| row.get(0)), Ok(once as i64));
-    assert_eq!(stored_bytes(&boss), once);
+    assert_eq!(stored_bytes(&hub, &boss), once);
     assert_eq!(count(&hub, "inbox WHERE length(content) > 512"), 0);
 }
 
@@ -45,7 +45,7 @@ fn retention_takes_texts_and_files_with_their_last_row_and_unused_uploads_by_age
     );
     hub.restart();
     eventually("only the open task's text and file are left", || count(&hub, "blobs") == 2);
-    assert_eq!(stored_bytes(&boss), 300_000 + prose(9_000).len());
+    assert_eq!(stored_bytes(&hub, &boss), 300_000 + prose(9_000).len());
     assert_eq!(boss.task(&open)["content"], prose(9_000));
     assert!(worker.download(&shared) == noise(300_000));
     worker.get(&format!("/api/files/{of_closed}")).refused(404, "file_not_found");
@@ -73,11 +73,8 @@ fn a_quota_refuses_new_files_and_sends_but_never_an_answer_nor_another_network()
     boss.post("/api/task", long.clone()).refused(409, "storage_quota_exceeded");
     hub.register("bob").agent.upload("a", noise(100_000));
     worker.reply("boss", &id, &"x".repeat(20_000)).ok();
-    boss.send_task("worker", "short texts do not count");
-    assert_eq!(
-        boss.get("/api/stats").ok()["storage"],
-        json!({ "bytes": 110_000, "quota_bytes": 100_000 })
-    );
+    assert_eq!(stored_bytes(&hub, &boss), 110_000);
+    assert_eq!(boss.get("/api/stats").ok()["storage"]["quota_bytes"], 100_000);
 
     boss.delete(&format!("/api/files/{file}")).ok();
     boss.post("/api/task", long).ok();

@@ -7,6 +7,7 @@ use super::members::RoleName;
 use super::tokens::{Lifetime, expiry};
 use crate::model::*;
 use crate::ops::Core;
+use crate::ops::quotas::check_member_room;
 use crate::ops::{Command, Context};
 use crate::ops::{Done, Operation};
 use crate::store::{Invite, Tx};
@@ -67,7 +68,7 @@ impl Operation for ListInvites {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Invites> {
         let scope = caller.manage_scope(&self.network_id, Role::Admin)?;
-        Ok(Invites { invites: core.read(move |db| db.invites(&scope)).await? })
+        Ok(Invites { invites: core.search(caller, move |db| db.invites(&scope)).await? })
     }
 }
 
@@ -116,9 +117,13 @@ impl Command for JoinNetwork {
         if invite.expires_at.is_some_and(|expiry| expiry <= tx.now) {
             return Err(Code::InviteExpired.into());
         }
-        if account.role_in(&invite.network_id).is_some() {
-            return Err(Code::AlreadyMember.titled("already a member of this network"));
+        if let Ok(scope) = context.caller.manage_scope(&invite.network_id, Role::Viewer) {
+            return match context.take_up_membership(tx, &scope)? {
+                true => Ok(Joined { network_id: invite.network_id, role: scope.role() }),
+                false => Err(Code::AlreadyMember.titled("already a member of this network")),
+            };
         }
+        check_member_room(tx, &context.settings.limits, &invite.network_id)?;
         tx.redeem_invite(&invite, &account.user_id)?;
         let entry = context.entry("join_network").target("invite", &invite.invite_id);
         tx.audit(entry.network(&invite.network_id).detail(format!("as {}", invite.role)))?;

@@ -55,7 +55,7 @@ async fn prove(
         }
     }
 
-    let reading = core.read(move |db| {
+    let reading = core.read(caller, move |db| {
         let user = db.user_named(&name)?;
         let active = user.as_ref().filter(|user| !user.disabled);
         let hash = active.map(|user| db.password_hash(&user.user_id)).transpose()?.flatten();

@@ -6,6 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::*;
 use crate::ops::Core;
+use crate::ops::quotas::check_member_room;
 use crate::ops::{Command, Context};
 use crate::ops::{Done, Operation};
 use crate::store::{Member, OwnedAlias, Tx};
@@ -56,11 +57,13 @@ impl Operation for ListMembers {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Members> {
         let scope = caller.manage_scope(&self.network_id, Role::Admin)?;
-        Ok(Members { members: core.read(move |db| db.members(&scope)).await? })
+        Ok(Members { members: core.search(caller, move |db| db.members(&scope)).await? })
     }
 }
 
 /// Add a user, by id or by name, to a network. For its owner and admins.
+///
+/// It is no default of theirs until they take it up.
 #[derive(Deserialize, JsonSchema)]
 pub struct AddMember {
     network_id: NetworkId,
@@ -92,6 +95,7 @@ impl Command for AddMember {
         if tx.member(&scope, &user.user_id)?.is_some() {
             return Err(Code::AlreadyMember.into());
         }
+        check_member_room(tx, &context.settings.limits, scope.network())?;
         tx.add_member(&scope, &user.user_id, role)?;
         let entry = context.network_entry("add_member", &scope).target("user", &user.user_id);
         tx.audit(entry.detail(format!("{} as {role}", user.username)))?;
@@ -186,7 +190,7 @@ impl Operation for ListAliases {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Aliases> {
         let scope = caller.manage_scope(&self.network_id, Role::Viewer)?;
-        Ok(Aliases { aliases: core.read(move |db| db.owned_aliases(&scope)).await? })
+        Ok(Aliases { aliases: core.search(caller, move |db| db.owned_aliases(&scope)).await? })
     }
 }
 

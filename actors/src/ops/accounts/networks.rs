@@ -7,24 +7,32 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::*;
 use crate::ops::Core;
-use crate::ops::Purge;
+use crate::ops::quotas::check_network_room;
+use crate::ops::retention;
 use crate::ops::{Command, Context};
 use crate::ops::{Done, Operation};
 use crate::store::{Db, Network, StatusCount, Tx};
 
-/// The caller's networks with their role in each: owned first, then oldest first.
+/// The caller's networks with their role in each: owned first, then oldest first, and last those
+/// that they have not taken up.
 pub(super) fn networks_of(db: &Db, caller: &Caller, all_readable: bool) -> Result<Vec<Network>> {
     let scope = if all_readable { caller.scope(None)? } else { caller.joined_scope()? };
     let mut networks = db.networks(&scope)?;
-    for network in &mut networks {
-        network.member_role =
-            caller.account().and_then(|account| account.role_in(&network.network_id));
-    }
+    networks.iter_mut().for_each(|network| note_standing(network, caller.account()));
     // Clients start in the first of the list.
     let home = caller.account().map(|account| db.home_network(&account.user_id)).transpose()?;
     let is_home = |network: &Network| home.iter().flatten().any(|id| *id == network.network_id);
-    networks.sort_by_key(|network| (network.member_role != Some(Role::Owner), !is_home(network)));
+    networks.sort_by_key(|network| {
+        (!network.taken_up, network.member_role != Some(Role::Owner), !is_home(network))
+    });
     Ok(networks)
+}
+
+fn note_standing(network: &mut Network, account: Option<&Account>) {
+    let Some(account) = account else { return };
+    network.member_role = account.role_in(&network.network_id);
+    let is_gift = network.owner_id == account.user_id && network.handed_by.is_some();
+    network.taken_up = !is_gift && account.offered.binary_search(&network.network_id).is_err();
 }
 
 /// To anyone outside it, a network looks like one that does not exist.
@@ -36,15 +44,23 @@ fn owner_scope(caller: &Caller, network: &NetworkId) -> Result<WriteScope> {
     })
 }
 
-fn check_can_own(db: &Db, context: &Context, owner: &UserId, name: &str) -> Result<()> {
-    let limit = context.settings.limits.networks_per_user.get();
-    if db.owned_network_count(owner)? >= limit.into() && db.user(owner)?.role != SystemRole::Admin {
-        return Err(Code::TooManyNetworks.titled(format!("quota exceeded: max {limit} networks")));
+/// Whether the caller may give `name` to a network. One that was only handed to them gives way.
+fn make_name_free(tx: &Tx, context: &Context, name: &str) -> Result<bool> {
+    let Some(namesake) = tx.owned_network_named(&context.caller.manager()?.user_id, name)? else {
+        return Ok(true);
+    };
+    let scope = context.caller.manage_scope(&namesake, Role::Owner)?;
+    let gives_way = tx.is_handed_over(&scope)?;
+    if gives_way {
+        rename(tx, context, &scope, &format!("{} ({namesake})", truncated(name, 170)))?;
     }
-    match db.owned_network_named(owner, name)? {
-        Some(_) => Err(Code::NetworkNameTaken.into()),
-        None => Ok(()),
-    }
+    Ok(gives_way)
+}
+
+fn rename(tx: &Tx, context: &Context, scope: &WriteScope, name: &str) -> Result<()> {
+    let detail = format!("{} → {name}", tx.network_name(scope)?);
+    tx.rename_network(scope, name)?;
+    tx.audit(context.network_entry("rename_network", scope).detail(detail))
 }
 
 fn required_name(name: &Option<Text<200>>) -> Result<&str> {
@@ -69,8 +85,10 @@ impl Operation for ListNetworks {
     type Output = Networks;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Networks> {
-        let caller = caller.clone();
-        Ok(Networks { networks: core.read(move |db| networks_of(db, &caller, self.all)).await? })
+        let asker = caller.clone();
+        Ok(Networks {
+            networks: core.read(caller, move |db| networks_of(db, &asker, self.all)).await?,
+        })
     }
 }
 
@@ -93,7 +111,10 @@ impl Command for CreateNetwork {
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<CreatedNetwork> {
         let (owner, name) = (&context.caller.manager()?.user_id, required_name(&self.name)?);
-        check_can_own(tx, context, owner, name)?;
+        check_network_room(tx, &context.settings.limits, owner)?;
+        if !make_name_free(tx, context, name)? {
+            return Err(Code::NetworkNameTaken.into());
+        }
         let network_id = tx.insert_network(owner, name, self.description.as_deref())?;
         let entry = context.entry("create_network").target("network", &network_id);
         tx.audit(entry.network(&network_id).detail(name))?;
@@ -127,15 +148,16 @@ impl Operation for ShowNetwork {
         let scope = caller.scope(Some(&self.network_id)).ok();
         let scope =
             scope.filter(|scope| scope.covers(&self.network_id)).ok_or(Code::NetworkNotFound)?;
-        let member_role = caller.account().and_then(|account| account.role_in(&self.network_id));
-        core.read(move |db| {
-            let network = db.networks(&scope)?.pop().ok_or(Code::NetworkNotFound)?;
+        let account = caller.account().cloned();
+        core.read(caller, move |db| {
+            let mut network = db.networks(&scope)?.pop().ok_or(Code::NetworkNotFound)?;
+            note_standing(&mut network, account.as_ref());
             let stats = NetworkStats {
                 nodes: db.node_total(&scope)?,
                 sessions: db.session_total(&scope)?,
                 tasks: db.task_counts(&scope)?,
             };
-            Ok(NetworkDetail { network: Network { member_role, ..network }, stats })
+            Ok(NetworkDetail { network, stats })
         })
         .await
     }
@@ -155,18 +177,16 @@ impl Command for RenameNetwork {
     fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
         let (scope, name) =
             (owner_scope(context.caller, &self.network_id)?, required_name(&self.name)?);
-        let namesake = tx.owned_network_named(&context.caller.manager()?.user_id, name)?;
-        if namesake.is_some_and(|other| other != self.network_id) {
+        if tx.network_name(&scope)? != name && !make_name_free(tx, context, name)? {
             return Err(Code::NetworkNameTaken.titled("name already taken"));
         }
-        let detail = format!("{} → {name}", tx.network_name(&scope)?);
-        tx.rename_network(&scope, name)?;
-        tx.audit(context.network_entry("rename_network", &scope).detail(detail))?;
-        Ok(Done {})
+        rename(tx, context, &scope, name).map(|()| Done {})
     }
 }
 
 /// Hand a network to one of its members. For its owner, who stays as an admin.
+///
+/// It counts towards the giver's limits until the new owner takes it up.
 #[derive(Deserialize, JsonSchema)]
 pub struct TransferNetwork {
     network_id: NetworkId,
@@ -184,16 +204,37 @@ impl Command for TransferNetwork {
             return Err(Error::invalid("user_id", "owns this network already"));
         }
         let name = tx.network_name(&scope)?;
-        check_can_own(tx, context, &heir.user_id, &name).map_err(|error| match error.code {
-            Code::NetworkNameTaken => {
-                error.saying("The new owner has a network of this name; rename this one first.")
-            }
-            _ => error,
-        })?;
+        if tx.owned_network_named(&heir.user_id, &name)?.is_some() {
+            return Err(Code::NetworkNameTaken
+                .saying("The new owner has a network of this name; rename this one first."));
+        }
         tx.set_member_role(&scope, &context.caller.manager()?.user_id, Role::Admin)?;
         tx.set_network_owner(&scope, &heir.user_id)?;
         let entry = context.network_entry("transfer_network", &scope);
         tx.audit(entry.detail(format!("{name} to {}", heir.username)))?;
+        Ok(Done {})
+    }
+}
+
+/// Take up a network that you were added to, or that was handed to you.
+///
+/// From then on it is among your defaults, and if you own it, it counts towards your limits.
+#[derive(Deserialize, JsonSchema)]
+pub struct TakeUpNetwork {
+    network_id: NetworkId,
+}
+
+impl Command for TakeUpNetwork {
+    type Output = Done;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
+        let scope = context.caller.manage_scope(&self.network_id, Role::Viewer)?;
+        context.take_up_membership(tx, &scope)?;
+        if scope.role() == Role::Owner && tx.is_handed_over(&scope)? {
+            check_network_room(tx, &context.settings.limits, &context.caller.manager()?.user_id)?;
+            tx.take_up_ownership(&scope)?;
+            tx.audit(context.network_entry("take_up_network", &scope).detail("as its owner"))?;
+        }
         Ok(Done {})
     }
 }
@@ -210,7 +251,7 @@ impl Operation for DeleteNetwork {
     async fn run(self, core: &Core, caller: &Caller) -> Result<Done> {
         let done = core.write(caller, RemoveNetwork(self.network_id)).await?;
         // The network is gone either way, and the sweeper finishes what this leaves.
-        if let Err(error) = Purge::DeletedNetworks.run(core).await {
+        if let Err(error) = retention::purge_deleted_networks(core, caller).await {
             log::warn!("a deleted network's rows will be removed later: {error}");
         }
         Ok(done)

@@ -59,6 +59,6 @@ impl Store {
 impl Core {
     pub async fn has_imported(&self, file: &Path) -> Result<bool> {
         let file = file.to_owned();
-        self.read(move |db| db.has_imported(&file)).await
+        self.read(&Caller::hub(), move |db| db.has_imported(&file)).await
     }
 }

@@ -101,7 +101,7 @@ impl Core {
         password: Password,
         log_in: bool,
     ) -> Result<Option<FirstAdmin>> {
-        if self.read(|db| db.has_users()).await? {
+        if self.read(&Caller::hub(), |db| db.has_users()).await? {
             return Ok(None);
         }
         let details =
@@ -158,11 +158,11 @@ impl Operation for WhoAmI {
     type Output = Identity;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Identity> {
-        let (account, caller) = (caller.require_account()?.clone(), caller.clone());
-        core.read(move |db| {
+        let (account, asker) = (caller.require_account()?.clone(), caller.clone());
+        core.read(caller, move |db| {
             Ok(Identity {
                 user: db.user(&account.user_id)?,
-                networks: networks_of(db, &caller, false)?,
+                networks: networks_of(db, &asker, false)?,
                 current_network: account.bound_network,
                 token: TokenIdentity {
                     token_id: account.token_id,

@@ -30,6 +30,9 @@ fn issue(tx: &Tx, context: &Context, mut new: NewToken) -> Result<IssuedToken> {
     }
     // Otherwise a short-lived token could make itself permanent.
     new.expires_at = new.expires_at.into_iter().chain(context.caller.manager()?.expires_at).min();
+    if let Some(network) = new.network {
+        context.take_up_membership(tx, &context.caller.manage_scope(network, Role::Viewer)?)?;
+    }
     let issued = tx.insert_token(&new)?;
     let entry = context.entry("create_token").target("token", &issued.token_id);
     tx.audit(entry.network(new.network).detail(format!("{} ({})", new.name, new.scope)))?;
@@ -143,7 +146,7 @@ impl Operation for ListTokens {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Tokens> {
         let user = caller.manager()?.user_id.clone();
-        Ok(Tokens { tokens: core.read(move |db| db.tokens(&user)).await? })
+        Ok(Tokens { tokens: core.search(caller, move |db| db.tokens(&user)).await? })
     }
 }
 

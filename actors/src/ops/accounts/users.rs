@@ -25,7 +25,7 @@ impl Operation for ListUsers {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Users> {
         caller.require_admin()?;
-        Ok(Users { users: core.read(|db| db.users()).await? })
+        Ok(Users { users: core.search(caller, |db| db.users()).await? })
     }
 }
 
@@ -152,8 +152,10 @@ impl Operation for ListUserTokens {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Tokens> {
         caller.require_admin()?;
-        core.read(move |db| Ok(Tokens { tokens: db.tokens(&db.user(&self.user_id)?.user_id)? }))
-            .await
+        core.search(caller, move |db| {
+            Ok(Tokens { tokens: db.tokens(&db.user(&self.user_id)?.user_id)? })
+        })
+        .await
     }
 }
 

@@ -30,7 +30,8 @@ impl Operation for GetAuditActivity {
     async fn run(self, core: &Core, caller: &Caller) -> Result<AuditActivity> {
         let scope = caller.audit_scope()?;
         let span = span(core.now(), self.filter.since, self.filter.until, self.buckets)?;
-        let buckets = core.read(move |db| db.audit_activity(&scope, &self.filter, span)).await?;
+        let buckets =
+            core.search(caller, move |db| db.audit_activity(&scope, &self.filter, span)).await?;
         Ok(AuditActivity { bucket_seconds: span.bucket_millis / 1000, buckets })
     }
 }

@@ -46,8 +46,9 @@ impl Operation for SearchAudit {
             _ => return Err(Error::invalid("after_id", "cannot be combined with before_id")),
         };
         let limit = self.limit.0;
-        let mut logs =
-            core.read(move |db| db.audit_rows(&scope, &filter, cursor, limit + 1)).await?;
+        let mut logs = core
+            .search(caller, move |db| db.audit_rows(&scope, &filter, cursor, limit + 1))
+            .await?;
         let has_older = logs.len() > limit as usize && self.after_id.is_none();
         logs.truncate(limit as usize);
         let next_before_id = logs.last().filter(|_| has_older).map(|row| row.id);
@@ -66,10 +67,12 @@ impl Core {
         stream::try_unfold(
             start,
             async |(core, caller, filter, after): (Core, _, AuditFilter, _)| {
-                let (scope, wanted) = (core.renewed(&caller).await?.audit_scope()?, filter.clone());
+                let (caller, wanted) = (core.renewed(&caller).await?, filter.clone());
+                let scope = caller.audit_scope()?;
                 let cursor = AuditCursor::After(after);
-                let rows =
-                    core.read(move |db| db.audit_rows(&scope, &wanted, cursor, STEP)).await?;
+                let rows = core
+                    .search(&caller, move |db| db.audit_rows(&scope, &wanted, cursor, STEP))
+                    .await?;
                 Ok(rows.last().map(|row| row.id).map(|last| (rows, (core, caller, filter, last))))
             },
         )
@@ -113,13 +116,13 @@ impl Operation for VerifyAudit {
         };
         let mut sound = None;
         let ending = loop {
-            match core.read(move |db| db.check_chain(sound, STEP)).await? {
+            match core.search(caller, move |db| db.check_chain(sound, STEP)).await? {
                 ChainStep::Continues(link) => sound = Some(link),
                 ChainStep::Ends(head) => break Ok(head),
                 ChainStep::Broken(damage) => break Err(damage),
             }
         };
-        core.read(move |db| conclude(db, ending, noted)).await
+        core.search(caller, move |db| conclude(db, ending, noted)).await
     }
 }
 

@@ -42,10 +42,9 @@ impl Operation for GetCharts {
     async fn run(self, core: &Core, caller: &Caller) -> Result<Charts> {
         let scope = caller.scope(self.network_id.as_ref())?;
         let span = span(core.now(), self.since, self.until, self.buckets)?;
-        core.read(move |db| {
-            let (buckets, mut flows) = db.task_charts(&scope, span)?;
-            let (flow_count, stats) = (flows.len(), db.task_counts(&scope)?);
-            flows.truncate(MOST_FLOWS);
+        core.search(caller, move |db| {
+            let (buckets, flows, flow_count) = db.task_charts(&scope, span, MOST_FLOWS)?;
+            let stats = db.task_counts(&scope)?;
             let bucket_seconds = span.bucket_millis / 1000;
             Ok(Charts { bucket_seconds, buckets, flows, flow_count, stats })
         })

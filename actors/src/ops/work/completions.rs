@@ -55,11 +55,15 @@ impl Operation for ReportCompletion {
             return Err(Error::invalid("artifacts", "must have at most 50 entries"));
         }
         let scope = caller.write_scope(self.network_id.as_ref())?;
-        let naming = core.read(move |db| {
-            let named = Named::find(db, &scope, &self.alias, &self.task, Likeness::Whole)?;
-            Ok(FileReport(self, named))
-        });
-        core.write(caller, naming.await?).await
+        let (report, named) = Named::find(
+            (core, caller),
+            scope,
+            self,
+            |report| (&report.alias, &report.task),
+            Likeness::Whole,
+        )
+        .await?;
+        core.write(caller, FileReport(report, named)).await
     }
 }
 
@@ -161,7 +165,7 @@ impl Operation for GetCompletions {
             Some(_) => caller.alias_scope(self.network_id.as_ref())?,
             None => caller.scope(self.network_id.as_ref())?,
         };
-        core.show(caller, move |db, space| {
+        core.show_list(caller, move |db, space| {
             let since = self.since.unwrap_or(db.now - DAY);
             let limit = self.limit.map_or(50, |limit| limit.0);
             let (alias, before) = (self.alias.as_ref(), self.before.map(|before| before.0));

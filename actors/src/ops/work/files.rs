@@ -34,8 +34,8 @@ impl Operation for ListFiles {
     async fn run(self, core: &Core, caller: &Caller) -> Result<FilePage> {
         let (scope, limit) = (caller.scope(self.network_id.as_ref())?, self.limit.0);
         let before = self.before.map(|before| before.0);
-        let reading =
-            core.read(move |db| db.files(&scope, self.file_id.as_ref(), before, limit + 1));
+        let reading = core
+            .search(caller, move |db| db.files(&scope, self.file_id.as_ref(), before, limit + 1));
         let mut files = reading.await?;
         let has_more = files.len() > limit as usize;
         files.truncate(limit as usize);

@@ -1,7 +1,7 @@
 //! Carries out the task state machine: each step with its event row and the messages it owes.
 
 use crate::model::*;
-use crate::ops::Context;
+use crate::ops::{Context, STEP};
 use crate::store::{Ending, NewTask, TaskHead, Transition, Tx};
 
 pub(crate) enum Actor<'a> {
@@ -16,6 +16,12 @@ pub(crate) enum Detail<'a> {
     Words(&'a str),
     /// The start of this answer.
     Quote(&'a str),
+}
+
+/// How far one step of cancelling a tree has got.
+pub(crate) struct Progress {
+    pub cancelled: usize,
+    pub is_done: bool,
 }
 
 pub(crate) struct Lifecycle<'a> {
@@ -37,7 +43,7 @@ impl<'a> Lifecycle<'a> {
     }
 
     /// Queues what a task's change owes someone. A full inbox must not stop that change.
-    pub fn notify(&self, to: &Alias, letter: Letter) -> Result<()> {
+    fn notify(&self, to: &Alias, letter: Letter) -> Result<()> {
         let waiting = self.tx.inbox_size(self.scope, to)?;
         self.tx.insert_message(self.scope, to, letter, self.scope.user(), waiting)
     }
@@ -135,12 +141,36 @@ impl<'a> Lifecycle<'a> {
         Ok(id)
     }
 
-    /// Cancels the open tasks that were delegated from a cancelled one; returns how many.
-    pub fn cancel_below(&self, parent: &TaskId) -> Result<usize> {
-        let children = self.tx.open_descendants(self.scope, parent)?;
-        let why = format!("parent task {parent} was cancelled");
-        children.iter().try_for_each(|child| self.cancel(child, &why, Some(&why)))?;
-        Ok(children.len())
+    /// Begins to cancel the open tasks anywhere below a cancelled one, also below those that have
+    /// closed. What is not done at once is on record, and the sweeper sees to it if nobody else does.
+    pub fn cancel_below(&self, root: &TaskId) -> Result<Progress> {
+        self.tx.add_unvisited(self.scope, root, root, 0)?;
+        self.go_on_cancelling(root)
+    }
+
+    pub fn go_on_cancelling(&self, root: &TaskId) -> Result<Progress> {
+        let why = format!("parent task {root} was cancelled");
+        // Each takes several rows.
+        let (mut room, mut cancelled) = (STEP / 2, 0);
+        while let Some(parent) = self.tx.next_unvisited(self.scope, root)? {
+            if room <= 0 {
+                return Ok(Progress { cancelled, is_done: false });
+            }
+            let children = self.tx.children(self.scope, &parent, room)?;
+            room -= children.len().max(1) as i64;
+            self.tx.remove_unvisited(&parent)?;
+            if let Some(last) = children.last() {
+                self.tx.add_unvisited(self.scope, root, &parent.task_id, last.seq)?;
+            }
+            for child in &children {
+                if child.status.is_open() {
+                    self.cancel(child, &why, Some(&why))?;
+                    cancelled += 1;
+                }
+                self.tx.add_unvisited(self.scope, root, &child.task_id, 0)?;
+            }
+        }
+        Ok(Progress { cancelled, is_done: true })
     }
 
     pub fn cancel(&self, task: &TaskHead, result: &str, reason: Option<&str>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Tasks, messages, files, and the agents that exchange them.
 
+pub mod broadcast;
 pub mod charts;
 pub mod completions;
 pub mod feed;

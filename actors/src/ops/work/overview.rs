@@ -38,7 +38,7 @@ impl Operation for ListMessages {
     async fn run(self, core: &Core, caller: &Caller) -> Result<Messages> {
         let scope = caller.scope(self.network_id.as_ref())?;
         let since = self.since.unwrap_or(core.now() - HOUR);
-        core.show(caller, move |db, space| {
+        core.show_list(caller, move |db, space| {
             let (before, limit) = (self.before.map(|before| before.0), self.limit.0);
             let mut messages = db.messages(&scope, since, before, limit + 1)?;
             let paging =
@@ -71,8 +71,11 @@ impl Operation for ListNodes {
     type Output = Nodes;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Nodes> {
-        let scope = caller.scope(self.network_id.as_ref())?;
-        core.show(caller, move |db, space| {
+        let scope = match self.alias {
+            Some(_) => caller.taken_up_scope(self.network_id.as_ref())?,
+            None => caller.scope(self.network_id.as_ref())?,
+        };
+        core.show_list(caller, move |db, space| {
             let before = self.before.map(|before| before.0);
             let (mut nodes, total) =
                 db.nodes(&scope, self.node_id.as_deref(), self.alias.as_ref(), before)?;
@@ -119,12 +122,15 @@ struct NodeTotal {
     total: i64,
 }
 
-/// What files and long texts take.
+/// Files, long texts, and 1 KiB for each task, message and report. A quota is null if it is off.
 #[derive(Serialize, JsonSchema)]
 struct Storage {
-    bytes: i64,
-    /// For each network; null if there is none.
+    bytes: u64,
+    /// For each network.
     quota_bytes: Option<u64>,
+    /// In all the networks that you are charged for; null for a token that is bound or has no user.
+    user_bytes: Option<u64>,
+    user_quota_bytes: Option<u64>,
 }
 
 /// All spend ever reported; retention does not lower it.
@@ -168,8 +174,13 @@ impl Operation for GetStats {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Stats> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let quota_bytes = core.settings().limits.storage_quota();
-        core.read(move |db| {
+        let limits = &core.settings().limits;
+        let (quota_bytes, user_quota_bytes) = (limits.storage_quota(), limits.user_storage_quota());
+        let user = caller
+            .account()
+            .filter(|account| account.bound_network.is_none())
+            .map(|account| account.user_id.clone());
+        core.search(caller, move |db| {
             let recent =
                 db.tasks(&scope, &TaskFilter::default(), 5)?.into_iter().map(|task| RecentTask {
                     task_id: task.task_id,
@@ -184,7 +195,12 @@ impl Operation for GetStats {
                 sessions: db.session_counts(&scope)?.into(),
                 nodes: NodeTotal { total: db.node_total(&scope)? },
                 cost: db.agent_costs(&scope)?.into(),
-                storage: Storage { bytes: db.stored_bytes(&scope)?, quota_bytes },
+                storage: Storage {
+                    bytes: db.stored_bytes(&scope)?,
+                    quota_bytes,
+                    user_bytes: user.map(|user| db.stored_bytes_of(&user)).transpose()?,
+                    user_quota_bytes,
+                },
                 recent_tasks: recent.collect(),
             })
         })

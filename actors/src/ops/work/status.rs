@@ -9,6 +9,7 @@ use super::task_naming::Named;
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
+use crate::ops::quotas::check_node_room;
 use crate::ops::{Command, Context};
 use crate::store::{Completion, Cuts, Db, Likeness, Report, Session, StatusCount, TaskHead, Tx};
 
@@ -28,12 +29,11 @@ impl Operation for Report {
             return core.write(caller, SaveReport(self, None)).await;
         }
         let scope = caller.write_scope(self.network_id.as_ref())?;
-        let naming = core.read(move |db| {
-            let name = self.task.as_deref().unwrap_or_default();
-            let named = Named::find(db, &scope, &self.alias, name, Likeness::Start)?;
-            Ok(SaveReport(self, Some(named)))
-        });
-        core.write(caller, naming.await?).await
+        let naming: fn(&Self) -> (&Alias, &str) =
+            |report| (&report.alias, report.task.as_deref().unwrap_or_default());
+        let (report, named) =
+            Named::find((core, caller), scope, self, naming, Likeness::Start).await?;
+        core.write(caller, SaveReport(report, Some(named))).await
     }
 }
 
@@ -48,6 +48,7 @@ impl Command for SaveReport {
         let scope = context.caller.write_scope(report.network_id.as_ref())?;
         context.claim_alias(tx, &scope, &report.alias)?;
         context.live.connections.presence.touch(scope.key(&report.alias));
+        check_node_room(tx, &context.settings.limits, &scope, report.node_id.as_deref())?;
         let displaced = tx.aliases_displaced_by(&scope, &report)?;
         for alias in &displaced {
             tx.check_acts_as(&scope, alias).map_err(|error| {
@@ -127,7 +128,7 @@ impl Operation for GetAllStatus {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Sessions> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let reading = core.show(caller, move |db, space| {
+        let reading = core.show_list(caller, move |db, space| {
             let (status, server) = (self.filter_status.as_deref(), self.filter_server.as_deref());
             let before = self.before.map(|before| before.0);
             let (mut sessions, total) = db.sessions(&scope, status, server, before)?;

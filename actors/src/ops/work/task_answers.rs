@@ -112,15 +112,14 @@ impl Command for SendReply {
         let content =
             ("reply", sender_identity(&from), &self.alias, &self.text, &self.in_reply_to, ending);
         tx.once(&scope, self.idempotency_key.as_deref(), content, &files, || {
-            let id = self.deliver(tx, context, &scope, &from, &files)?;
-            let sent = Sent::new(id, tx.session_brief(&scope, &self.alias)?.as_ref());
-            let warning = self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned());
-            Ok(Sent { warning, ..sent })
+            let (id, warning) = self.deliver(tx, context, &scope, &from, &files)?;
+            Ok(Sent { warning, ..Sent::new(id, tx.session_brief(&scope, &self.alias)?.as_ref()) })
         })
     }
 }
 
 impl SendReply {
+    /// Returns the reply's id, and any warning.
     fn deliver(
         &self,
         tx: &Tx,
@@ -128,7 +127,7 @@ impl SendReply {
         scope: &WriteScope,
         from: &Alias,
         files: &[Attachment],
-    ) -> Result<MessageId> {
+    ) -> Result<(MessageId, Option<String>)> {
         let lifecycle = Lifecycle::new(tx, context, scope, Actor::Agent(from));
         let (id, task) = (MessageId::generate(), self.answered_task(tx, context, scope, from)?);
         let text = match task {
@@ -141,7 +140,8 @@ impl SendReply {
             ..Letter::new(&id, MessageKind::Reply, from, &text)
         };
         let Some(task) = task else {
-            return lifecycle.post(&self.alias, letter).map(|()| id.clone());
+            lifecycle.post(&self.alias, letter)?;
+            return Ok((id, self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned())));
         };
         let ending = Ending {
             result: Some(&text),
@@ -151,9 +151,19 @@ impl SendReply {
         let detail = Some(Detail::Quote(&self.text));
         let to_sender = lifecycle.close(&task, Step::Answer(self.status), ending, detail)?;
         if self.alias == task.from_name {
-            return Ok(to_sender);
+            return Ok((to_sender, None));
         }
-        lifecycle.notify(&self.alias, letter).map(|()| id.clone())
+        match lifecycle.post(&self.alias, letter) {
+            Ok(()) => Ok((id, None)),
+            Err(full) if full.code == Code::InboxFull => {
+                let warning = format!(
+                    "The task is closed and its sender told, but `{}` got no copy: its inbox is full.",
+                    self.alias
+                );
+                Ok((to_sender, Some(warning)))
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// Checks `in_reply_to`, and gives the task if it names one.

@@ -3,13 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::lifecycle::{Actor, Lifecycle};
+use super::lifecycle::{Actor, Lifecycle, Progress};
 use super::task_sending::Stranger;
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
+use crate::ops::quotas::check_quota;
 use crate::ops::{Command, Context};
-use crate::store::{Db, TaskHead, Tx};
+use crate::store::{Db, ROW_BYTES, TaskHead, Tx};
 
 /// A task that the caller may steer, as its sender, its recipient or an overseer.
 struct Steered {
@@ -74,23 +75,63 @@ pub struct Cancelled {
     cancelled: bool,
     /// How many tasks below it were cancelled too.
     cancelled_children: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
 }
 
-impl Command for CancelTask {
+impl Operation for CancelTask {
     type Output = Cancelled;
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Cancelled> {
-        let cancel = || {
-            let steered =
-                Steered::find(tx, context, &self.task_id, self.from_session, self.network_id)?;
-            let lifecycle = steered.lifecycle(tx, context);
-            let (reason, by_whom) =
-                (self.reason.as_deref(), format!("cancelled by {}", steered.from));
-            lifecycle.cancel(&steered.task, reason.unwrap_or(&by_whom), reason)?;
-            lifecycle.cancel_below(&self.task_id)
-        };
-        let cancelled_children = cancel().map_err(|error: Error| error.with("cancelled", false))?;
-        Ok(Cancelled { task_id: self.task_id, cancelled: true, cancelled_children })
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Cancelled> {
+        let cancelling = core.write(caller, CancelRoot(self)).await;
+        let (mut progress, rest) = cancelling.map_err(|error| error.with("cancelled", false))?;
+        let (mut cancelled_children, mut warning) = (progress.cancelled, None);
+        while !progress.is_done {
+            let Ok(further) = core.write(caller, rest.clone()).await else {
+                warning = Some("More tasks below it will be cancelled in a moment.".to_owned());
+                break;
+            };
+            cancelled_children += further.cancelled;
+            progress = further;
+        }
+        Ok(Cancelled { task_id: rest.root, cancelled: true, cancelled_children, warning })
+    }
+}
+
+struct CancelRoot(CancelTask);
+
+impl Command for CancelRoot {
+    type Output = (Progress, GoOnCancelling);
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
+        let CancelTask { task_id: root, reason, from_session, network_id } = self.0;
+        let steered = Steered::find(tx, context, &root, from_session, network_id)?;
+        let lifecycle = steered.lifecycle(tx, context);
+        let (reason, by_whom) = (reason.as_deref(), format!("cancelled by {}", steered.from));
+        lifecycle.cancel(&steered.task, reason.unwrap_or(&by_whom), reason)?;
+        let progress = lifecycle.cancel_below(&root)?;
+        Ok((
+            progress,
+            GoOnCancelling { network: steered.task.network_id, root, by: Some(steered.from) },
+        ))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct GoOnCancelling {
+    pub network: NetworkId,
+    pub root: TaskId,
+    /// `None` for the sweeper.
+    pub by: Option<Alias>,
+}
+
+impl Command for GoOnCancelling {
+    type Output = Progress;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Progress> {
+        let scope = context.caller.write_scope(Some(&self.network))?;
+        let actor = self.by.as_ref().map_or(Actor::Patrol, Actor::Agent);
+        Lifecycle::new(tx, context, &scope, actor).go_on_cancelling(&self.root)
     }
 }
 
@@ -118,6 +159,11 @@ impl Command for RetryTask {
         let steered =
             Steered::find(tx, context, &self.task_id, self.from_session, self.network_id)?;
         let task = &steered.task;
+        if tx.next_unvisited(&steered.scope, &task.task_id)?.is_some() {
+            return Err(Code::WrongTaskStatus
+                .saying("The tasks below it are still being cancelled; try again in a moment."));
+        }
+        check_quota(tx, &context.settings.limits, &steered.scope, ROW_BYTES)?;
         if let Some(id) = &task.parent_task_id
             && let Some(parent) = tx.task_head(&steered.scope, id)?
         {
@@ -155,7 +201,7 @@ impl Operation for ReassignTask {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Reassigned> {
         let (moved, stranger) = core.write(caller, MoveTask(self)).await?;
-        Ok(Reassigned { warning: Stranger::warning(stranger, core).await, ..moved })
+        Ok(Reassigned { warning: Stranger::warning(stranger, core, caller).await, ..moved })
     }
 }
 
@@ -167,6 +213,7 @@ impl Command for MoveTask {
     fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
         let ReassignTask { task_id, new_alias: to, from_session, network_id } = self.0;
         let steered = Steered::find(tx, context, &task_id, from_session, network_id)?;
+        check_quota(tx, &context.settings.limits, &steered.scope, ROW_BYTES)?;
         let detail = format!("reassign: {} → {to}", steered.task.to_name);
         steered.lifecycle(tx, context).deliver_again(
             &steered.task,

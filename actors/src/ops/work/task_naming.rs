@@ -1,6 +1,7 @@
 //! An agent may name its task by id or, as CommHub clients do, by its text.
 
 use crate::model::*;
+use crate::ops::Core;
 use crate::store::{Db, Likeness, TaskHead};
 
 /// Comparing texts is no work for the writer, so a reader finds these and the command checks them.
@@ -11,27 +12,35 @@ pub(super) enum Named {
 }
 
 impl Named {
-    pub fn find(
-        db: &Db,
-        scope: &WriteScope,
-        alias: &Alias,
-        name: &str,
+    /// `request` is lent to the readers; `naming` gives its alias and its name for the task.
+    pub async fn find<R: Send + 'static>(
+        (core, caller): (&Core, &Caller),
+        scope: WriteScope,
+        request: R,
+        naming: fn(&R) -> (&Alias, &str),
         likeness: Likeness,
-    ) -> Result<Self> {
-        if let Some(id) = TaskId::maybe(name)
-            && db.task_head(scope, &id)?.is_some()
-        {
-            return Ok(Self::Id(id));
+    ) -> Result<(R, Self)> {
+        if let Some(id) = TaskId::maybe(naming(&request).1) {
+            let scope = scope.clone();
+            if let Some(task) = core.read(caller, move |db| db.task_head(&scope, &id)).await? {
+                return Ok((request, Self::Id(task.task_id)));
+            }
         }
-        let text = match likeness {
-            // A client that cuts text at 200 UTF-16 units may leave half a character.
-            Likeness::Start => name.trim_end_matches(char::REPLACEMENT_CHARACTER),
-            Likeness::Whole => name,
-        };
-        if text.is_empty() {
-            return Ok(Self::Text(Vec::new()));
-        }
-        db.open_tasks_like(scope, alias, text, likeness).map(Self::Text)
+        let matching = core.search(caller, move |db| {
+            let (alias, name) = naming(&request);
+            let text = match likeness {
+                // A client that cuts text at 200 UTF-16 units may leave half a character.
+                Likeness::Start => name.trim_end_matches(char::REPLACEMENT_CHARACTER),
+                Likeness::Whole => name,
+            };
+            let alike = if text.is_empty() {
+                Vec::new()
+            } else {
+                db.open_tasks_like(&scope, alias, text, likeness)?
+            };
+            Ok((request, Self::Text(alike)))
+        });
+        matching.await
     }
 
     /// The tasks as they are now. A text names only what is still open for `alias`.

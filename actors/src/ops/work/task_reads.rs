@@ -189,7 +189,7 @@ impl Operation for ListTasks {
             Some(_) => caller.alias_scope(self.network_id.as_ref())?,
             None => caller.scope(self.network_id.as_ref())?,
         };
-        core.show(caller, move |db, space| {
+        core.show_list(caller, move |db, space| {
             let filter = TaskFilter {
                 status: self.status.as_deref(),
                 to: self.alias.as_ref(),
@@ -225,8 +225,11 @@ impl Operation for SearchTasks {
     type Output = TaskPage<Task>;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Self::Output> {
-        let scope = caller.scope(self.network_id.as_ref())?;
-        core.show(caller, move |db, space| {
+        let scope = match self.to_name.as_ref().or(self.from_name.as_ref()) {
+            Some(_) => caller.taken_up_scope(self.network_id.as_ref())?,
+            None => caller.scope(self.network_id.as_ref())?,
+        };
+        core.show_list(caller, move |db, space| {
             let filter = TaskFilter {
                 task_id: self.task_id.as_ref(),
                 status: self.status.as_deref(),
@@ -309,8 +312,8 @@ impl Operation for ListTaskEvents {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<TaskEvents> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let reading =
-            core.read(move |db| db.task_events(&scope, self.task_id.as_ref(), self.limit.0));
+        let reading = core
+            .search(caller, move |db| db.task_events(&scope, self.task_id.as_ref(), self.limit.0));
         reading.await.map(|events| TaskEvents { count: events.len(), events })
     }
 }

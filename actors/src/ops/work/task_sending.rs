@@ -8,7 +8,7 @@ use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
 use crate::ops::{Command, Context};
-use crate::store::{Db, NewTask, SessionBrief, TaskHead, Tx};
+use crate::store::{Db, IN_ROW_BYTES, NewTask, SessionBrief, TaskHead, Tx};
 
 const DEFAULT_TTL_SECONDS: i64 = 3600;
 
@@ -86,7 +86,7 @@ impl Stranger {
 
     /// Runs after the commit, since comparing every name is no work for the writer. The send has
     /// succeeded by then, so a failure here costs only the suggestions.
-    pub async fn warning(stranger: Option<Self>, core: &Core) -> Option<String> {
+    pub async fn warning(stranger: Option<Self>, core: &Core, caller: &Caller) -> Option<String> {
         let Self(scope, alias) = stranger?;
         if alias.is_reserved() {
             return Some(format!(
@@ -94,7 +94,8 @@ impl Stranger {
             ));
         }
         let mut warning = format!("No agent `{alias}` is known here; this waits in case it comes.");
-        let close = core.read(move |db| Ok(close_matches(&alias, db.known_aliases(&scope)?))).await;
+        let close =
+            core.read(caller, move |db| Ok(close_matches(&alias, db.known_aliases(&scope)?))).await;
         if let Some(names) = close.ok().filter(|names| !names.is_empty()) {
             warning.push_str(&format!(" Did you mean `{}`?", names.join("`, `")));
         }
@@ -116,7 +117,7 @@ impl Operation for SendTask {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Sent> {
         let (sent, stranger) = core.write(caller, QueueTask(self)).await?;
-        Ok(Sent { warning: Stranger::warning(stranger, core).await, ..sent })
+        Ok(Sent { warning: Stranger::warning(stranger, core, caller).await, ..sent })
     }
 }
 
@@ -125,6 +126,13 @@ struct QueueTask(SendTask);
 impl Command for QueueTask {
     type Output = (Sent, Option<Stranger>);
 
+    /// A text that is stored apart is the first change, and a full inbox may refuse it after that.
+    fn checks_before_changing(&self) -> bool {
+        let Self(send) = self;
+        let longest = send.task.len().max(send.context.as_ref().map_or(0, |text| text.len()));
+        longest <= IN_ROW_BYTES && send.files.0.is_empty()
+    }
+
     fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
         let Self(send) = self;
         let scope = context.caller.write_scope(send.network_id.as_ref())?;
@@ -132,6 +140,7 @@ impl Command for QueueTask {
         let ttl_seconds = send.ttl_seconds.map_or(DEFAULT_TTL_SECONDS, |ttl| ttl.0);
         let max_attempts = send.max_attempts.map_or(1, |attempts| attempts.0);
         let session = tx.session_brief(&scope, &send.alias)?;
+        let stranger = Stranger::check(tx, context, &scope, &send.alias, session.as_ref())?;
         let files = tx.files_to_attach(&scope, &send.files)?;
         let text = (&send.task, &send.context, send.priority);
         let terms = (ttl_seconds, max_attempts, &send.parent_task_id);
@@ -156,7 +165,7 @@ impl Command for QueueTask {
             })?;
             Ok(Sent { task_id: Some(id.clone()), ..Sent::new(id, session.as_ref()) })
         })?;
-        Ok((sent, Stranger::check(tx, context, &scope, &send.alias, session.as_ref())?))
+        Ok((sent, stranger))
     }
 }
 

@@ -58,11 +58,12 @@ impl Upload {
         let (memory, declared) = (memory_for(declared.unwrap_or(u64::MAX)), declared.unwrap_or(0));
         check_size(core, declared)?;
         let (network, reader) = (scope.network().clone(), core.clone());
-        core.read(move |db| check_quota(db, &reader.settings().limits, &scope, declared)).await?;
+        core.read(caller, move |db| check_quota(db, &reader.settings().limits, &scope, declared))
+            .await?;
         caller.lease.cover(memory).await?;
 
         let file = (network, FileId::generate());
-        let mut unfinished = Unfinished(core.clone(), Some(file.clone()));
+        let mut unfinished = Unfinished(core.clone(), Payer::of(caller), Some(file.clone()));
         let (mut name, mut hasher, mut size) = (Some(self.name), Sha256::new(), 0);
         let mut chunk = |data| Chunk { file: file.clone(), name: name.take(), data };
         let (mut body, mut data) = (pin!(body), Vec::with_capacity(memory / 2));
@@ -84,7 +85,7 @@ impl Upload {
         }
         let sha256 = hex::encode(hasher.finalize());
         let stored = core.write(caller, LastChunk { chunk: chunk(data), sha256 }).await?;
-        unfinished.1 = None;
+        unfinished.2 = None;
         Ok(stored)
     }
 }
@@ -132,12 +133,17 @@ impl Command for LastChunk {
 }
 
 /// Deletes an upload that fails or whose client leaves. Should that fail too, the sweeper does.
-struct Unfinished(Core, Option<(NetworkId, FileId)>);
+struct Unfinished(Core, Payer, Option<(NetworkId, FileId)>);
 
 impl Drop for Unfinished {
     fn drop(&mut self) {
-        if let Some((network, id)) = self.1.take() {
-            drop(self.0.enqueue(&Caller::hub(), Discard(network, id)));
+        if let Some((network, id)) = self.2.take() {
+            // In the uploader's own line, so that it comes after their last chunk.
+            drop(self.0.actors.writes.enqueue(
+                self.1.clone(),
+                &Caller::hub(),
+                Discard(network, id),
+            ));
         }
     }
 }
@@ -160,7 +166,7 @@ impl Download {
         caller: &Caller,
     ) -> Result<(StoredFile, impl Stream<Item = Result<Vec<u8>>> + use<>)> {
         let (scope, id) = (caller.scope(self.network_id.as_ref())?, self.file_id);
-        let file = core.read(move |db| db.file(&scope, &id)).await?;
+        let file = core.read(caller, move |db| db.file(&scope, &id)).await?;
         caller.lease.cover(memory_for(file.size.unsigned_abs())).await?;
         let (core, caller) = (core.clone(), caller.clone());
         let (network, id) = (file.network_id.clone(), file.file_id.clone());
@@ -170,8 +176,10 @@ impl Download {
                     (core.clone(), caller.clone(), network.clone(), id.clone());
                 async move {
                     let scope = core.renewed(&caller).await?.scope(Some(&network))?;
-                    core.read(move |db| db.file_bytes(&db.file(&scope, &id)?, offset, CHUNK_BYTES))
-                        .await
+                    core.read(&caller, move |db| {
+                        db.file_bytes(&db.file(&scope, &id)?, offset, CHUNK_BYTES)
+                    })
+                    .await
                 }
             });
         Ok((file, chunks))

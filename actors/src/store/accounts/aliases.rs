@@ -30,6 +30,14 @@ impl Db<'_> {
         scope.check_acts_as(alias, owner.as_ref())
     }
 
+    pub fn alias_count(&self, scope: &WriteScope) -> Result<i64> {
+        self.count("SELECT count(*) FROM aliases WHERE network_id = ?", [scope.network()])
+    }
+
+    pub fn alias_count_of(&self, user: &UserId) -> Result<i64> {
+        self.count("SELECT count(*) FROM aliases WHERE user_id = ?", [user])
+    }
+
     pub fn owned_aliases(&self, scope: &WriteScope) -> Result<Vec<OwnedAlias>> {
         let rest = "FROM aliases JOIN users USING (user_id) WHERE network_id = ? ORDER BY alias";
         self.rows(rest, [scope.network()])

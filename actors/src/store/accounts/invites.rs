@@ -31,7 +31,7 @@ impl Db<'_> {
     /// Needs no scope: knowing the code is the authorisation.
     pub fn invite_with_code(&self, code: SecretHash) -> Result<Option<Invite>> {
         self.row(
-            "FROM network_invites WHERE code_hash = ?
+            "FROM network_invites WHERE code_hash = ? AND network_id NOT IN deleted_networks
                AND created_by NOT IN (SELECT user_id FROM users WHERE disabled)",
             [code],
         )

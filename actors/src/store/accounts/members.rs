@@ -18,9 +18,10 @@ record! {
 }
 
 record! {
-    struct Membership {
+    pub(crate) struct Membership {
         network_id: NetworkId,
         role: Role,
+        taken_up: bool,
     }
 }
 
@@ -29,12 +30,16 @@ impl Db<'_> {
         &self,
         user: &UserId,
         only: Option<&NetworkId>,
-    ) -> Result<Vec<(NetworkId, Role)>> {
-        let rows: Vec<Membership> = self.rows(
-            "FROM network_members WHERE user_id = ? AND network_id = coalesce(?, network_id)",
-            (user, only),
-        )?;
-        Ok(rows.into_iter().map(|row| (row.network_id, row.role)).collect())
+    ) -> Result<Vec<Membership>> {
+        match only {
+            Some(network) => self
+                .rows("FROM network_members WHERE user_id = ? AND network_id = ?", (user, network)),
+            None => self.rows("FROM network_members WHERE user_id = ? ORDER BY network_id", [user]),
+        }
+    }
+
+    pub fn member_count(&self, network: &NetworkId) -> Result<i64> {
+        self.count("SELECT count(*) FROM network_members WHERE network_id = ?", [network])
     }
 
     pub fn members(&self, scope: &WriteScope) -> Result<Vec<Member>> {
@@ -71,7 +76,17 @@ impl Tx<'_> {
     }
 
     pub fn add_member(&self, scope: &WriteScope, user: &UserId, role: Role) -> Result<()> {
-        self.insert_membership(scope.network(), user, role, scope.user())
+        self.insert_membership(scope.network(), user, role, scope.user())?;
+        let sql = "UPDATE network_members SET taken_up = 0 WHERE network_id = ? AND user_id = ?";
+        self.execute(sql, (scope.network(), user)).map(drop)
+    }
+
+    /// Returns whether the caller's membership had been only offered.
+    pub fn take_up_membership(&self, scope: &WriteScope) -> Result<bool> {
+        let sql = "UPDATE network_members SET taken_up = 1
+                   WHERE network_id = ? AND user_id = ? AND NOT taken_up RETURNING user_id";
+        let user = self.value(sql, (scope.network(), scope.user()))?;
+        Ok(user.map(|user| self.emit(Event::RightsChanged(user))).is_some())
     }
 
     /// Invites that the member could no longer make are withdrawn.
@@ -92,9 +107,9 @@ impl Tx<'_> {
 
     /// Also ends what the membership gave: bound tokens, aliases and open invites.
     pub fn remove_member(&self, scope: &WriteScope, user: &UserId) -> Result<()> {
+        self.revoke_where("network_id = ? AND user_id = ?", (scope.network(), user))?;
         for sql in [
             "DELETE FROM network_members WHERE network_id = ? AND user_id = ?",
-            "DELETE FROM api_tokens WHERE network_id = ? AND user_id = ?",
             "DELETE FROM aliases WHERE network_id = ? AND user_id = ?",
             "DELETE FROM network_invites WHERE network_id = ? AND created_by = ?",
         ] {

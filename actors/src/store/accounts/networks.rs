@@ -24,13 +24,18 @@ record! {
         /// The caller's role, where they have one.
         #[serde(skip_serializing_if = "Option::is_none")]
         member_role: Option<Role> = "NULL",
+        /// False if someone added the caller, or handed it to them, and they have not taken it up.
+        taken_up: bool = "1",
+        /// Who is still charged for a network that its new owner has not taken up.
+        #[serde(skip)]
+        handed_by: Option<UserId>,
     }
 }
 
 impl Db<'_> {
     /// Oldest first.
     pub fn networks(&self, scope: &Scope) -> Result<Vec<Network>> {
-        self.select("networks", Filter::within(scope), "ORDER BY created_at, network_id")
+        self.select("live_networks", Filter::within(scope), "ORDER BY created_at, network_id")
     }
 
     /// The network that a user's login starts in: the oldest they own, else the oldest joined.
@@ -38,8 +43,8 @@ impl Db<'_> {
     pub fn home_network(&self, user: &UserId) -> Result<Option<NetworkId>> {
         self.value(
             "SELECT network_id FROM network_members JOIN networks USING (network_id)
-             WHERE user_id = ?
-             ORDER BY role != 'owner', invited_by IS NOT NULL, created_at, network_id LIMIT 1",
+             WHERE user_id = ? AND taken_up
+             ORDER BY role != 'owner' OR handed_by NOT NULL, invited_by IS NOT NULL, created_at, network_id LIMIT 1",
             [user],
         )
     }
@@ -57,8 +62,17 @@ impl Db<'_> {
         Ok(Principal::Global { default_network })
     }
 
-    pub fn owned_network_count(&self, owner: &UserId) -> Result<i64> {
-        self.count("SELECT count(*) FROM networks WHERE owner_id = ?", [owner])
+    /// The networks that count towards the user's limits.
+    pub fn charged_network_count(&self, user: &UserId) -> Result<i64> {
+        self.count(
+            "SELECT count(*) FROM live_networks WHERE coalesce(handed_by, owner_id) = ?",
+            [user],
+        )
+    }
+
+    pub fn is_handed_over(&self, scope: &WriteScope) -> Result<bool> {
+        let sql = "SELECT count(handed_by) FROM networks WHERE network_id = ?";
+        Ok(self.count(sql, [scope.network()])? > 0)
     }
 
     pub fn owned_network_named(&self, owner: &UserId, name: &str) -> Result<Option<NetworkId>> {
@@ -67,8 +81,11 @@ impl Db<'_> {
     }
 
     pub fn network_name(&self, scope: &WriteScope) -> Result<String> {
-        self.value("SELECT network_name FROM networks WHERE network_id = ?", [scope.network()])?
-            .ok_or_else(|| Code::NetworkNotFound.into())
+        self.value(
+            "SELECT network_name FROM live_networks WHERE network_id = ?",
+            [scope.network()],
+        )?
+        .ok_or_else(|| Code::NetworkNotFound.into())
     }
 }
 
@@ -101,18 +118,31 @@ impl Tx<'_> {
 
     pub fn set_network_owner(&self, scope: &WriteScope, owner: &UserId) -> Result<()> {
         self.execute(
-            "UPDATE networks SET owner_id = ?, updated_at = ? WHERE network_id = ?",
+            "UPDATE networks SET handed_by = nullif(coalesce(handed_by, owner_id), ?1), owner_id = ?1,
+                 updated_at = ?2 WHERE network_id = ?3",
             (owner, self.now, scope.network()),
         )?;
         self.set_member_role(scope, owner, Role::Owner)
     }
 
-    /// Its members, tokens and sessions go with it, and the rest by [`Self::purge_deleted_networks`].
+    pub fn take_up_ownership(&self, scope: &WriteScope) -> Result<()> {
+        self.execute("UPDATE networks SET handed_by = NULL WHERE network_id = ?", [scope.network()])
+            .map(drop)
+    }
+
+    /// Ends every right to it and frees its name. [`Self::purge_deleted_networks`] does the rest.
     pub fn delete_network(&self, scope: &WriteScope) -> Result<()> {
         for member in self.members(scope)? {
             self.emit(Event::RightsChanged(member.user_id));
         }
         self.emit(Event::NetworkDeleted(scope.network().clone()));
-        self.execute("DELETE FROM networks WHERE network_id = ?", [scope.network()]).map(drop)
+        for sql in [
+            "DELETE FROM network_members WHERE network_id = ?",
+            "UPDATE networks SET network_name = ' ' || network_id WHERE network_id = ?",
+            "INSERT INTO deleted_networks VALUES (?)",
+        ] {
+            self.execute(sql, [scope.network()])?;
+        }
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 use std::time::Duration;
 
+use rusqlite::Params;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -38,6 +39,17 @@ record! {
     }
 }
 
+record! {
+    /// A token that the hub once accepted.
+    pub struct DeadToken {
+        token_id: TokenId,
+        user_id: UserId,
+        username: String,
+        network_id: Option<NetworkId>,
+        reason: String,
+    }
+}
+
 pub struct NewToken<'a> {
     pub user: &'a UserId,
     pub name: &'a str,
@@ -67,14 +79,17 @@ impl Db<'_> {
             "FROM api_tokens AS token JOIN users USING (user_id)
              WHERE token_hash = ? AND NOT disabled AND (expires_at IS NULL OR expires_at > ?)
                AND (scope != 'user' OR coalesce(last_used_at, token.created_at) > ?)",
-            (hash, self.now, self.now - LOGIN_IDLE_LIMIT),
+            (hash, self.now, self.moment.ago(LOGIN_IDLE_LIMIT)),
         )?;
         let Some(credential) = credential else { return Ok(None) };
         let memberships = self.memberships(&credential.user_id, credential.network_id.as_ref())?;
         if credential.network_id.is_some() && memberships.is_empty() {
             return Ok(None);
         }
+        let offered =
+            memberships.iter().filter(|one| !one.taken_up && credential.network_id.is_none());
         Ok(Some(Account {
+            offered: offered.map(|one| one.network_id.clone()).collect(),
             token_id: credential.token_id,
             token_hash: hash,
             scope: credential.scope,
@@ -84,8 +99,21 @@ impl Db<'_> {
             user_id: credential.user_id,
             username: credential.username,
             system_role: credential.role,
-            memberships,
+            memberships: memberships.into_iter().map(|one| (one.network_id, one.role)).collect(),
         }))
+    }
+
+    /// For a token that [`Self::account`] does not know.
+    pub fn dead_token(&self, hash: SecretHash) -> Result<Option<DeadToken>> {
+        self.row(
+            "FROM (SELECT token_id, user_id, network_id, reason FROM dead_tokens WHERE token_hash = ?1
+                   UNION ALL
+                   SELECT token_id, user_id, network_id, iif(disabled, 'user is disabled', 'expired')
+                   FROM api_tokens JOIN users USING (user_id) WHERE token_hash = ?1
+                   AND coalesce(network_id, '') NOT IN deleted_networks)
+             JOIN users USING (user_id)",
+            [hash],
+        )
     }
 
     pub fn tokens(&self, user: &UserId) -> Result<Vec<Token>> {
@@ -135,25 +163,37 @@ impl Tx<'_> {
     }
 
     pub fn revoke_logins(&self, user: &UserId, keep: Option<&TokenId>) -> Result<usize> {
-        let others = "user_id = ? AND scope = 'user' AND token_id IS NOT ?";
-        self.emit(Event::RightsChanged(user.clone()));
-        self.execute(&format!("DELETE FROM api_tokens WHERE {others}"), (user, keep))
+        self.revoke_where("user_id = ? AND scope = 'user' AND token_id IS NOT ?", (user, keep))
     }
 
     pub fn revoke_all_tokens(&self, user: &UserId) -> Result<usize> {
-        self.emit(Event::RightsChanged(user.clone()));
-        self.execute("DELETE FROM api_tokens WHERE user_id = ?", [user])
+        self.revoke_where("user_id = ?", [user])
     }
 
-    pub(crate) fn revoke_where(
+    pub(crate) fn revoke_where(&self, condition: &str, params: impl Params) -> Result<usize> {
+        self.end_tokens("revoked", condition, params)
+    }
+
+    /// Leaves a note of each, so that a later use of it can be put on record.
+    pub(crate) fn end_tokens(
         &self,
-        condition: &'static str,
-        params: impl rusqlite::Params,
+        reason: &str,
+        condition: &str,
+        params: impl Params,
     ) -> Result<usize> {
-        let sql = format!("DELETE FROM api_tokens WHERE {condition} RETURNING token_hash");
-        let hashes: Vec<SecretHash> = self.values(&sql, params)?;
-        hashes.iter().for_each(|hash| self.emit(Event::TokenRevoked(*hash)));
-        Ok(hashes.len())
+        let sql = format!(
+            "DELETE FROM api_tokens WHERE {condition} RETURNING token_hash, token_id, user_id, network_id"
+        );
+        let mut deleting = self.connection.prepare_cached(&sql)?;
+        let ended = deleting.query_map(params, |row| row.try_into())?;
+        let ended: Vec<(SecretHash, TokenId, UserId, Option<NetworkId>)> =
+            ended.collect::<Result<_, _>>()?;
+        for (hash, id, user, network) in &ended {
+            let sql = "INSERT OR REPLACE INTO dead_tokens VALUES (?, ?, ?, ?, ?, ?)";
+            self.execute(sql, (hash, id, user, network, reason, self.now))?;
+            self.emit(Event::TokenRevoked(*hash));
+        }
+        Ok(ended.len())
     }
 
     pub fn mark_token_used(&self, hash: SecretHash, at: Timestamp) -> Result<()> {

@@ -14,7 +14,7 @@ pub struct AuditBucket {
     ok: i64,
     /// Failed logins.
     failed: i64,
-    /// Requests that were forbidden or rate limited.
+    /// Requests that were forbidden, rate limited or made with a token that has ended.
     denied: i64,
 }
 
@@ -50,7 +50,9 @@ impl Db<'_> {
             let bucket = &mut buckets[row.bucket as usize];
             match row.action.as_str() {
                 "login_failed" => bucket.failed += row.count,
-                "permission_denied" | "rate_limited" => bucket.denied += row.count,
+                "permission_denied" | "rate_limited" | "token_refused" => {
+                    bucket.denied += row.count
+                }
                 _ => bucket.ok += row.count,
             }
         }

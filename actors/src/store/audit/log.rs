@@ -95,11 +95,18 @@ pub(super) fn readable_parts<'a>(
             json!(networks).to_string(),
         )
         .and_some("network_id = ?", scope.bound_network());
-    let of_network = |network| {
-        ("audit_log INDEXED BY audit_by_network", Filter::of("1").and("network_id = ?", network))
+    let in_network = match wanted {
+        AuditFilter { username: Some(_), .. } => "audit_log INDEXED BY audit_by_network_username",
+        AuditFilter { ip: Some(_), .. } => "audit_log INDEXED BY audit_by_network_ip",
+        AuditFilter { action: Some(_), .. } => "audit_log INDEXED BY audit_by_network_action",
+        _ => "audit_log INDEXED BY audit_by_network",
     };
-    let parts =
-        networks.iter().map(of_network).chain([("audit_log INDEXED BY audit_by_user", own)]);
+    let of_user = match wanted.action {
+        Some(_) => "audit_log INDEXED BY audit_by_user_action",
+        None => "audit_log INDEXED BY audit_by_user",
+    };
+    let of_network = |network| (in_network, Filter::of("1").and("network_id = ?", network));
+    let parts = networks.iter().map(of_network).chain([(of_user, own)]);
     parts.map(|(table, part)| (table, wanted.narrow(part, scope))).collect()
 }
 

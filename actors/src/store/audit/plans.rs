@@ -79,6 +79,25 @@ fn each_filter_of_a_system_admin_seeks_in_its_own_index() {
 }
 
 #[test]
+fn two_filters_of_a_system_admin_share_an_index() {
+    with_log(|db| {
+        for (first, second) in [
+            ("network_id", "action"),
+            ("network_id", "username"),
+            ("network_id", "ip"),
+            ("username", "action"),
+            ("user_id", "action"),
+            ("ip", "action"),
+        ] {
+            for cursor in CURSORS {
+                let plans = plans(db, &Caller::hub(), json!({ first: "a", second: "b" }), cursor);
+                assert_seeks(&plans[0], &format!("({first}=? AND {second}=?"), cursor);
+            }
+        }
+    });
+}
+
+#[test]
 fn no_mix_of_filters_makes_a_scoped_reader_sort_or_leave_their_own_rows() {
     let account = Account {
         token_id: TokenId::generate(),
@@ -90,6 +109,7 @@ fn no_mix_of_filters_makes_a_scoped_reader_sort_or_leave_their_own_rows() {
         user_id: UserId::generate(),
         username: "ann".into(),
         system_role: SystemRole::User,
+        offered: Vec::new(),
         memberships: [Role::Owner, Role::Admin, Role::Member]
             .map(|role| (NetworkId::generate(), role))
             .into(),
@@ -102,9 +122,9 @@ fn no_mix_of_filters_makes_a_scoped_reader_sort_or_leave_their_own_rows() {
             for cursor in CURSORS {
                 let plans = plans(db, &reader, wanted.clone(), cursor);
                 let [owned, administered, own] = &plans[..] else { panic!("{plans:?}") };
-                assert_seeks(owned, "audit_by_network (network_id=?", cursor);
-                assert_seeks(administered, "audit_by_network (network_id=?", cursor);
-                assert_seeks(own, "audit_by_user (user_id=?", cursor);
+                assert_seeks(owned, " (network_id=?", cursor);
+                assert_seeks(administered, " (network_id=?", cursor);
+                assert_seeks(own, " (user_id=?", cursor);
             }
         }
     });

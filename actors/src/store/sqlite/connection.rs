@@ -1,6 +1,5 @@
 //! The one write connection and the pool of readers.
 
-use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,7 +7,6 @@ use std::time::Duration;
 use r2d2_sqlite::SqliteConnectionManager;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
-use tokio::sync::Semaphore;
 
 use crate::model::{Clock, Code, Error, Event, Result};
 use crate::store::inbox_sizes::InboxSizes;
@@ -19,8 +17,10 @@ pub(super) const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 pub(super) const PAGE_BYTES: i64 = 2048;
 /// Only a long read, a huge transaction or a full disk takes the log past this size.
 pub(super) const OVERGROWN_BYTES: u64 = 64 << 20;
-/// Blobs would otherwise fill the writer's cache with pages that it never reads again.
-const CACHED_CHUNK_BYTES: usize = 4 << 20;
+/// SQLite walks its whole cache at most commits, so a larger one costs more than it saves.
+const WRITER_CACHE_KIB: i64 = 6 << 10;
+/// How many of its instructions SQLite runs between asking whether to stop: about 100 µs.
+const STEPS_BETWEEN_CHECKS: i32 = 5000;
 /// No list that has no pages may grow past this in memory.
 const MOST_READ_BYTES: usize = 16 << 20;
 
@@ -51,7 +51,6 @@ pub struct WriteConnection {
     pub(super) path: PathBuf,
     pub clock: Clock,
     inbox_sizes: InboxSizes,
-    chunk_bytes: Cell<usize>,
 }
 
 impl WriteConnection {
@@ -67,7 +66,7 @@ impl WriteConnection {
         connection.pragma_update(None, "page_size", PAGE_BYTES)?;
         make_durable(&connection)?;
         connection.pragma_update(None, "foreign_keys", true)?;
-        connection.pragma_update(None, "cache_size", -32 * 1024)?;
+        connection.pragma_update(None, "cache_size", -WRITER_CACHE_KIB)?;
         limit_log(&connection)?;
         Ok(Self {
             connection,
@@ -75,27 +74,18 @@ impl WriteConnection {
             path: path.to_owned(),
             clock: clock.clone(),
             inbox_sizes: InboxSizes::default(),
-            chunk_bytes: Cell::new(0),
         })
     }
 
     /// Runs `work` in one transaction. Its events come back only after a durable commit.
     pub fn transaction<T>(&self, work: impl FnOnce(&Tx) -> Result<T>) -> Result<(T, Vec<Event>)> {
-        let Self { connection, audit_key, inbox_sizes, chunk_bytes, .. } = self;
-        if chunk_bytes.get() > CACHED_CHUNK_BYTES {
-            chunk_bytes.set(0);
-            connection.execute_batch("PRAGMA shrink_memory")?;
-        }
-        let db = Db { connection, audit_key, most_bytes: usize::MAX, now: self.clock.now() };
-        let tx = Tx {
-            db,
-            events: RefCell::default(),
-            changed_rights: Cell::new(false),
-            inbox_sizes,
-            chunk_bytes,
-        };
+        let db = Db::new(&self.connection, &self.audit_key, usize::MAX, self.clock.moment());
+        let tx = Tx::new(db, &self.inbox_sizes);
         tx.execute("BEGIN IMMEDIATE", [])?;
-        let outcome = work(&tx).and_then(|output| tx.execute("COMMIT", []).map(|_| output));
+        let outcome = work(&tx).and_then(|output| {
+            tx.save_row_counts()?;
+            tx.execute("COMMIT", []).map(|_| output)
+        });
         if outcome.is_err() {
             self.inbox_sizes.forget();
         }
@@ -112,23 +102,35 @@ impl WriteConnection {
 
 impl Tx<'_> {
     /// Runs `work` so that its failure undoes only its own changes and events. The outer error
-    /// means that the whole transaction is lost.
-    pub fn savepoint<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<Result<T>> {
-        let events_before = self.events.borrow().len();
-        self.execute("SAVEPOINT command", [])?;
+    /// means that the whole transaction is lost, as it is if work without a savepoint fails halfway.
+    pub fn alone<T>(
+        &self,
+        has_savepoint: bool,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<Result<T>> {
+        let (events, rows) = (self.events.borrow().len(), self.added_rows.borrow().len());
+        let changes = self.connection.total_changes();
+        if has_savepoint {
+            self.execute("SAVEPOINT command", [])?;
+        }
         let outcome = work();
         if let Err(error) = &outcome {
             // After a disk error SQLite may have rolled everything back by itself.
-            if self.connection.is_autocommit() || error.code == Code::DatabaseDamaged {
+            if self.connection.is_autocommit()
+                || error.code == Code::DatabaseDamaged
+                || (!has_savepoint && self.connection.total_changes() != changes)
+            {
                 return Err(error.clone());
             }
-            self.execute("ROLLBACK TO command", [])?;
-            // An inbox never changes without an event.
-            if !self.events.borrow_mut().split_off(events_before).is_empty() {
-                self.inbox_sizes.forget();
+            self.added_rows.borrow_mut().truncate(rows);
+            self.inbox_sizes.undo(&self.events.borrow_mut().split_off(events));
+            if has_savepoint {
+                self.execute("ROLLBACK TO command", [])?;
             }
         }
-        self.execute("RELEASE command", [])?;
+        if has_savepoint {
+            self.execute("RELEASE command", [])?;
+        }
         Ok(outcome)
     }
 }
@@ -138,14 +140,12 @@ pub struct Readers(Arc<ReaderPool>);
 
 struct ReaderPool {
     pool: r2d2::Pool<SqliteConnectionManager>,
-    /// Callers queue here, so that no thread ever waits for a connection.
-    turns: Arc<Semaphore>,
     clock: Clock,
     audit_key: Key,
 }
 
 impl Readers {
-    pub const CONNECTIONS: u32 = 4;
+    pub const CONNECTIONS: u32 = 6;
 
     pub(crate) fn open(
         path: &Path,
@@ -169,29 +169,50 @@ impl Readers {
             .max_lifetime(None)
             .build(manager)
             .map_err(Error::internal)?;
-        let turns = Arc::new(Semaphore::new(Self::CONNECTIONS as usize));
-        Ok(Self(Arc::new(ReaderPool { pool, turns, clock, audit_key })))
+        Ok(Self(Arc::new(ReaderPool { pool, clock, audit_key })))
     }
 
-    /// Runs `query` on one snapshot, off the async threads.
-    pub async fn read<T: Send + 'static>(
+    /// Gives `query` one snapshot, in which a statement fails once `should_stop` says so.
+    pub fn read(
         &self,
-        query: impl FnOnce(&Db) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let readers = self.0.clone();
-        let turn = readers.turns.clone().acquire_owned().await.map_err(Error::internal)?;
-        let reading = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            let connection = readers.pool.get().map_err(Error::internal)?;
-            let snapshot = connection.unchecked_transaction()?;
-            let audit_key = &readers.audit_key;
-            query(&Db {
-                connection: &snapshot,
-                audit_key,
-                most_bytes: MOST_READ_BYTES,
-                now: readers.clock.now(),
-            })
-        });
-        reading.await.map_err(Error::internal)?
+        should_stop: impl FnMut() -> bool + Send + 'static,
+        query: impl FnOnce(Result<&Db>),
+    ) {
+        let ReaderPool { pool, clock, audit_key } = &*self.0;
+        match pool
+            .get()
+            .map_err(Error::internal)
+            .and_then(|free| Snapshot::begin(free, should_stop))
+        {
+            Ok(snapshot) => {
+                query(Ok(&Db::new(&snapshot.0, audit_key, MOST_READ_BYTES, clock.moment())))
+            }
+            Err(error) => query(Err(error)),
+        }
+    }
+}
+
+type Pooled = r2d2::PooledConnection<SqliteConnectionManager>;
+
+struct Snapshot(Pooled);
+
+impl Snapshot {
+    fn begin(
+        connection: Pooled,
+        should_stop: impl FnMut() -> bool + Send + 'static,
+    ) -> Result<Self> {
+        connection.prepare_cached("BEGIN")?.execute([])?;
+        let mut snapshot = Self(connection);
+        snapshot.0.progress_handler(STEPS_BETWEEN_CHECKS, Some(should_stop))?;
+        Ok(snapshot)
+    }
+}
+
+impl Drop for Snapshot {
+    fn drop(&mut self) {
+        // First, or the handler could stop the rollback too.
+        let ended = self.0.progress_handler(0, None::<fn() -> bool>);
+        let _an_error_has_ended_it_already =
+            ended.and_then(|()| self.0.prepare_cached("ROLLBACK")?.execute([]));
     }
 }

@@ -6,11 +6,14 @@ use super::file::{
 };
 use super::lock::DatabaseLock;
 use super::migrating::migrate;
+use crate::model::Moment;
 
 pub struct Store {
     pub writer: WriteConnection,
     pub readers: Readers,
     pub lock: DatabaseLock,
+    /// When a hub last ran on it, to within an hour.
+    pub last_run: Option<Moment>,
 }
 
 impl Store {
@@ -29,8 +32,10 @@ impl Store {
         apply_encryption(&writer, options)?;
         writer.move_long_texts()?;
         writer.transaction(|tx| tx.delete_unfinished_files())?;
+        while writer.transaction(|tx| tx.tally_if_due())?.0 {}
+        let (last_run, _) = writer.transaction(|tx| tx.saved_moment())?;
         let readers = Readers::open(&path, audit_key, text_key.cloned(), options.clock.clone())?;
-        Ok(Self { writer, readers, lock })
+        Ok(Self { writer, readers, lock, last_run })
     }
 
     /// As [`Self::open`], but a misspelt path does not become a new database.

@@ -4,7 +4,7 @@
 //! of milliseconds. So a helper thread does the bulk, and the writer only what came meanwhile.
 
 use std::path::Path;
-use std::thread::JoinHandle;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
@@ -29,15 +29,29 @@ fn checkpoint(connection: &Connection) -> rusqlite::Result<()> {
     connection.query_row("PRAGMA wal_checkpoint(PASSIVE)", [], |_| Ok(()))
 }
 
-#[derive(Default)]
 pub struct Checkpoints {
-    helper: Option<JoinHandle<rusqlite::Result<()>>>,
+    requests: mpsc::Sender<()>,
+    outcomes: mpsc::Receiver<rusqlite::Result<()>>,
+    is_copying: bool,
     /// The log's length in pages at the last checkpoint, until it starts over.
     copied_at: i64,
     average_batch: f64,
 }
 
 impl Checkpoints {
+    pub fn start(writer: &WriteConnection) -> Self {
+        let ((requests, asked), (told, outcomes)) = (mpsc::channel(), mpsc::channel());
+        let path = writer.path.clone();
+        let copy = move || {
+            let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+            make_durable(&connection)?;
+            checkpoint(&connection)
+        };
+        let helper = move || asked.iter().try_for_each(|()| told.send(copy()));
+        let _else_the_backstop_does_the_work = std::thread::Builder::new().spawn(helper);
+        Self { requests, outcomes, is_copying: false, copied_at: 0, average_batch: 0.0 }
+    }
+
     /// Call after each transaction, with the number of commands that it carried.
     pub fn advance(&mut self, writer: &WriteConnection, batch: usize) -> Result<()> {
         self.average_batch += (batch as f64 - self.average_batch) / 64.0;
@@ -47,32 +61,23 @@ impl Checkpoints {
         if pages < self.copied_at {
             self.copied_at = 0;
         }
-        match &self.helper {
-            Some(helper) if helper.is_finished() => {
-                self.copied_at = pages;
-                self.wait()?;
-                checkpoint(&writer.connection)?;
-            }
+        if let Ok(outcome) = self.outcomes.try_recv() {
+            (self.copied_at, self.is_copying) = (pages, false);
+            outcome?;
+            checkpoint(&writer.connection)?;
+        } else if !self.is_copying && pages >= due.max(self.copied_at + CALM_PAGES) {
             // If a reader kept the log from starting over, the next try is a short log later.
-            None if pages >= due.max(self.copied_at + CALM_PAGES) => {
-                let path = writer.path.clone();
-                let copy = move || {
-                    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
-                    let connection = Connection::open_with_flags(path, flags)?;
-                    make_durable(&connection)?;
-                    checkpoint(&connection)
-                };
-                // Without a thread to spare, the backstop does the work.
-                self.helper = std::thread::Builder::new().spawn(copy).ok();
-            }
-            _ => {}
+            self.is_copying = self.requests.send(()).is_ok();
         }
         Ok(())
     }
 
     /// Lets a checkpoint that is under way finish.
     pub fn wait(&mut self) -> Result<()> {
-        Ok(self.helper.take().and_then(|helper| helper.join().ok()).unwrap_or(Ok(()))?)
+        match std::mem::take(&mut self.is_copying) {
+            true => Ok(self.outcomes.recv().unwrap_or(Ok(()))?),
+            false => Ok(()),
+        }
     }
 }
 

@@ -13,7 +13,7 @@ pub const IN_ROW_BYTES: usize = 512;
 const FIRST_CHUNK_BYTES: usize = 4 << 10;
 const TEXT_CHUNK_BYTES: usize = 64 << 10;
 /// How much of unreferenced blobs one command deletes.
-const PURGE_BYTES: i64 = 2 << 20;
+const PURGE_BYTES: i64 = 1 << 20;
 
 record! {
     #[derive(Clone, Copy)]
@@ -157,6 +157,16 @@ impl Tx<'_> {
         Ok(StoredText::Apart(blob))
     }
 
+    /// Counts a new task's or message's references. A trigger would cost every send a journal.
+    pub(super) fn hold_texts(&self, letter: Letter) -> Result<()> {
+        for text in std::iter::once(letter.content).chain(letter.context) {
+            if let StoredText::Apart(blob) = text {
+                self.execute("UPDATE blobs SET refs = refs + 1 WHERE blob_id = ?", [blob])?;
+            }
+        }
+        Ok(())
+    }
+
     pub fn keep_optional_text(
         &self,
         scope: &WriteScope,
@@ -185,7 +195,6 @@ impl Tx<'_> {
     }
 
     pub(crate) fn insert_chunk(&self, blob: BlobId, start: usize, data: &[u8]) -> Result<()> {
-        self.chunk_bytes.update(|bytes| bytes + data.len());
         let sql = "INSERT INTO blob_chunks VALUES (?, ?, seal_bytes(?))";
         self.execute(sql, (blob, start as i64, data)).map(drop)
     }
@@ -208,7 +217,6 @@ impl Tx<'_> {
                     [blob],
                 )?;
                 freed += bytes;
-                self.chunk_bytes.update(|total| total + bytes as usize);
             }
             self.execute("DELETE FROM attachments WHERE blob_id = ?", [blob])?;
             // One that no row ever held still counts towards its network's storage.

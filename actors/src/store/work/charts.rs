@@ -1,13 +1,18 @@
-//! Sums over time. They use the indexes that exist anyway, so charts add nothing to a write.
+//! Sums over time, from the totals and the few tasks that are not in them yet.
 
 use std::collections::HashMap;
+use std::ops::{ControlFlow, Range};
 
 use rusqlite::params_from_iter;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::tally::{ANY_STATUS, Counted, FLOW_SHIFTS, Names, PERIOD_SHIFTS};
 use crate::model::*;
+use crate::store::columns::record;
 use crate::store::{Db, Filter};
+
+const BY_STATUS: &str = "tasks INDEXED BY tasks_by_status";
 
 /// A task counts as sent when it was created, and with its outcome and cost when it last closed.
 #[derive(Default, Serialize, JsonSchema)]
@@ -31,51 +36,199 @@ pub struct Flow {
     failed: i64,
 }
 
+/// Cuts `seconds` into runs of whole periods, the widest that fit, and what is left at its ends.
+fn periods(seconds: Range<i64>, shifts: &[u32]) -> Vec<(Option<u32>, Range<i64>)> {
+    let Some((&shift, narrower)) = shifts.split_last().filter(|_| !seconds.is_empty()) else {
+        return Vec::from_iter((!seconds.is_empty()).then_some((None, seconds)));
+    };
+    let whole = (seconds.start + (1 << shift) - 1) >> shift..seconds.end >> shift;
+    if whole.is_empty() {
+        return periods(seconds, narrower);
+    }
+    let ends = [seconds.start..whole.start << shift, whole.end << shift..seconds.end];
+    ends.into_iter().flat_map(|end| periods(end, narrower)).chain([(Some(shift), whole)]).collect()
+}
+
+fn within<'a>(scope: &'a Scope, shift: u32, periods: &Range<i64>) -> Filter<'a> {
+    Filter::within(scope)
+        .and("shift = ?", shift)
+        .and("period >= ?", periods.start)
+        .and("period < ?", periods.end)
+}
+
+record! {
+    struct PeriodSum {
+        sent: i64 = "coalesce(sum(sent), 0)",
+        replied: i64 = "coalesce(sum(replied), 0)",
+        failed: i64 = "coalesce(sum(failed), 0)",
+        cancelled: i64 = "coalesce(sum(cancelled), 0)",
+        expired: i64 = "coalesce(sum(expired), 0)",
+        cost_usd: f64 = "total(cost_usd)",
+        first_seq: Option<i64> = "min(first_seq)",
+        last_seq: Option<i64> = "max(last_seq)",
+    }
+}
+
+#[derive(Default)]
+struct Flows {
+    names: Names,
+    sums: HashMap<(u32, u32), (i64, i64)>,
+}
+
+impl Flows {
+    fn add(&mut self, from: &str, to: &str, count: i64, failed: i64) {
+        let sum = self.sums.entry((self.names.number(from), self.names.number(to))).or_default();
+        *sum = (sum.0 + count, sum.1 + failed);
+    }
+
+    fn add_task(&mut self, task: &Counted) {
+        self.add(task.from, task.to, 1, task.status.is_failure().into());
+    }
+
+    fn largest(self, most: usize) -> Vec<Flow> {
+        let name = |number| self.names.name(number);
+        let mut sums: Vec<_> = self
+            .sums
+            .iter()
+            .map(|(pair, sum)| (-sum.0, name(pair.0), name(pair.1), sum.1))
+            .collect();
+        sums.sort_unstable();
+        let flow = |(count, from, to, failed): (i64, &str, &str, i64)| Flow {
+            from_name: from.into(),
+            to_name: to.into(),
+            count: -count,
+            failed,
+        };
+        sums.into_iter().take(most).map(flow).collect()
+    }
+}
+
 impl Db<'_> {
-    /// The buckets of `span`, and its flows with the largest first.
-    pub fn task_charts(&self, scope: &Scope, span: Span) -> Result<(Vec<TaskBucket>, Vec<Flow>)> {
-        let mut buckets: Vec<_> =
-            span.starts().map(|start| TaskBucket { start, ..Default::default() }).collect();
-        let mut flows = HashMap::<(String, String), (i64, i64)>::new();
-        // Whatever was sent or closed in the span is still open, or has closed since its start.
-        let closed = Filter::within(scope).and("completed_at >= ?", span.since);
-        let open = Filter::within(scope).also("status IN ('delivered', 'acked', 'running')");
-        for (table, filter) in [("tasks INDEXED BY tasks_closed", closed), ("tasks", open)] {
-            let mut statement = self.connection.prepare_cached(&format!(
-                "SELECT status, created_at, completed_at, cost_usd, from_name, to_name
-                 FROM {table} WHERE {}",
-                filter.sql
-            ))?;
-            let mut rows = statement.query(params_from_iter(filter.params))?;
-            while let Some(row) = rows.next()? {
-                let status: TaskStatus = row.get(0)?;
-                if let Some(at) = span.bucket_of(row.get(1)?) {
-                    buckets[at].sent += 1;
-                    let (count, failed) = flows.entry((row.get(4)?, row.get(5)?)).or_default();
-                    *count += 1;
-                    *failed +=
-                        i64::from(matches!(status, TaskStatus::Failed | TaskStatus::Expired));
-                }
-                let closed_at: Option<Timestamp> = row.get(2)?;
-                if let Some(at) = closed_at.and_then(|time| span.bucket_of(time)) {
-                    buckets[at].add_closed(status, row.get(3)?);
-                }
+    /// The buckets of `span`, its `most` largest flows, and how many flows it has.
+    pub fn task_charts(
+        &self,
+        scope: &Scope,
+        span: Span,
+        most: usize,
+    ) -> Result<(Vec<TaskBucket>, Vec<Flow>, usize)> {
+        let (end, tallied) = (span.until.0.div_euclid(1000) + 1, self.tallied_up_to()?);
+        let mut buckets = Vec::new();
+        for start in span.starts() {
+            let seconds = start.0 / 1000..end.min((start.0 + span.bucket_millis) / 1000);
+            let mut bucket = TaskBucket { start, ..Default::default() };
+            self.period_sums(scope, seconds)?.iter().for_each(|sum| bucket.add(sum));
+            buckets.push(bucket);
+        }
+        let mut flows = self.tallied_flows(scope, span.since.0 / 1000..end, tallied)?;
+
+        let untallied = Filter::within(scope).also(ANY_STATUS).and("seq > ?", tallied);
+        self.each_counted(BY_STATUS, untallied, |task| {
+            if let Some(at) = span.bucket_of(task.created_at) {
+                buckets[at].sent += 1;
+                flows.add_task(&task);
+            }
+            if let Some(at) = task.completed_at.and_then(|time| span.bucket_of(time)) {
+                buckets[at].add_closed(&task);
+            }
+            ControlFlow::Continue(())
+        })?;
+        for bucket in &mut buckets {
+            // Adding a cost and taking it away again leaves dust.
+            bucket.cost_usd = (bucket.cost_usd * 1e9).round().abs() / 1e9;
+        }
+        let flow_count = flows.sums.len();
+        Ok((buckets, flows.largest(most), flow_count))
+    }
+
+    fn period_sums(&self, scope: &Scope, seconds: Range<i64>) -> Result<Vec<PeriodSum>> {
+        let mut sums = Vec::new();
+        for (shift, periods) in periods(seconds, &PERIOD_SHIFTS) {
+            sums.extend(self.select(
+                "task_periods",
+                within(scope, shift.unwrap_or(0), &periods),
+                "",
+            )?);
+        }
+        Ok(sums)
+    }
+
+    /// Pushes each end of `seconds` out to a wide period's edge if no task was sent in between, so
+    /// that "until now" takes one period and not all of its parts.
+    fn widened(&self, scope: &Scope, mut seconds: Range<i64>) -> Result<Range<i64>> {
+        let is_quiet =
+            |gap| Ok::<_, Error>(self.period_sums(scope, gap)?.iter().all(|sum| sum.sent == 0));
+        for shift in FLOW_SHIFTS {
+            let (start, end) = (
+                seconds.start >> shift << shift,
+                (seconds.end + (1 << shift) - 1) >> shift << shift,
+            );
+            if is_quiet(start..seconds.start)? {
+                seconds.start = start;
+            }
+            if is_quiet(seconds.end..end)? {
+                seconds.end = end;
             }
         }
-        let flow =
-            |((from_name, to_name), (count, failed))| Flow { from_name, to_name, count, failed };
-        let mut flows: Vec<_> = flows.into_iter().map(flow).collect();
-        flows.sort_unstable_by(|a, b| {
-            (b.count, &a.from_name, &a.to_name).cmp(&(a.count, &b.from_name, &b.to_name))
-        });
-        Ok((buckets, flows))
+        Ok(seconds)
+    }
+
+    fn tallied_flows(&self, scope: &Scope, seconds: Range<i64>, tallied: i64) -> Result<Flows> {
+        let mut flows = Flows::default();
+        for (shift, periods) in periods(self.widened(scope, seconds)?, &FLOW_SHIFTS) {
+            let Some(shift) = shift else {
+                self.add_tasks_sent(scope, periods, tallied, &mut flows)?;
+                continue;
+            };
+            let Filter { sql, params } = within(scope, shift, &periods);
+            let sql =
+                format!("SELECT from_name, to_name, count, failed FROM task_flows WHERE {sql}");
+            let mut statement = self.connection.prepare_cached(&sql)?;
+            let mut rows = statement.query(params_from_iter(params))?;
+            while let Some(row) = rows.next()? {
+                let name = |column| row.get_ref(column)?.as_str().map_err(Error::internal);
+                flows.add(name(0)?, name(1)?, row.get(2)?, row.get(3)?);
+            }
+        }
+        Ok(flows)
+    }
+
+    /// For a stretch that is narrower than any period of the flows.
+    fn add_tasks_sent(
+        &self,
+        scope: &Scope,
+        seconds: Range<i64>,
+        tallied: i64,
+        flows: &mut Flows,
+    ) -> Result<()> {
+        let sums = self.period_sums(scope, seconds.clone())?;
+        let first = sums.iter().filter_map(|sum| sum.first_seq).min();
+        let last = sums.iter().filter_map(|sum| sum.last_seq).max().map(|last| last.min(tallied));
+        let filter = Filter::within(scope)
+            .also(ANY_STATUS)
+            .and("seq >= ?", first)
+            .and("seq <= ?", last)
+            .and("created_at >= ?", seconds.start * 1000)
+            .and("created_at < ?", seconds.end * 1000);
+        self.each_counted(BY_STATUS, filter, |task| {
+            flows.add_task(&task);
+            ControlFlow::Continue(())
+        })
     }
 }
 
 impl TaskBucket {
-    fn add_closed(&mut self, status: TaskStatus, cost_usd: Option<f64>) {
-        self.cost_usd += cost_usd.unwrap_or(0.0);
-        match status {
+    fn add(&mut self, sum: &PeriodSum) {
+        self.sent += sum.sent;
+        self.replied += sum.replied;
+        self.failed += sum.failed;
+        self.cancelled += sum.cancelled;
+        self.expired += sum.expired;
+        self.cost_usd += sum.cost_usd;
+    }
+
+    fn add_closed(&mut self, task: &Counted) {
+        self.cost_usd += task.cost_usd;
+        match task.status {
             TaskStatus::Replied => self.replied += 1,
             TaskStatus::Failed => self.failed += 1,
             TaskStatus::Cancelled => self.cancelled += 1,

@@ -78,6 +78,7 @@ impl Tx<'_> {
                 new.artifacts,
             ),
         )?;
+        self.count_row(scope);
         Ok(id)
     }
 }

@@ -97,17 +97,6 @@ impl Db<'_> {
         Ok(bytes)
     }
 
-    /// What files and long texts take.
-    pub fn stored_bytes(&self, scope: &Scope) -> Result<i64> {
-        record! {
-            struct Storage {
-                bytes: i64 = "coalesce(sum(bytes), 0)",
-            }
-        }
-        let sum = self.select::<Storage>("network_storage", Filter::within(scope), "")?.pop();
-        Ok(sum.map_or(0, |sum| sum.bytes))
-    }
-
     pub fn has_files_unused_since(&self, cutoff: Timestamp) -> Result<bool> {
         let sql = "SELECT EXISTS (SELECT 1 FROM files WHERE unused_since <= ?)";
         Ok(self.count(sql, [cutoff])? > 0)
@@ -167,7 +156,7 @@ impl Tx<'_> {
 
     /// Takes no scope, since it also meets the files of networks that have just been deleted.
     pub fn purge_files(&self, unused_since: Timestamp, limit: i64) -> Result<usize> {
-        let filter = Filter::of("1").and("unused_since <= ?", unused_since);
-        self.delete_some("files", "files_unused", filter, limit)
+        let sql = "DELETE FROM files WHERE seq IN (SELECT seq FROM files WHERE unused_since <= ? LIMIT ?)";
+        self.execute(sql, (unused_since, limit))
     }
 }

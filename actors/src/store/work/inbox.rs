@@ -211,9 +211,10 @@ impl Tx<'_> {
                 letter.context,
             ),
         )?;
-        let to = scope.key(to);
+        let (to, position) = (scope.key(to), self.connection.last_insert_rowid());
+        self.hold_texts(letter)?;
+        self.count_row(scope);
         self.inbox_sizes.adjust(&to, (!to.alias.is_reserved()).into());
-        let position = self.connection.last_insert_rowid();
         // What goes to a label is in no inbox, so a stream could not read it later.
         let most = if to.alias.is_reserved() { SMALL_BYTES } else { SHORT_NOTICE_BYTES };
         let notice = self.notice_within(letter, waiting + 1, most)?.map(Arc::new);
@@ -239,8 +240,8 @@ impl Tx<'_> {
         task: &TaskId,
     ) -> Result<()> {
         let notices: Vec<MessageId> = self.values(
-            "SELECT id FROM inbox INDEXED BY inbox_unacked WHERE network_id = ? AND session_name = ?
-               AND priority = 'normal' AND acked = 0 AND type = 'message' AND in_reply_to = ?",
+            "SELECT id FROM inbox INDEXED BY inbox_stop_notices
+             WHERE network_id = ? AND session_name = ? AND acked = 0 AND type = 'message' AND in_reply_to = ?",
             (scope.network(), recipient, task),
         )?;
         notices.iter().try_for_each(|notice| self.ack_message(scope, recipient, notice))

@@ -1,6 +1,7 @@
 //! Tasks, messages, agents, and the texts and files that they carry.
 
 pub(crate) mod blobs;
+pub(crate) mod cancellations;
 pub(crate) mod charts;
 pub(crate) mod completions;
 pub(crate) mod files;
@@ -10,6 +11,9 @@ pub(crate) mod notices;
 pub(crate) mod sessions;
 pub(crate) mod showing;
 pub(crate) mod stats;
+pub(crate) mod storage;
+pub(crate) mod tally;
 pub(crate) mod task_events;
+pub(crate) mod task_lists;
 pub(crate) mod task_matching;
 pub(crate) mod tasks;

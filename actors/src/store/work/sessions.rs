@@ -78,6 +78,13 @@ record! {
 }
 
 record! {
+    pub struct Addressee {
+        alias: Alias,
+        matches: bool = "status = coalesce(?1, status) AND server IS coalesce(?2, server)",
+    }
+}
+
+record! {
     pub struct Agent {
         network_id: NetworkId,
         alias: Alias,
@@ -144,16 +151,17 @@ impl Db<'_> {
         Ok(self.page("sessions", filter, "updated_at DESC, rowid DESC", 1)?.pop())
     }
 
+    /// The next `limit` aliases after `after`, each with whether it has that status and server.
     pub fn session_aliases(
         &self,
         scope: &WriteScope,
-        status: Option<&str>,
-        server: Option<&str>,
-    ) -> Result<Vec<Alias>> {
-        self.values(
-            "SELECT alias FROM sessions WHERE network_id = ?
-               AND status = coalesce(?, status) AND server IS coalesce(?, server)",
-            (scope.network(), status, server),
+        (status, server): (Option<&str>, Option<&str>),
+        after: &str,
+        limit: i64,
+    ) -> Result<Vec<Addressee>> {
+        self.rows(
+            "FROM sessions WHERE network_id = ?3 AND alias > ?4 ORDER BY alias LIMIT ?5",
+            (status, server, scope.network(), after, limit),
         )
     }
 
@@ -176,6 +184,11 @@ impl Db<'_> {
                    WHERE network_id = ? AND alias = ? AND status = 'working' AND task NOT NULL";
         let reported = self.value(sql, (scope.network(), alias))?;
         reported.map_or(Ok(false), |reported| self.text_equals(&reported, task))
+    }
+
+    pub fn has_node(&self, scope: &WriteScope, id: &str) -> Result<bool> {
+        let sql = "SELECT count(*) FROM nodes WHERE network_id = ? AND node_id = ?";
+        Ok(self.count(sql, (scope.network(), id))? > 0)
     }
 
     /// As [`Self::sessions`].

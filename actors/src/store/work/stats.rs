@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::model::{Alias, NetworkId, Result, Scope};
+use crate::model::{Alias, NetworkId, Result, Scope, TaskStatus};
 use crate::store::columns::record;
 use crate::store::{Db, Filter};
 
@@ -24,7 +24,19 @@ record! {
 
 impl Db<'_> {
     pub fn task_counts(&self, scope: &Scope) -> Result<Vec<StatusCount>> {
-        self.select("task_counts", Filter::within(scope).also("count > 0"), "GROUP BY status")
+        let tallied: Vec<StatusCount> =
+            self.select("task_counts", Filter::within(scope), "GROUP BY status")?;
+        let (last, mut counts) = (self.tallied_up_to()?, Vec::new());
+        for status in TaskStatus::ALL {
+            let newer = Filter::within(scope).and("status = ?", status).and("seq > ?", last);
+            let (status, newer) =
+                (status.to_string(), self.total("tasks INDEXED BY tasks_by_status", newer)?);
+            let count =
+                newer + tallied.iter().find(|row| row.status == status).map_or(0, |row| row.count);
+            counts.extend((count > 0).then_some(StatusCount { status, count }));
+        }
+        counts.sort_by(|a, b| a.status.cmp(&b.status));
+        Ok(counts)
     }
 
     pub fn session_counts(&self, scope: &Scope) -> Result<Vec<StatusCount>> {
@@ -34,6 +46,11 @@ impl Db<'_> {
 
     pub fn session_total(&self, scope: &Scope) -> Result<i64> {
         self.total("sessions", Filter::within(scope))
+    }
+
+    /// Anyone may ask, and SQLite counts a whole table by its pages.
+    pub fn all_sessions(&self) -> Result<i64> {
+        self.count("SELECT count(*) FROM sessions", [])
     }
 
     pub fn node_total(&self, scope: &Scope) -> Result<i64> {

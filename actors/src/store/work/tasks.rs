@@ -4,7 +4,6 @@ use rusqlite::params;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::inbox::PRIORITIES;
 use crate::model::*;
 use crate::store::columns::record;
 use crate::store::{Agent, Db, Filter, Tx, shown};
@@ -70,6 +69,7 @@ record! {
         depth: i64,
         attempts: i64,
         max_attempts: i64,
+        seq: i64,
     }
 }
 
@@ -82,16 +82,6 @@ pub struct NewTask<'a> {
     pub max_attempts: i64,
 }
 
-#[derive(Default)]
-pub struct TaskFilter<'a> {
-    pub task_id: Option<&'a TaskId>,
-    pub status: Option<&'a str>,
-    pub to: Option<&'a Alias>,
-    pub from: Option<&'a Alias>,
-    pub parent: Option<&'a TaskId>,
-    pub before: Option<i64>,
-}
-
 #[derive(Clone, Copy, Default)]
 pub struct Ending<'a> {
     pub result: Option<&'a StoredText>,
@@ -99,10 +89,6 @@ pub struct Ending<'a> {
     pub cost_usd: Option<f64>,
 }
 
-const TASKS_IN_INBOX: &str = "
-    (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
-     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0)
-    CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
 pub(super) const HELD: &str = "(status = 'acked' OR status = 'running')";
 
 impl Db<'_> {
@@ -123,50 +109,15 @@ impl Db<'_> {
         self.row("FROM tasks WHERE task_id = ? AND network_id = ?", (id, scope.network()))
     }
 
-    /// Newest first.
-    pub fn tasks(&self, scope: &Scope, wanted: &TaskFilter, limit: i64) -> Result<Vec<Task>> {
-        let filter = || {
-            Filter::within(scope)
-                .and_some("task_id = ?", wanted.task_id)
-                .and_some("status = ?", wanted.status)
-                .and_some("to_name = ?", wanted.to)
-                .and_some("from_name = ?", wanted.from)
-                .and_some("parent_task_id = ?", wanted.parent)
-                .and_some("seq < ?", wanted.before)
-        };
-        if wanted.to.is_none() || wanted.task_id.is_some() || wanted.parent.is_some() {
-            return self.page("tasks", filter(), "seq DESC", limit);
-        }
-        let touched = filter().also("untouched = 0");
-        let mut tasks: Vec<Task> =
-            self.page("tasks INDEXED BY tasks_by_recipient", touched, "seq DESC", limit)?;
-        for priority in PRIORITIES {
-            let untouched = filter().also("untouched").and("priority = ?", priority);
-            tasks.extend(self.page(TASKS_IN_INBOX, untouched, "position DESC", limit)?);
-        }
-        tasks.sort_by_key(|task| std::cmp::Reverse(task.seq));
-        tasks.truncate(limit as usize);
-        Ok(tasks)
-    }
-
-    /// Open tasks anywhere below `parent`, also below children that have closed.
-    pub fn open_descendants(&self, scope: &WriteScope, parent: &TaskId) -> Result<Vec<TaskHead>> {
-        self.rows(
-            "FROM tasks WHERE task_id IN (
-                 WITH RECURSIVE family (id) AS (
-                     SELECT ?2 UNION SELECT task_id FROM family
-                     JOIN tasks ON network_id = ?1 AND parent_task_id = family.id)
-                 SELECT id FROM family)
-             AND task_id != ?2 AND completed_at IS NULL ORDER BY +seq",
-            (scope.network(), parent),
-        )
-    }
-
     /// Tasks that nobody started within their time to live.
     pub fn overdue_tasks(&self, scope: &Scope, limit: i64) -> Result<Vec<TaskHead>> {
-        let filter = Filter::within(scope)
+        let mut filter = Filter::within(scope)
             .also("(status = 'delivered' OR status = 'acked')")
             .and("expires_at <= ?", self.now);
+        if let Some((jump, then)) = self.moment.before_jump() {
+            filter.params.push(Box::new(jump));
+            filter = filter.and("(delivered_at >= ? OR expires_at <= ?)", then);
+        }
         self.page("tasks INDEXED BY tasks_expiring", filter, "expires_at", limit)
     }
 
@@ -212,8 +163,9 @@ impl Tx<'_> {
                 task.letter.context,
                 !task.to.is_reserved(),
             ],
-        )
-        .map(drop)
+        )?;
+        self.count_row(scope);
+        self.hold_texts(task.letter)
     }
 
     /// Moves a task to acked or running.

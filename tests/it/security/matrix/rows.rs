@@ -74,6 +74,7 @@ fn networks() -> Vec<Row> {
         row("POST /api/networks/{network_id}/transfer", Own)
             .with(|cell| json!({ "user_id": cell.guest(true) }))
             .spoils_network(),
+        row("POST /api/networks/{network_id}/take-up", AtLeast(Viewer)),
         row("POST /api/networks/{network_id}/leave", Leave).spoils_network(),
         row("GET /api/networks/{network_id}/members", AtLeast(Admin)),
         row("POST /api/networks/{network_id}/members", AtLeast(Admin))

@@ -194,7 +194,8 @@ impl Watcher {
         }
         let (pending, live) = (std::mem::take(&mut self.pending), self.core.live.clone());
         let (scope, audit_scope) = (self.scope.clone(), self.caller.audit_scope()?);
-        let reading = self.core.read(move |db| pending.read(db, &live, &scope, &audit_scope));
+        let reading =
+            self.core.read(&self.caller, move |db| pending.read(db, &live, &scope, &audit_scope));
         let Some(updates) = reading.await? else {
             self.resync = Some(Resync::Overflow);
             return Ok(Vec::new());
@@ -213,7 +214,7 @@ impl Watcher {
         }
         let renewed = self.core.renewed(&self.caller).await?;
         if let (Some(old), Some(new)) = (self.caller.account(), renewed.account())
-            && (old.system_role != new.system_role || old.memberships != new.memberships)
+            && !new.has_rights_of(old)
         {
             self.scope = renewed.scope(self.network.as_ref())?;
             self.resync = Some(Resync::Rights);

@@ -75,10 +75,7 @@ CREATE TRIGGER blob_ref_counted INSTEAD OF INSERT ON blob_refs WHEN typeof(new.v
     UPDATE blobs SET refs = refs + new.change WHERE blob_id = new.value;
 END;
 
-CREATE TRIGGER task_texts_added AFTER INSERT ON tasks
-WHEN typeof(new.content) = 'integer' OR typeof(new.context) = 'integer' OR new.result NOT NULL BEGIN
-    INSERT INTO blob_refs VALUES (new.content, 1), (new.context, 1), (new.result, 1);
-END;
+-- The hub itself counts the references of a new task or message.
 CREATE TRIGGER task_texts_changed AFTER UPDATE OF content, context ON tasks BEGIN
     INSERT INTO blob_refs VALUES (new.content, 1), (new.context, 1), (old.content, -1), (old.context, -1);
 END;
@@ -90,10 +87,6 @@ CREATE TRIGGER task_texts_removed AFTER DELETE ON tasks BEGIN
     INSERT INTO blob_refs VALUES (old.content, -1), (old.context, -1), (old.result, -1);
 END;
 
-CREATE TRIGGER message_texts_added AFTER INSERT ON inbox
-WHEN typeof(new.content) = 'integer' OR typeof(new.context) = 'integer' BEGIN
-    INSERT INTO blob_refs VALUES (new.content, 1), (new.context, 1);
-END;
 CREATE TRIGGER message_texts_changed AFTER UPDATE OF content, context ON inbox BEGIN
     INSERT INTO blob_refs VALUES (new.content, 1), (new.context, 1), (old.content, -1), (old.context, -1);
 END;

@@ -1,0 +1,117 @@
+//! The writer's mailbox. Payers take turns in it, and none can fill it.
+
+use std::sync::Arc;
+
+use actix::Recipient;
+use parking_lot::Mutex;
+use tokio::sync::oneshot;
+
+use super::messages::Wake;
+use super::{Command, Context};
+use crate::live::Turns;
+use crate::model::*;
+use crate::store::Tx;
+
+/// One payer may fill this part of the queue.
+const SHARES: usize = 4;
+
+/// A command with its type erased, so that one batch can hold all kinds.
+pub(crate) trait Job: Send {
+    fn caller(&self) -> &Caller;
+    fn checks_before_changing(&self) -> bool;
+    fn apply(&mut self, tx: &Tx, context: &Context) -> Result<()>;
+    fn refuse(&mut self, refusal: Error);
+    fn answer(self: Box<Self>, commit_failure: Option<&Error>);
+}
+
+struct Write<C: Command> {
+    command: Option<C>,
+    caller: Caller,
+    outcome: Option<Result<C::Output>>,
+    reply: oneshot::Sender<Result<C::Output>>,
+}
+
+impl<C: Command> Job for Write<C> {
+    fn caller(&self) -> &Caller {
+        &self.caller
+    }
+
+    fn checks_before_changing(&self) -> bool {
+        self.command.as_ref().is_some_and(C::checks_before_changing)
+    }
+
+    fn apply(&mut self, tx: &Tx, context: &Context) -> Result<()> {
+        if let Some(command) = self.command.take() {
+            self.outcome = Some(Ok(command.apply(tx, context)?));
+        }
+        Ok(())
+    }
+
+    fn refuse(&mut self, refusal: Error) {
+        self.outcome = Some(Err(refusal));
+    }
+
+    fn answer(self: Box<Self>, commit_failure: Option<&Error>) {
+        if let Some(outcome) = commit_failure.cloned().map(Err).or(self.outcome) {
+            let _caller_gone = self.reply.send(outcome);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct WriteQueue(Arc<Mutex<Turns<Box<dyn Job>>>>);
+
+impl Default for WriteQueue {
+    fn default() -> Self {
+        Self(Arc::new(Mutex::new(Turns::new(usize::MAX))))
+    }
+}
+
+impl WriteQueue {
+    pub fn take(&self) -> Option<Box<dyn Job>> {
+        let mut turns = self.0.lock();
+        let (payer, job) = turns.next()?;
+        turns.finish(payer);
+        Some(job)
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.0.lock().waiting()
+    }
+}
+
+pub(crate) struct Writes {
+    pub queue: WriteQueue,
+    pub capacity: usize,
+    pub writer: Recipient<Wake>,
+}
+
+impl Writes {
+    /// The command runs whether or not its answer is awaited, and after its payer's earlier ones.
+    pub fn enqueue<C: Command>(
+        &self,
+        payer: Payer,
+        caller: &Caller,
+        command: C,
+    ) -> Result<oneshot::Receiver<Result<C::Output>>> {
+        let ((reply, answer), caller) = (oneshot::channel(), caller.clone());
+        let job = Box::new(Write { command: Some(command), caller, outcome: None, reply });
+        if !self.writer.connected() {
+            return Err(Code::ShuttingDown.into());
+        }
+        let mut turns = self.queue.0.lock();
+        let (all, own) = (turns.waiting(), turns.waiting_of(&payer));
+        // Even a full queue has a place for someone who has none yet.
+        if own >= self.capacity.div_ceil(SHARES) || (all >= self.capacity && own > 0) {
+            return Err(Code::Overloaded.saying(
+                "Too many of your changes are waiting; this one was not made. Try again shortly.",
+            ));
+        }
+        turns.push(payer, job);
+        drop(turns);
+        if all == 0 {
+            self.writer.do_send(Wake);
+        }
+        Ok(answer)
+    }
+}

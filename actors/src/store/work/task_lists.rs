@@ -1,0 +1,90 @@
+//! Lists of tasks. Each is merged from runs of an index that are in order already, so that its
+//! cost follows its length and not the number of tasks stored.
+
+use rusqlite::params_from_iter;
+
+use super::inbox::PRIORITIES;
+use super::tasks::Task;
+use crate::model::*;
+use crate::store::{Db, Filter};
+
+#[derive(Default)]
+pub struct TaskFilter<'a> {
+    pub task_id: Option<&'a TaskId>,
+    pub status: Option<&'a str>,
+    pub to: Option<&'a Alias>,
+    pub from: Option<&'a Alias>,
+    pub parent: Option<&'a TaskId>,
+    pub before: Option<i64>,
+}
+
+const TASKS_IN_INBOX: &str = "
+    (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
+     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0)
+    CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
+
+impl TaskFilter<'_> {
+    fn conditions<'a>(&'a self, network: &'a NetworkId) -> Filter<'a> {
+        Filter::of("1")
+            .and("network_id = ?", network)
+            .and_some("task_id = ?", self.task_id)
+            .and_some("status = ?", self.status)
+            .and_some("to_name = ?", self.to)
+            .and_some("from_name = ?", self.from)
+            .and_some("parent_task_id = ?", self.parent)
+            .and_some("seq < ?", self.before)
+    }
+
+    /// Where to look, each with the column by which it is in order.
+    fn runs<'a>(&'a self, network: &'a NetworkId) -> Vec<(&'static str, Filter<'a>, &'static str)> {
+        let all = || self.conditions(network);
+        let by_status = |table, filter: &dyn Fn() -> Filter<'a>| match self.status {
+            Some(_) => vec![(table, filter(), "seq")],
+            None => TaskStatus::ALL
+                .map(|status| (table, filter().and("status = ?", status), "seq"))
+                .into(),
+        };
+        let touched = || all().also("untouched = 0");
+        let mut runs = match (self.to, self.from) {
+            _ if self.task_id.is_some() => return vec![("tasks", all(), "+seq")],
+            _ if self.parent.is_some() => {
+                return vec![("tasks INDEXED BY tasks_by_parent", all(), "seq")];
+            }
+            (None, None) => return by_status("tasks INDEXED BY tasks_by_status", &all),
+            (None, Some(_)) => return by_status("tasks INDEXED BY tasks_by_sender", &all),
+            (Some(_), Some(_)) if self.status.is_none_or(|status| status == "replied") => {
+                vec![("tasks INDEXED BY tasks_by_pair", touched(), "seq")]
+            }
+            (Some(_), _) => by_status("tasks INDEXED BY tasks_by_recipient", &touched),
+        };
+        if self.status.is_none_or(|status| status == "delivered") {
+            let untouched = |priority| all().also("untouched").and("priority = ?", priority);
+            runs.extend(
+                PRIORITIES.map(|priority| (TASKS_IN_INBOX, untouched(priority), "position")),
+            );
+        }
+        runs
+    }
+}
+
+impl Db<'_> {
+    /// Newest first.
+    pub fn tasks(&self, scope: &Scope, wanted: &TaskFilter, limit: i64) -> Result<Vec<Task>> {
+        let networks = match scope.networks() {
+            Some(networks) => networks.to_vec(),
+            None => self.values("SELECT network_id FROM live_networks", [])?,
+        };
+        let mut newest: Vec<i64> = Vec::new();
+        for (table, filter, order) in networks.iter().flat_map(|network| wanted.runs(network)) {
+            let floor = newest.get(limit as usize - 1).copied().filter(|_| order == "seq");
+            let Filter { sql, mut params } = filter.and_some("seq > ?", floor);
+            params.push(Box::new(limit));
+            let sql = format!("SELECT seq FROM {table} WHERE {sql} ORDER BY {order} DESC LIMIT ?");
+            newest.extend(self.values::<i64>(&sql, params_from_iter(params))?);
+            newest.sort_unstable_by(|a, b| b.cmp(a));
+            newest.truncate(limit as usize);
+        }
+        let rest = "FROM tasks WHERE seq IN (SELECT value FROM json_each(?)) ORDER BY seq DESC";
+        self.rows(rest, [serde_json::json!(newest).to_string()])
+    }
+}

@@ -1,0 +1,64 @@
+//! Work of any size goes in steps, and is finished whatever happens in between.
+
+use super::*;
+
+#[test]
+fn a_large_broadcast_reaches_each_agent_once_and_a_repeat_finishes_one_that_broke_off() {
+    let (hub, ann, boss, _) = team("");
+    report_many(&ann.agent, 450);
+    let fail = "CREATE TRIGGER fault BEFORE INSERT ON inbox WHEN new.session_name = 'a0250'
+                BEGIN SELECT raise(ABORT, 'fault'); END";
+    hub.sql().execute_batch(fail).unwrap();
+    let broadcast = || {
+        boss.post(
+            "/api/broadcast",
+            json!({ "message": "x".repeat(10_000), "idempotency_key": "k" }),
+        )
+    };
+    assert_eq!(broadcast().refused(500, "internal")["recipients"], 200);
+    hub.sql().execute_batch("DROP TRIGGER fault").unwrap();
+
+    let commands = metric(&hub, "writer_commands_total");
+    let sent = broadcast().ok();
+    assert!(metric(&hub, "writer_commands_total") >= commands + 5.0);
+    assert_eq!((&sent["recipients"], &broadcast().ok()), (&json!(451), &sent));
+    assert_eq!(number(&hub, "SELECT count(*) FROM inbox"), 451);
+    assert_eq!(number(&hub, "SELECT count(DISTINCT session_name) FROM inbox"), 451);
+    assert_eq!(number(&hub, "SELECT sum(bytes) FROM blobs"), 10_000);
+}
+
+/// A root with 200 children, and 200 more below one of them that has been answered.
+fn tree(boss: &Client, worker: &Client) -> String {
+    let root = boss.send_task("worker", "root");
+    let below = |parent: &str| json!({ "alias": "worker", "task": "t", "parent_task_id": parent });
+    call_many(boss, "send_task", std::iter::repeat_n(below(&root), 200));
+    let middle = text(&boss.tool("send_task", below(&root)).ok()["task_id"]);
+    call_many(boss, "send_task", std::iter::repeat_n(below(&middle), 200));
+    worker.reply("boss", &middle, "done").ok();
+    root
+}
+
+const OPEN: &str = "SELECT count(*) FROM tasks WHERE completed_at IS NULL";
+
+#[test]
+fn a_large_tree_is_cancelled_whole() {
+    let (hub, _, boss, worker) = team("");
+    let cancelled = boss.tool("cancel_task", json!({ "task_id": tree(&boss, &worker) })).ok();
+    assert_eq!((&cancelled["cancelled_children"], number(&hub, OPEN)), (&json!(400), 0));
+    assert_eq!(number(&hub, "SELECT count(*) FROM cancellations"), 0);
+}
+
+#[test]
+fn cancelling_a_tree_goes_on_after_a_crash() {
+    let (mut hub, _, boss, worker) = team("");
+    let root = tree(&boss, &worker);
+    let fail = "CREATE TRIGGER fault BEFORE UPDATE ON tasks WHEN new.seq = 150 BEGIN SELECT raise(ABORT, 'fault'); END";
+    hub.sql().execute_batch(fail).unwrap();
+    assert!(boss.tool("cancel_task", json!({ "task_id": root })).ok()["warning"].is_string());
+    boss.tool("retry_task", json!({ "task_id": root })).refused(200, "wrong_task_status");
+    hub.kill();
+    hub.sql().execute_batch("DROP TRIGGER fault").unwrap();
+    assert!(number(&hub, OPEN) > 200);
+    hub.start_again();
+    eventually("every task is closed", || number(&hub, OPEN) == 0);
+}

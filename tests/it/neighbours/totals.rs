@@ -1,0 +1,166 @@
+//! Charts, counts and lists come from totals and merged indexes. They must say what the rows say.
+
+use rand::prelude::*;
+
+use super::*;
+
+const START: i64 = 1_700_000_000;
+const DAYS_40: i64 = 40 * 86_400;
+const STATUSES: [&str; 7] =
+    ["delivered", "acked", "running", "replied", "failed", "cancelled", "expired"];
+
+fn add_tasks(hub: &TestHub, networks: [&str; 2], count: usize, random: &mut StdRng) {
+    let mut sql = hub.sql();
+    let adding = sql.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate).unwrap();
+    for _ in 0..count {
+        // Half are in one busy hour.
+        let spread = if random.random_bool(0.5) { DAYS_40 } else { 3600 };
+        let sent = (START + DAYS_40 / 2) * 1000 + random.random_range(-spread * 500..spread * 500);
+        let status = random.random_range(2..7);
+        let closed = (status > 2).then(|| sent + random.random_range(0..9_000_000));
+        let [from, to] = [3, 5].map(|names| format!("n{}", random.random_range(0..names)));
+        adding
+            .execute(
+                "INSERT INTO tasks (task_id, network_id, from_name, to_name, priority, status,
+                     ttl_seconds, created_at, completed_at, cost_usd, content)
+                 VALUES (hex(randomblob(9)), ?, ?, ?, 'normal', ?, 3600, ?, ?, ?, 't')",
+                (
+                    networks.choose(random),
+                    from,
+                    to,
+                    STATUSES[status],
+                    sent,
+                    closed,
+                    f64::from(random.random_range(0..9)) / 4.0,
+                ),
+            )
+            .unwrap();
+    }
+    adding.commit().unwrap();
+}
+
+fn rows(hub: &TestHub, query: &str) -> Value {
+    let sql = format!("SELECT json_group_array(json(row)) FROM ({query})");
+    serde_json::from_str(&hub.sql().query_row(&sql, [], |row| row.get::<_, String>(0)).unwrap())
+        .unwrap()
+}
+
+fn check_charts(hub: &TestHub, user: &User, random: &mut StdRng) {
+    let mut edges = [(); 2].map(|()| {
+        let spread = *[2000, DAYS_40 / 2, DAYS_40].choose(random).unwrap();
+        START + DAYS_40 / 2 + random.random_range(-spread..spread)
+    });
+    edges.sort();
+    let [since, until] = edges.map(|second| jiff::Timestamp::from_second(second).unwrap());
+    let path =
+        format!("/api/charts?since={since}&until={until}&buckets={}", random.random_range(1..12));
+    let (charts, own) =
+        (user.login.get(&path).ok(), format!("FROM tasks WHERE network_id = '{}'", user.network));
+    let width = charts["bucket_seconds"].as_i64().unwrap();
+    for (bucket, start) in
+        charts["buckets"].as_array().unwrap().iter().zip((edges[0]..).step_by(width as usize))
+    {
+        let within = format!("/ 1000 BETWEEN {start} AND {}", edges[1].min(start + width - 1));
+        assert_eq!(
+            bucket["sent"],
+            number(hub, &format!("SELECT count(*) {own} AND created_at {within}")),
+            "{path}"
+        );
+        for status in &STATUSES[3..] {
+            let closed =
+                format!("SELECT count(*) {own} AND status = '{status}' AND completed_at {within}");
+            assert_eq!(bucket[status], number(hub, &closed), "{path}");
+        }
+        let quarters = number(
+            hub,
+            &format!("SELECT cast(4 * total(cost_usd) AS INT) {own} AND completed_at {within}"),
+        );
+        assert_eq!(bucket["cost_usd"].as_f64(), Some(quarters as f64 / 4.0), "{path}");
+    }
+    let flows = format!(
+        "SELECT json_object('from_name', from_name, 'to_name', to_name, 'count', count(*),
+             'failed', sum(status IN ('failed', 'expired'))) AS row
+         {own} AND created_at / 1000 BETWEEN {} AND {}
+         GROUP BY from_name, to_name ORDER BY count(*) DESC, from_name, to_name",
+        edges[0], edges[1]
+    );
+    assert_eq!(charts["flows"], rows(hub, &flows), "{path}");
+    let counts = format!(
+        "SELECT json_object('status', status, 'count', count(*)) AS row {own} GROUP BY status"
+    );
+    assert_eq!(charts["stats"], rows(hub, &counts));
+}
+
+fn check_list(hub: &TestHub, user: &User, random: &mut StdRng) {
+    let (mut path, mut conditions) = ("/api/tasks?limit=7".to_owned(), String::new());
+    for (name, value) in
+        [("status", *STATUSES.choose(random).unwrap()), ("to_name", "n1"), ("from_name", "n2")]
+    {
+        if random.random_bool(0.6) {
+            path += &format!("&{name}={value}");
+            conditions += &format!(" AND {name} = '{value}'");
+        }
+    }
+    let first = user.login.get(&path).ok();
+    let mut listed = column(&first["tasks"], "task_id");
+    if let Some(before) = first["next_before"].as_i64() {
+        listed.extend(column(
+            &user.login.get(&format!("{path}&before={before}")).ok()["tasks"],
+            "task_id",
+        ));
+    }
+    let expected = format!(
+        "SELECT json_quote(task_id) AS row FROM tasks WHERE network_id = '{}'{conditions} ORDER BY seq DESC LIMIT 14",
+        user.network
+    );
+    assert_eq!(json!(listed), rows(hub, &expected), "{path}");
+}
+
+#[test]
+fn charts_counts_and_lists_agree_with_the_rows_through_any_changes() {
+    let hub = TestHub::with_config("[retention]\nclosed_tasks_days = 0");
+    let (ann, bob, mut random) =
+        (hub.register("ann"), hub.register("bob"), StdRng::seed_from_u64(11));
+    for round in 0..3 {
+        add_tasks(&hub, [&ann.network, &bob.network], 3000, &mut random);
+        let untallied = "SELECT max(seq) - (SELECT seq FROM task_tally) FROM tasks";
+        eventually("most are in the totals", || number(&hub, untallied) < 2000);
+
+        let old = rows(
+            &hub,
+            &format!(
+                "SELECT json_quote(task_id) AS row FROM tasks WHERE network_id = '{}' AND seq % 40 = {round}",
+                ann.network
+            ),
+        );
+        for id in old.as_array().unwrap() {
+            for tool in ["retry_task", "reassign_task", "cancel_task"].sample(&mut random, 2) {
+                assert_eq!(
+                    ann.agent.tool(tool, json!({ "task_id": id, "new_alias": "n1" })).status,
+                    200
+                );
+            }
+        }
+        for _ in 0..5 {
+            ann.agent
+                .tool("send_task", json!({ "alias": "n1", "task": "t", "from_session": "n2" }))
+                .ok();
+        }
+        // As retention does. In the second round the newest go, whose numbers are then used again.
+        let gone = if round == 1 { "seq > 3500" } else { "seq % 7 = 0" };
+        hub.sql().execute(&format!("DELETE FROM tasks WHERE {gone}"), []).unwrap();
+        for _ in 0..12 {
+            check_charts(&hub, &ann, &mut random);
+            check_list(&hub, &ann, &mut random);
+        }
+    }
+    assert!(number(&hub, "SELECT count(*) FROM task_flows") > 100);
+    hub.sql().execute("DELETE FROM tasks", []).unwrap();
+    assert_eq!(
+        number(
+            &hub,
+            "SELECT count(*) FROM (SELECT 1 FROM task_flows UNION ALL SELECT 1 FROM task_periods)"
+        ),
+        0
+    );
+}
