@@ -9,7 +9,7 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use crate::http::Connection;
-use crate::load::{Outcome, PAYLOAD, Until, closed_loop};
+use crate::load::*;
 use crate::process::{Server, free_port, scratch};
 
 pub const PASSWORD: &str = "benchmark password";
@@ -37,6 +37,17 @@ pub fn text(value: &serde_json::Value) -> String {
     value.as_str().unwrap().to_owned()
 }
 
+/// A stride, so that neighbouring requests do not go to neighbouring index entries.
+pub fn spread(number: usize) -> usize {
+    number * 617 % ALIASES
+}
+
+/// The hub under test.
+pub fn binary() -> PathBuf {
+    let named = std::env::var_os("ANET_BIN").unwrap_or(env!("CARGO_BIN_EXE_anet").into());
+    std::fs::canonicalize(named).expect("ANET_BIN names no file")
+}
+
 fn spawn(binary: &Path, home: &TempDir, port: u16) -> Server {
     let mut command = Command::new(binary);
     command.env_clear().env("HOME", home.path()).env("RUST_LOG", "warn");
@@ -46,7 +57,7 @@ fn spawn(binary: &Path, home: &TempDir, port: u16) -> Server {
 
 impl Hub {
     pub async fn start() -> Self {
-        Self::start_from(env!("CARGO_BIN_EXE_anet").into()).await
+        Self::start_from(binary()).await
     }
 
     pub async fn start_from(binary: PathBuf) -> Self {
@@ -104,11 +115,14 @@ impl Hub {
     }
 
     pub async fn send_tasks(&self, until: Until) -> Outcome {
+        self.send_tasks_at(IN_FLIGHT, until).await
+    }
+
+    pub async fn send_tasks_at(&self, in_flight: usize, until: Until) -> Outcome {
         let send = async |connection: &mut Connection, number: usize| {
-            // A stride, so that neighbouring requests do not go to neighbouring index entries.
-            connection.call("send_task", &task_for(number * 617 % ALIASES)).await;
+            connection.call("send_task", &task_for(spread(number))).await;
         };
-        closed_loop(self.port, &self.network_token, until, send).await
+        closed_loop_over(all((0..in_flight).map(|_| self.connect())).await, until, send).await
     }
 
     pub fn file(&self, suffix: &str) -> PathBuf {

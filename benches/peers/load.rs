@@ -19,6 +19,22 @@ pub const PAYLOAD: &str = match str::from_utf8(&[b'x'; 200]) {
     Err(_) => panic!(),
 };
 
+/// `ANET_BENCH_SCALE`, a fraction, shrinks the scenarios that use it, for trying them out.
+pub fn scale() -> f64 {
+    let Ok(text) = std::env::var("ANET_BENCH_SCALE") else { return 1.0 };
+    let fraction = text.parse().ok().filter(|&fraction| fraction > 0.0 && fraction <= 1.0);
+    fraction.expect("ANET_BENCH_SCALE must be above 0 and at most 1")
+}
+
+pub fn scaled(count: usize) -> usize {
+    (count as f64 * scale()).ceil() as usize
+}
+
+/// Never under a second.
+pub fn scaled_time(time: Duration) -> Duration {
+    time.mul_f64(scale()).max(Duration::from_secs(1))
+}
+
 #[derive(Clone, Copy)]
 pub enum Until {
     Elapsed(Duration),
@@ -43,6 +59,14 @@ pub async fn closed_loop(
     operation: impl AsyncFn(&mut Connection, usize),
 ) -> Outcome {
     let connections = all((0..IN_FLIGHT).map(|_| Connection::open(port, token))).await;
+    closed_loop_over(connections, until, operation).await
+}
+
+pub async fn closed_loop_over<C>(
+    connections: Vec<C>,
+    until: Until,
+    operation: impl AsyncFn(&mut C, usize),
+) -> Outcome {
     let (issued, started) = (Cell::new(0), Instant::now());
     let goes_on = || match until {
         Until::Elapsed(time) => started.elapsed() < time,

@@ -12,13 +12,15 @@ mod large;
 mod latency;
 mod load;
 mod process;
+mod redis;
 mod soak;
 mod stored;
 mod streams;
 mod throughput;
 
-const SCENARIOS: [&str; 11] = [
+const SCENARIOS: [&str; 12] = [
     "send",
+    "redis",
     "release",
     "files",
     "text",
@@ -48,11 +50,16 @@ fn main() {
     }
     process::raise_file_limit();
     println!("{}", process::hardware());
+    println!("hub: {}", hub::binary().display());
+    if load::scale() < 1.0 {
+        println!("A trial at scale {}: its figures are not the benchmark's.", load::scale());
+    }
     actix_web::rt::System::new().block_on(async {
         for scenario in wanted {
             println!("\n== {scenario}");
             match scenario.as_str() {
                 "send" => throughput::send().await,
+                "redis" => redis::run().await,
                 "release" => throughput::against_release().await,
                 "files" => large::files().await,
                 "text" => large::texts().await,

@@ -1,5 +1,6 @@
 //! Servers as child processes, and what the kernel says of them.
 
+use std::collections::HashMap;
 use std::fs;
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
@@ -27,6 +28,40 @@ pub fn scratch() -> TempDir {
 
 pub fn free_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// A process's running totals.
+pub struct Usage {
+    written: f64,
+    written_to_disk: f64,
+    /// Name and microseconds of CPU, by thread id.
+    threads: HashMap<String, (String, f64)>,
+}
+
+/// What a process used between two moments.
+pub struct Cost {
+    pub written: f64,
+    /// In whole pages of the kernel's cache, each counted again if it changes after a sync.
+    pub written_to_disk: f64,
+    pub cpu_micros: f64,
+    pub busiest_thread: String,
+    pub busiest_cpu_micros: f64,
+}
+
+impl Usage {
+    pub fn since(&self, before: &Self) -> Cost {
+        let spent = self.threads.iter().map(|(id, (name, micros))| {
+            (name, micros - before.threads.get(id).map_or(0.0, |(_, micros)| *micros))
+        });
+        let (name, most) = spent.clone().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+        Cost {
+            written: self.written - before.written,
+            written_to_disk: self.written_to_disk - before.written_to_disk,
+            cpu_micros: spent.map(|(_, micros)| micros).sum(),
+            busiest_thread: name.clone(),
+            busiest_cpu_micros: most,
+        }
+    }
 }
 
 pub struct Server(Child);
@@ -66,8 +101,28 @@ impl Server {
 
     /// In KiB: `VmRSS` is the resident size now, and `VmHWM` the highest that it has been.
     pub fn resident(&self, field: &str) -> f64 {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.0.id())).unwrap();
-        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+        self.figure("status", field)
+    }
+
+    pub fn usage(&self) -> Usage {
+        let threads = fs::read_dir(format!("/proc/{}/task", self.0.id())).unwrap();
+        // A thread may end while it is read.
+        let threads = threads.flatten().filter_map(|thread| {
+            let read = |file| fs::read_to_string(thread.path().join(file)).ok();
+            let nanos: f64 = read("schedstat")?.split_whitespace().next()?.parse().unwrap();
+            let name = read("comm")?.trim().to_owned();
+            Some((thread.file_name().into_string().unwrap(), (name, nanos / 1000.0)))
+        });
+        Usage {
+            written: self.figure("io", "wchar"),
+            written_to_disk: self.figure("io", "write_bytes"),
+            threads: threads.collect(),
+        }
+    }
+
+    fn figure(&self, file: &str, field: &str) -> f64 {
+        let figures = fs::read_to_string(format!("/proc/{}/{file}", self.0.id())).unwrap();
+        let line = figures.lines().find(|line| line.starts_with(field)).unwrap();
         line.split_whitespace().nth(1).unwrap().parse().unwrap()
     }
 
