@@ -4,18 +4,50 @@ use serde_json::Value;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
+pub fn tool_call(tool: &str, arguments: &str) -> String {
+    format!(
+        r#"{{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{{"name":"{tool}","arguments":{arguments}}}}}"#
+    )
+}
+
+/// The tool's own JSON in a JSON-RPC answer.
+pub fn tool_answer(answer: &str) -> Value {
+    let answer: Value = serde_json::from_str(answer).unwrap();
+    serde_json::from_str(answer["result"]["content"][0]["text"].as_str().unwrap()).unwrap()
+}
+
+async fn connect(port: u16) -> TcpStream {
+    let socket = TcpStream::connect(("127.0.0.1", port)).await.unwrap();
+    socket.set_nodelay(true).unwrap();
+    socket
+}
+
 pub struct Connection {
+    port: u16,
     socket: TcpStream,
     received: Vec<u8>,
     /// Extra header lines for every request.
     headers: String,
+    /// These two are as the last answer's head says.
+    is_chunked: bool,
+    is_closing: bool,
 }
 
 impl Connection {
     pub async fn open(port: u16, token: &str) -> Self {
-        let socket = TcpStream::connect(("127.0.0.1", port)).await.unwrap();
-        socket.set_nodelay(true).unwrap();
-        Self { socket, received: Vec::new(), headers: format!("Authorization: Bearer {token}\r\n") }
+        let (socket, received, headers) = (connect(port).await, Vec::new(), String::new());
+        let mut opened =
+            Self { port, socket, received, headers, is_chunked: false, is_closing: false };
+        opened.use_token(token);
+        opened
+    }
+
+    /// Replaces all extra headers. An empty token is none.
+    pub fn use_token(&mut self, token: &str) {
+        self.headers = match token {
+            "" => String::new(),
+            _ => format!("Authorization: Bearer {token}\r\n"),
+        };
     }
 
     pub fn with_header(mut self, line: &str) -> Self {
@@ -30,6 +62,9 @@ impl Connection {
 
     /// Sends a request and reads the answer's head; gives its status and content length.
     pub async fn begin(&mut self, method: &str, path: &str, body: &str) -> (u16, usize) {
+        if self.is_closing {
+            self.socket = connect(self.port).await;
+        }
         let (headers, length) = (&self.headers, body.len());
         let request = format!(
             "{method} {path} HTTP/1.1\r\nHost: localhost\r\n{headers}\
@@ -41,10 +76,13 @@ impl Connection {
             let mut headers = [httparse::EMPTY_HEADER; 24];
             let mut head = httparse::Response::new(&mut headers);
             if let httparse::Status::Complete(size) = head.parse(&self.received).unwrap() {
-                let length =
-                    head.headers.iter().find(|h| h.name.eq_ignore_ascii_case("content-length"));
-                let length =
-                    length.map_or(0, |h| str::from_utf8(h.value).unwrap().parse().unwrap());
+                let header = |name| {
+                    let found = head.headers.iter().find(|h| h.name.eq_ignore_ascii_case(name));
+                    found.map(|h| str::from_utf8(h.value).unwrap())
+                };
+                let length = header("content-length").map_or(0, |length| length.parse().unwrap());
+                self.is_chunked = header("transfer-encoding") == Some("chunked");
+                self.is_closing = header("connection") == Some("close");
                 let status = head.code.unwrap();
                 self.received.drain(..size);
                 return (status, length);
@@ -54,10 +92,21 @@ impl Connection {
 
     pub async fn request(&mut self, method: &str, path: &str, body: &str) -> (u16, String) {
         let (status, length) = self.begin(method, path, body).await;
+        let mut body = self.take(length).await;
+        while self.is_chunked {
+            let length = usize::from_str_radix(self.line().await.trim(), 16).unwrap();
+            body.extend(self.take(length).await);
+            self.line().await;
+            self.is_chunked = length > 0;
+        }
+        (status, String::from_utf8(body).unwrap())
+    }
+
+    async fn take(&mut self, length: usize) -> Vec<u8> {
         while self.received.len() < length {
             self.fill().await;
         }
-        (status, String::from_utf8(self.received.drain(..length).collect()).unwrap())
+        self.received.drain(..length).collect()
     }
 
     pub async fn expect_200(&mut self, method: &str, path: &str, body: &str) -> String {
@@ -76,18 +125,13 @@ impl Connection {
 
     /// Calls a tool, which must succeed; gives the JSON-RPC answer unparsed.
     pub async fn call(&mut self, tool: &str, arguments: &str) -> String {
-        let message = format!(
-            r#"{{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{{"name":"{tool}","arguments":{arguments}}}}}"#
-        );
-        let answer = self.expect_200("POST", "/mcp", &message).await;
+        let answer = self.expect_200("POST", "/mcp", &tool_call(tool, arguments)).await;
         assert!(answer.contains(r#"{\"ok\":true"#), "{tool}: {answer}");
         answer
     }
 
     pub async fn tool(&mut self, tool: &str, arguments: Value) -> Value {
-        let answer: Value =
-            serde_json::from_str(&self.call(tool, &arguments.to_string()).await).unwrap();
-        serde_json::from_str(answer["result"]["content"][0]["text"].as_str().unwrap()).unwrap()
+        tool_answer(&self.call(tool, &arguments.to_string()).await)
     }
 
     pub async fn subscribe(self, path: &str) -> Self {

@@ -83,13 +83,18 @@ impl Hub {
     }
 
     pub async fn add_sessions(self) -> Self {
+        self.report_idle(&self.network_token, ALIASES, "bench").await;
+        self
+    }
+
+    pub async fn report_idle(&self, token: &str, aliases: usize, server: &str) {
         let report = async |connection: &mut Connection, number| {
+            let me = alias(number);
             let report =
-                json!({ "resume_id": alias(number), "alias": alias(number), "status": "idle" });
+                json!({ "resume_id": me, "alias": me, "status": "idle", "server": server });
             connection.tool("report_status", report).await;
         };
-        closed_loop(self.port, &self.network_token, Until::Count(ALIASES), report).await;
-        self
+        closed_loop(self.port, token, Until::Count(aliases), report).await;
     }
 
     /// Starts a hub that has ended; gives the time until it answers a request.

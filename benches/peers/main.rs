@@ -5,20 +5,23 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod agents;
+mod browsing;
 mod http;
 mod hub;
 mod jetstream;
 mod large;
 mod latency;
 mod load;
+mod neighbours;
 mod process;
 mod redis;
 mod soak;
 mod stored;
 mod streams;
+mod tally;
 mod throughput;
 
-const SCENARIOS: [&str; 12] = [
+const SCENARIOS: [&str; 13] = [
     "send",
     "redis",
     "release",
@@ -30,6 +33,7 @@ const SCENARIOS: [&str; 12] = [
     "reconnect",
     "stored",
     "latency",
+    "neighbours",
     "soak",
 ];
 
@@ -69,6 +73,7 @@ fn main() {
                 "reconnect" => streams::reconnect().await,
                 "stored" => stored::run().await,
                 "latency" => latency::run().await,
+                "neighbours" => neighbours::run().await,
                 _ => soak::run().await,
             }
         }

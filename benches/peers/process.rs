@@ -74,7 +74,7 @@ impl Server {
             Self(child.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}")));
         let started = Instant::now();
         while TcpStream::connect(("127.0.0.1", port)).is_err() {
-            assert!(started.elapsed() < Duration::from_secs(30), "{command:?} does not listen");
+            assert!(started.elapsed() < Duration::from_secs(120), "{command:?} does not listen");
             std::thread::sleep(Duration::from_millis(1));
         }
         server
@@ -102,6 +102,10 @@ impl Server {
     /// In KiB: `VmRSS` is the resident size now, and `VmHWM` the highest that it has been.
     pub fn resident(&self, field: &str) -> f64 {
         self.figure("status", field)
+    }
+
+    pub fn threads(&self) -> f64 {
+        self.figure("status", "Threads")
     }
 
     pub fn usage(&self) -> Usage {
