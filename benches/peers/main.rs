@@ -5,20 +5,25 @@
 #![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod agents;
+mod browsing;
 mod http;
 mod hub;
 mod jetstream;
 mod large;
 mod latency;
 mod load;
+mod neighbours;
 mod process;
+mod redis;
 mod soak;
 mod stored;
 mod streams;
+mod tally;
 mod throughput;
 
-const SCENARIOS: [&str; 11] = [
+const SCENARIOS: [&str; 13] = [
     "send",
+    "redis",
     "release",
     "files",
     "text",
@@ -28,6 +33,7 @@ const SCENARIOS: [&str; 11] = [
     "reconnect",
     "stored",
     "latency",
+    "neighbours",
     "soak",
 ];
 
@@ -48,11 +54,16 @@ fn main() {
     }
     process::raise_file_limit();
     println!("{}", process::hardware());
+    println!("hub: {}", hub::binary().display());
+    if load::scale() < 1.0 {
+        println!("A trial at scale {}: its figures are not the benchmark's.", load::scale());
+    }
     actix_web::rt::System::new().block_on(async {
         for scenario in wanted {
             println!("\n== {scenario}");
             match scenario.as_str() {
                 "send" => throughput::send().await,
+                "redis" => redis::run().await,
                 "release" => throughput::against_release().await,
                 "files" => large::files().await,
                 "text" => large::texts().await,
@@ -62,6 +73,7 @@ fn main() {
                 "reconnect" => streams::reconnect().await,
                 "stored" => stored::run().await,
                 "latency" => latency::run().await,
+                "neighbours" => neighbours::run().await,
                 _ => soak::run().await,
             }
         }
