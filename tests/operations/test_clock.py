@@ -15,6 +15,7 @@ CONFIG = "[retention]\ncheck_seconds = 1\naudit_days = 365\n"
 IMPATIENT = CONFIG + "clock_patience_seconds = 2\n"
 
 both_ways = pytest.mark.parametrize("jump", [TWO_YEARS, -TWO_YEARS], ids=["ahead", "behind"])
+impatient = pytest.mark.parametrize("scene", [IMPATIENT], ids=["impatient"], indirect=True)
 
 
 class Scene:
@@ -85,8 +86,15 @@ class Scene:
         )
         assert self.ids("completions?since=2000-01-01", "completions", self.token)
         assert self.audit_ids <= self.ids("audit-log", "logs", GLOBAL_TOKEN)
-        for token in [self.ann.token, self.unused_login, self.week_token]:
-            self.hub.ok("GET", "/api/tasks", token=token)
+        for token in [self.ann.token, self.unused_login]:
+            self.check_works(token)
+
+    def check_works(self, token):
+        self.hub.ok("GET", "/api/tasks", token=token)
+
+    def jump_for_good(self, offset):
+        self.set_clock(offset)
+        eventually("the jump and its adoption are logged", lambda: len(self.clock_warnings()) >= 2)
 
     def check_time_still_passes(self):
         brief = self.send(ttl_seconds=1)
@@ -124,6 +132,7 @@ def test_a_short_jump_is_logged_and_changes_nothing(scene, jump):
     time.sleep(SWEEPS_SECONDS)
     scene.check_nothing_ended()
     eventually("the jump is logged", scene.clock_warnings)
+    scene.check_works(scene.week_token)
     assert scene.stamps_rows_at(0)
     meanwhile = scene.send()
     scene.check_time_still_passes()
@@ -136,17 +145,14 @@ def test_a_short_jump_is_logged_and_changes_nothing(scene, jump):
 
 
 @both_ways
-@pytest.mark.parametrize("scene", [IMPATIENT], ids=["impatient"], indirect=True)
+@impatient
 def test_a_jump_that_lasts_is_adopted_and_ends_nothing_early(scene, jump):
-    from_before = scene.send(ttl_seconds=8)
-    scene.set_clock(jump)
-    eventually("the jump and its adoption are logged", lambda: len(scene.clock_warnings()) >= 2)
+    scene.jump_for_good(jump)
     assert scene.stamps_rows_at(jump)
     from_after = scene.send()
     time.sleep(SWEEPS_SECONDS)
     scene.check_nothing_ended()
     scene.check_time_still_passes()
-    eventually("an older task expires", lambda: scene.task(from_before)["status"] == "expired")
 
     scene.hub.stop()
     scene.hub.start()
@@ -155,6 +161,20 @@ def test_a_jump_that_lasts_is_adopted_and_ends_nothing_early(scene, jump):
     assert scene.task(from_after)["status"] == "delivered"
     assert scene.stamps_rows_at(jump)
     scene.check_time_still_passes()
+
+
+@both_ways
+@impatient
+def test_a_time_to_live_runs_on_across_an_adopted_jump(scene, jump):
+    from_before = scene.send(ttl_seconds=8)
+    scene.jump_for_good(jump)
+    eventually("it expires", lambda: scene.task(from_before)["status"] == "expired")
+
+
+@impatient
+def test_an_adopted_jump_does_not_expire_a_token(scene):
+    scene.jump_for_good(TWO_YEARS)
+    scene.check_works(scene.week_token)
 
 
 def test_a_start_far_ahead_of_the_last_run_ends_nothing_and_follows_the_clock_back(scene):
@@ -172,3 +192,4 @@ def test_a_start_far_ahead_of_the_last_run_ends_nothing_and_follows_the_clock_ba
     scene.check_time_still_passes()
     scene.check_nothing_ended()
     assert scene.task(meanwhile)["status"] == "delivered"
+    scene.check_works(scene.week_token)
