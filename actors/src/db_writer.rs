@@ -13,7 +13,7 @@ use tokio::sync::watch;
 use crate::live::Live;
 use crate::model::settings::Settings;
 use crate::model::{Caller, Code, Error, Kind, Principal, Result};
-use crate::ops::{Context, Job, Wake, WriteQueue};
+use crate::ops::{Job, Wake, WriteQueue};
 use crate::store::{Checkpoints, Tx, WriteConnection};
 
 /// A batch takes no more commands after this long, so that a flood delays others by little.
@@ -109,23 +109,22 @@ impl Handler<Wake> for DbWriter {
 impl DbWriter {
     fn run(&self, tx: &Tx, job: &mut dyn Job) -> Result<()> {
         let outcome = tx.alone(!job.checks_before_changing(), || {
-            let caller = &self.with_present_rights(tx, job.caller())?;
-            job.apply(tx, &Context { caller, settings: &self.settings, live: &self.live })
+            self.renew_rights(tx, job.caller())?;
+            job.apply(tx, &self.settings, &self.live)
         })?;
         outcome.unwrap_or_else(|refusal| job.refuse(refusal));
         Ok(())
     }
 
     /// A command may have queued behind the revocation of the very token that sent it.
-    fn with_present_rights(&self, tx: &Tx, caller: &Caller) -> Result<Caller> {
-        let mut caller = caller.clone();
+    fn renew_rights(&self, tx: &Tx, caller: &mut Caller) -> Result<()> {
         if let Some(account) = caller.account()
             && (caller.generation != self.live.tokens.generation() || tx.changed_rights())
         {
             let account = tx.account(account.token_hash)?.ok_or(Code::InvalidToken)?;
             caller.principal = Arc::new(Principal::Account(account));
         }
-        Ok(caller)
+        Ok(())
     }
 
     fn commit(&mut self, context: &mut actix::Context<Self>) {

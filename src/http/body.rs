@@ -81,7 +81,9 @@ pub async fn read_json(
     payload: web::Payload,
 ) -> Result<Option<Value>> {
     let body = read(exchange, caller, payload).await?;
-    *caller = exchange.hub().renewed(caller).await?;
+    if exchange.hub().may_be_outdated(caller) {
+        *caller = exchange.hub().renewed(caller).await?;
+    }
     parse(&body, &exchange.hub().settings().limits)
 }
 

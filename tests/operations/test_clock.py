@@ -172,8 +172,12 @@ def test_a_time_to_live_runs_on_across_an_adopted_jump(scene, jump):
 
 
 @impatient
-def test_an_adopted_jump_does_not_expire_a_token(scene):
+def test_a_token_past_its_date_is_only_refused_and_works_when_the_clock_is_back(scene):
     scene.jump_for_good(TWO_YEARS)
+    with pytest.raises(AssertionError, match="invalid_token"):
+        scene.check_works(scene.week_token)
+    scene.set_clock(0)
+    eventually("new rows have the true time", lambda: scene.stamps_rows_at(0))
     scene.check_works(scene.week_token)
 
 

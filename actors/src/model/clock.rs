@@ -4,6 +4,7 @@
 //! time until the new one has lasted. Even then the jump ages nothing: what was stored an hour
 //! before it is an hour old after it.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,7 +18,7 @@ const TOLERANCE: i64 = 5000;
 /// A start so long after the last run is more likely a wrong clock than a long outage.
 const LONGEST_OUTAGE: Duration = DAY.saturating_mul(30);
 
-/// Times from `from` up to `to` never happened. Both are in milliseconds.
+/// The hub's time went from `from` straight to `to`. Both are in milliseconds.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 struct Jump {
     from: i64,
@@ -28,7 +29,9 @@ struct Jump {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Moment {
     millis: i64,
+    /// The last one forwards, and the last one backwards.
     jump: Option<Jump>,
+    set_back: Option<Jump>,
 }
 
 impl Moment {
@@ -45,15 +48,24 @@ impl Moment {
         }
     }
 
-    /// For deadlines of up to a day: those set before the first time are due only by the second.
-    pub fn before_jump(self) -> Option<(Timestamp, Timestamp)> {
-        let jump = self.jump.filter(|jump| (self.now() - DAY).0 < jump.to)?;
-        Some((Timestamp(jump.to), Timestamp(self.millis - (jump.to - jump.from))))
+    /// For deadlines of up to a day, after a jump: the times that are on the old clock, and what that
+    /// clock would show now.
+    pub fn old_clock(self) -> Option<(Range<Timestamp>, Timestamp)> {
+        let is_recent = |jump: &Jump| (self.now() - DAY).0 < jump.to;
+        let (stamps, jump) = match (self.set_back.filter(is_recent), self.jump.filter(is_recent)) {
+            (Some(back), _) => (self.millis + TOLERANCE..i64::MAX, back),
+            (None, forward) => (i64::MIN..forward?.to, forward?),
+        };
+        Some((
+            Timestamp(stamps.start)..Timestamp(stamps.end),
+            Timestamp(self.millis - (jump.to - jump.from)),
+        ))
     }
 
     /// Whether a hub that starts from `saved` would be missing something.
     pub fn differs_from(self, saved: Self) -> bool {
-        self.jump != saved.jump || self.millis.abs_diff(saved.millis) > 3_600_000
+        (self.jump, self.set_back) != (saved.jump, saved.set_back)
+            || self.millis.abs_diff(saved.millis) > 3_600_000
     }
 }
 
@@ -63,6 +75,7 @@ struct Keeper {
     /// Another offset that the system's clock has shown, and since what count.
     doubted: Option<(i64, i64)>,
     jump: Option<Jump>,
+    set_back: Option<Jump>,
     patience: i64,
 }
 
@@ -100,12 +113,13 @@ impl Keeper {
                 self.doubted = Some((offset, count));
             }
         }
-        Moment { millis: count + self.offset, jump: self.jump }
+        Moment { millis: count + self.offset, jump: self.jump, set_back: self.set_back }
     }
 
     /// Several jumps count as one of their sum, which errs towards keeping things.
     fn note_jump(&mut self, from: i64, to: i64) {
         let earlier = self.jump.map_or(0, |jump| jump.to - jump.from);
+        self.set_back = (to < from).then_some(Jump { from, to });
         self.jump = match from < to {
             true => Some(Jump { from: from - earlier, to }),
             false => self.jump.filter(|jump| jump.to <= to),
@@ -135,7 +149,13 @@ impl Clock {
     pub fn system() -> Self {
         let sources = || (jiff::Timestamp::now().as_millisecond(), count());
         let (system, count) = sources();
-        let keeper = Keeper { offset: system - count, doubted: None, jump: None, patience: 0 };
+        let keeper = Keeper {
+            offset: system - count,
+            doubted: None,
+            jump: None,
+            set_back: None,
+            patience: 0,
+        };
         Self { sources, keeper: Arc::new(Mutex::new(keeper)) }
     }
 
@@ -145,7 +165,7 @@ impl Clock {
         let mut keeper = self.keeper.lock();
         keeper.patience = patience.as_millis() as i64;
         let Some(last) = last else { return };
-        keeper.jump = last.jump.filter(|jump| jump.to <= now.0);
+        (keeper.jump, keeper.set_back) = (last.jump.filter(|jump| jump.to <= now.0), last.set_back);
         if last.now().until(now) > LONGEST_OUTAGE {
             log::warn!(
                 "the system clock shows {now}, and the hub last ran at {}; nothing ages by that gap",
@@ -179,7 +199,8 @@ mod tests {
 
     #[test]
     fn a_jump_is_ignored_until_it_has_lasted_and_then_ages_nothing() {
-        let mut keeper = Keeper { offset: YEARS, doubted: None, jump: None, patience: 60_000 };
+        let mut keeper =
+            Keeper { offset: YEARS, doubted: None, jump: None, set_back: None, patience: 60_000 };
         for wrong in [0, 2 * YEARS] {
             assert_eq!(keeper.read(wrong + 1000, 1000).millis, YEARS + 1000);
             assert_eq!(keeper.read(wrong + 5000, 5000).millis, YEARS + 5000);
@@ -191,6 +212,6 @@ mod tests {
         assert_eq!(later.ago(HOUR), later.now() - HOUR);
 
         let back = keeper.read(YEARS + 7_300_000, 7_300_000);
-        assert_eq!(back, Moment { millis: YEARS + 7_300_000, jump: None });
+        assert_eq!(back, Moment { millis: YEARS + 7_300_000, jump: None, set_back: None });
     }
 }

@@ -98,6 +98,11 @@ impl Core {
         Ok((principal, generation))
     }
 
+    pub fn may_be_outdated(&self, caller: &Caller) -> bool {
+        caller.generation != self.live.tokens.generation()
+            || caller.account().is_some_and(|account| account.expires_at.is_some())
+    }
+
     /// The caller with its rights as they are now, for work that outlasts one request.
     pub async fn renewed(&self, caller: &Caller) -> Result<Caller> {
         if matches!(*caller.principal, Principal::Anonymous) {
@@ -174,9 +179,7 @@ impl Core {
 
     /// For a read that may have waited: its query holds a scope from before.
     async fn check_rights_unchanged(&self, caller: &Caller) -> Result<()> {
-        let Some(before) =
-            caller.account().filter(|_| caller.generation != self.live.tokens.generation())
-        else {
+        let Some(before) = caller.account().filter(|_| self.may_be_outdated(caller)) else {
             return Ok(());
         };
         match self.renewed(caller).await?.account().is_some_and(|now| now.has_rights_of(before)) {

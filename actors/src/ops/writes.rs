@@ -8,7 +8,8 @@ use tokio::sync::oneshot;
 
 use super::messages::Wake;
 use super::{Command, Context};
-use crate::live::Turns;
+use crate::live::{Live, Turns};
+use crate::model::settings::Settings;
 use crate::model::*;
 use crate::store::Tx;
 
@@ -17,9 +18,9 @@ const SHARES: usize = 4;
 
 /// A command with its type erased, so that one batch can hold all kinds.
 pub(crate) trait Job: Send {
-    fn caller(&self) -> &Caller;
+    fn caller(&mut self) -> &mut Caller;
     fn checks_before_changing(&self) -> bool;
-    fn apply(&mut self, tx: &Tx, context: &Context) -> Result<()>;
+    fn apply(&mut self, tx: &Tx, settings: &Settings, live: &Live) -> Result<()>;
     fn refuse(&mut self, refusal: Error);
     fn answer(self: Box<Self>, commit_failure: Option<&Error>);
 }
@@ -32,17 +33,18 @@ struct Write<C: Command> {
 }
 
 impl<C: Command> Job for Write<C> {
-    fn caller(&self) -> &Caller {
-        &self.caller
+    fn caller(&mut self) -> &mut Caller {
+        &mut self.caller
     }
 
     fn checks_before_changing(&self) -> bool {
         self.command.as_ref().is_some_and(C::checks_before_changing)
     }
 
-    fn apply(&mut self, tx: &Tx, context: &Context) -> Result<()> {
+    fn apply(&mut self, tx: &Tx, settings: &Settings, live: &Live) -> Result<()> {
         if let Some(command) = self.command.take() {
-            self.outcome = Some(Ok(command.apply(tx, context)?));
+            self.outcome =
+                Some(Ok(command.apply(tx, &Context { caller: &self.caller, settings, live })?));
         }
         Ok(())
     }

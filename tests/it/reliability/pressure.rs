@@ -71,10 +71,17 @@ fn a_full_write_queue_gives_503_and_changes_nothing() {
 fn under_a_limit_of_256_files_surplus_streams_get_503_and_the_hub_recovers() {
     let hub = Setup::default().prelude("ulimit -n 256").start();
     let worker = hub.register("ann").node("worker");
-    let mut sockets = Vec::new();
+    let (neighbour, mut sockets) = (hub.register("bob").node("worker"), Vec::new());
     let mut statuses = BTreeMap::<String, usize>::new();
-    for _ in 0..300 {
-        let (mut socket, mut start) = (raw_stream(&hub, &worker, "worker"), [0; 12]);
+    for number in 0..300 {
+        if number == 250 {
+            assert!(
+                (statuses["200"] as f64) < metric(&hub, "held_connections_max"),
+                "one user took all"
+            );
+        }
+        let client = if number < 250 { &worker } else { &neighbour };
+        let (mut socket, mut start) = (raw_stream(&hub, client, "worker"), [0; 12]);
         socket.read_exact(&mut start).unwrap();
         *statuses.entry(String::from_utf8_lossy(&start[9..]).into()).or_default() += 1;
         sockets.push(socket);

@@ -32,7 +32,10 @@ impl Store {
         apply_encryption(&writer, options)?;
         writer.move_long_texts()?;
         writer.transaction(|tx| tx.delete_unfinished_files())?;
-        while writer.transaction(|tx| tx.tally_if_due())?.0 {}
+        if writer.transaction(|tx| tx.is_tally_due())?.0 {
+            log::info!("adding tasks to the totals");
+            while writer.transaction(|tx| tx.tally_if_due())?.0 {}
+        }
         let (last_run, _) = writer.transaction(|tx| tx.saved_moment())?;
         let readers = Readers::open(&path, audit_key, text_key.cloned(), options.clock.clone())?;
         Ok(Self { writer, readers, lock, last_run })

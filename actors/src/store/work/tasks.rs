@@ -111,12 +111,14 @@ impl Db<'_> {
 
     /// Tasks that nobody started within their time to live.
     pub fn overdue_tasks(&self, scope: &Scope, limit: i64) -> Result<Vec<TaskHead>> {
+        let (on_old_clock, then) =
+            self.moment.old_clock().unwrap_or((self.now..self.now, self.now));
         let mut filter = Filter::within(scope)
             .also("(status = 'delivered' OR status = 'acked')")
-            .and("expires_at <= ?", self.now);
-        if let Some((jump, then)) = self.moment.before_jump() {
-            filter.params.push(Box::new(jump));
-            filter = filter.and("(delivered_at >= ? OR expires_at <= ?)", then);
+            .and("expires_at <= ?", self.now.max(then))
+            .also("expires_at <= iif(delivered_at >= ? AND delivered_at < ?, ?, ?)");
+        for time in [on_old_clock.start, on_old_clock.end, then, self.now] {
+            filter.params.push(Box::new(time));
         }
         self.page("tasks INDEXED BY tasks_expiring", filter, "expires_at", limit)
     }

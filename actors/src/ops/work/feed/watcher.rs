@@ -1,6 +1,6 @@
 //! One watcher's stream: note changes, read them a few times a second, and end with its token.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
@@ -56,7 +56,8 @@ impl TryFrom<String> for Interests {
 
 struct Watcher {
     core: Core,
-    held: Arc<Held>,
+    /// The stream owns it, so that its place is free as soon as the reader has gone.
+    held: Weak<Held>,
     caller: Caller,
     network: Option<NetworkId>,
     scope: Scope,
@@ -83,7 +84,7 @@ impl Core {
         let (outbox, mut batches) = mpsc::channel(QUEUE_LENGTH);
         let watcher = Watcher {
             core: self.clone(),
-            held: held.clone(),
+            held: Arc::downgrade(&held),
             changes: self.live.feed.subscribe(),
             pending: Pending::default(),
             audit_cursor: 0,
@@ -126,10 +127,11 @@ impl Watcher {
             sleep(PAUSE).await;
 
             let is_behind = self.resync.is_some() || !self.pending.is_empty();
+            let Some(held) = self.held.upgrade() else { return Ok(()) };
             tokio::select! {
                 () = self.outbox.closed() => return Ok(()),
                 () = std::future::ready(()), if is_behind => {}
-                () = self.held.woken() => {}
+                () = held.woken() => {}
                 () = sleep_until(next_keepalive) => {}
                 changes = self.changes.recv() => self.note(changes.ok().as_deref()),
             }
