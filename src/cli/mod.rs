@@ -8,6 +8,7 @@ mod duration;
 mod exit;
 mod files;
 mod hub;
+mod interrupt;
 mod live;
 mod members;
 mod network;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::files::save;
+use super::files::save::{self, Part};
 use super::output::{self, Output, dollars, plain};
 use super::session::{NetworkFlag, Session};
 use super::{files, table};
@@ -138,7 +138,10 @@ async fn show(hub: &Hub, args: Show, out: Output) -> Result<()> {
     if let Some(folder) = &args.save {
         let Task { files, result_files, .. } = field(&answer, "task")?;
         // The answer's come first, and so keep the names that `send --save` gives them.
-        let all = [result_files, files].concat();
+        let all: Vec<_> = [(&result_files, Part::Answer), (&files, Part::Task)]
+            .into_iter()
+            .flat_map(|(files, part)| files.iter().map(move |file| (file, Some(part))))
+            .collect();
         if all.is_empty() {
             output::warn("the task has no files to save");
         }

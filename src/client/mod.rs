@@ -1,6 +1,7 @@
 //! The hub client that the command line and the node share.
 
 mod address;
+pub mod attached_answer;
 mod backoff;
 mod error;
 mod events;

@@ -1,7 +1,7 @@
 //! An answer's files, kept on disk beside the journal until the hub has them.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, ErrorKind};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -100,6 +100,10 @@ impl Outbox {
         found.collect()
     }
 
+    pub fn repeats_answer(&self, leaving: &Leaving) -> bool {
+        have_same_bytes(&leaving.path, &self.answer()).unwrap_or(false)
+    }
+
     /// A free place for what is left of this task's answer.
     pub fn place_for_unsent(&self, task_id: &str) -> PathBuf {
         let name = names::safe(task_id);
@@ -143,6 +147,23 @@ pub fn source(path: &Path, name: String) -> Result<Source> {
     let metadata = file.metadata()?;
     ensure!(metadata.is_file(), "it is not a regular file");
     Ok(Source { name, size: metadata.len(), file: file.into() })
+}
+
+fn have_same_bytes(one: &Path, other: &Path) -> io::Result<bool> {
+    let (one, mut other) = (open(one)?, open(other)?);
+    if one.metadata()?.len() != other.metadata()?.len() {
+        return Ok(false);
+    }
+    let (mut one, mut theirs) = (BufReader::new(one), Vec::new());
+    while let ours @ [_, ..] = one.fill_buf()? {
+        theirs.resize(ours.len(), 0);
+        other.read_exact(&mut theirs)?;
+        if ours != theirs {
+            return Ok(false);
+        }
+        one.consume(theirs.len());
+    }
+    Ok(true)
 }
 
 /// Neither follows a link nor waits on a pipe, should one have taken the file's place.

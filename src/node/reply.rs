@@ -9,7 +9,8 @@ use super::link::Link;
 use super::outbox::{self, Leaving, Outbox, UNSENT_DAYS};
 use super::process::NoText;
 use super::runtime::{OUTPUT_TOO_LARGE, Outcome, START_CHARACTERS, start_of};
-use crate::client::rows::Limits;
+use crate::client::attached_answer::{self, Reason};
+use crate::client::rows::{Limits, StoredFile};
 use crate::files::{self, names};
 use crate::terminal;
 
@@ -61,12 +62,17 @@ impl Packer<'_> {
         let is_apart = outcome.printed_apart.is_some() || outcome.text.chars().count() > room;
 
         let leavings = self.outbox.leavings();
-        let (regular, flawed): (Vec<_>, Vec<_>) =
+        let (mut regular, flawed): (Vec<_>, Vec<_>) =
             leavings.iter().partition(|leaving| leaving.flaw.is_none());
         let answer_name = match outcome.printed_apart {
             Some(NoText::Binary) => "answer.bin",
             _ => "answer.txt",
         };
+        // A program that delegates with `anet send --save` both prints and leaves a long answer.
+        regular.retain(|leaving| {
+            let may_repeat = outcome.printed_apart.is_some() && leaving.label == answer_name;
+            !(may_repeat && self.outbox.repeats_answer(leaving))
+        });
         let labels = regular.iter().map(|leaving| leaving.label.as_str());
         // Last, so that the program's own files keep their names.
         let mut names = names::distinct(labels.chain([answer_name]));
@@ -100,19 +106,17 @@ impl Packer<'_> {
             if outcome.printed_apart.is_none() {
                 files::write_private(&path, outcome.text.as_bytes())?;
             }
-            self.attach(&path, name.clone(), reply).await
+            self.attach(&path, name, reply).await
         }
         .await;
         let size = path.metadata().map_or(0, |file| file.len());
         let subject = match (outcome.printed_apart, &outcome.failure) {
             (Some(_), Some(_)) => format!("What the program printed ({size} bytes)"),
-            (Some(NoText::Binary), None) => {
-                format!("The answer is not UTF-8 text. All of it ({size} bytes)")
-            }
-            _ => format!("This is only the start of a long answer. All of it ({size} bytes)"),
+            (Some(NoText::Binary), None) => Reason::Binary.subject(size),
+            _ => Reason::Long.subject(size),
         };
         reply.notes.push(match &attached {
-            Ok(()) => format!("{subject} is attached as {name}."),
+            Ok(file) => attached_answer::note(&subject, file),
             Err(error) => format!("{subject} could not be attached: {error:#}"),
         });
         if attached.is_err() {
@@ -122,7 +126,7 @@ impl Packer<'_> {
         attached.is_ok()
     }
 
-    async fn attach(&self, path: &Path, name: String, reply: &mut Reply) -> Result<()> {
+    async fn attach(&self, path: &Path, name: String, reply: &mut Reply) -> Result<StoredFile> {
         let Limits { files_per_send, file_bytes, .. } = self.limits;
         ensure!(files_per_send > 0, "the hub is too old to take files");
         ensure!(self.form != Form::ShortTextOnly, "the hub refused the answer: {}", self.refusal);
@@ -137,9 +141,10 @@ impl Packer<'_> {
             source.size,
             HumanBytes(file_bytes)
         );
-        reply.file_ids.push(self.link.upload(&source).await?.file_id);
+        let file = self.link.upload(&source).await?;
+        reply.file_ids.push(file.file_id.clone());
         reply.sent.push(path.to_owned());
-        Ok(())
+        Ok(file)
     }
 }
 

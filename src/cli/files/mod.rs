@@ -146,7 +146,7 @@ async fn get(hub: &Hub, args: Get, out: Output) -> Result<()> {
         (None, _) => {
             let folder = output.unwrap_or(&args.save);
             save::prepare(folder)?;
-            save::into_folder(hub, &files, folder, args.force, out).await
+            save::into_folder(hub, &save::unlabelled(&files), folder, args.force, out).await
         }
         (Some(path), [file]) if path == "-" || path == "/dev/stdout" => {
             if out.json {
@@ -155,7 +155,7 @@ async fn get(hub: &Hub, args: Get, out: Output) -> Result<()> {
             return save::to_stdout(hub, file).await.with_context(|| label(file));
         }
         (Some(path), [file]) => {
-            (vec![save::at_path(hub, file, path, args.force, out).await?], Ok(()))
+            (vec![save::at_path(hub, (file, None), path, args.force, out).await?], Ok(()))
         }
         (Some(_), several) => {
             return Err(Exit::Usage.because(format!(
@@ -202,7 +202,8 @@ async fn put(session: &Session, Put { paths, name, network }: Put, out: Output) 
         only.name = name;
     }
     let network_id = session.scope(&network).await?;
-    let files = upload::all(&session.hub, &sources, network_id.as_deref()).await?;
+    let keep = async |files: &[StoredFile]| files.to_vec();
+    let files = upload::all(&session.hub, &sources, network_id.as_deref(), keep).await?;
     let ids: Vec<_> = files.iter().map(|file| file.file_id.as_str()).collect();
     out.show(&json!({"ok": true, "files": files}), ids.join("\n"))
 }

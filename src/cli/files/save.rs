@@ -19,6 +19,22 @@ pub struct Saved {
     #[serde(flatten)]
     file: StoredFile,
     path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    part_of: Option<Part>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Task,
+    Answer,
+}
+
+/// A file, and where those of a task and its answer are saved together, whose it is.
+pub type Wanted<'file> = (&'file StoredFile, Option<Part>);
+
+pub fn unlabelled(files: &[StoredFile]) -> Vec<Wanted<'_>> {
+    files.iter().map(|file| (file, None)).collect()
 }
 
 /// Creates `folder` if need be, and proves that it takes files.
@@ -31,15 +47,15 @@ pub fn prepare(folder: &Path) -> Result<()> {
 /// Saves as many as it can. The result says whether that was all.
 pub async fn into_folder(
     hub: &Hub,
-    files: &[StoredFile],
+    files: &[Wanted<'_>],
     folder: &Path,
     force: bool,
     out: Output,
 ) -> (Vec<Saved>, Result<()>) {
     let (mut saved, mut last_error) = (Vec::new(), None);
-    let names = names::distinct(files.iter().map(|file| file.name.as_str()));
+    let names = names::distinct(files.iter().map(|(file, _)| file.name.as_str()));
     for (file, name) in files.iter().zip(names) {
-        match at_path(hub, file, &folder.join(name), force, out).await {
+        match at_path(hub, *file, &folder.join(name), force, out).await {
             Ok(done) => saved.push(done),
             Err(error) => {
                 let hub_is_away = error.downcast_ref().is_some_and(HubError::is_transient);
@@ -58,7 +74,7 @@ pub async fn into_folder(
 
 pub async fn at_path(
     hub: &Hub,
-    file: &StoredFile,
+    (file, part_of): Wanted<'_>,
     target: &Path,
     force: bool,
     out: Output,
@@ -67,9 +83,15 @@ pub async fn at_path(
     let written = write(hub, file, target, force).await;
     written.with_context(|| format!("cannot save {}", terminal::one_line(&path)))?;
     if !out.json {
-        output::note(&format!("Saved {} ({}).", terminal::one_line(&path), HumanBytes(file.size)));
+        let whose = match part_of {
+            Some(Part::Task) => ", sent with the task",
+            Some(Part::Answer) => ", from the answer",
+            None => "",
+        };
+        let (path, size) = (terminal::one_line(&path), HumanBytes(file.size));
+        output::note(&format!("Saved {path} ({size}){whose}."));
     }
-    Ok(Saved { file: file.clone(), path })
+    Ok(Saved { file: file.clone(), path, part_of })
 }
 
 async fn write(hub: &Hub, file: &StoredFile, target: &Path, force: bool) -> Result<()> {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use indicatif::HumanBytes;
 
+use crate::cli::interrupt::Interrupt;
 use crate::cli::output;
 use crate::client::rows::{Limits, StoredFile};
 use crate::client::{Hub, Source};
@@ -65,21 +66,35 @@ fn name_of(path: &Path) -> String {
     name
 }
 
-pub async fn all(
+/// Uploads `sources` and hands them to `then`. A failure or Ctrl-C takes the uploads back.
+pub async fn all<T>(
     hub: &Hub,
     sources: &[Source],
     network_id: Option<&str>,
-) -> Result<Vec<StoredFile>> {
-    let mut uploaded: Vec<StoredFile> = Vec::new();
-    for source in sources {
-        let bar = output::progress_bar(&format!("Sending {}", source.name), source.size);
-        match hub.upload(source, network_id, |sent| bar.set_position(sent)).await {
-            Ok(file) => uploaded.push(file),
-            Err(error) => {
-                hub.discard(uploaded.iter().map(|file| file.file_id.as_str())).await;
-                return Err(error.context(format!("cannot upload {}", source.name)));
-            }
-        }
+    then: impl AsyncFnOnce(&[StoredFile]) -> T,
+) -> Result<T> {
+    if sources.is_empty() {
+        return Ok(then(&[]).await);
     }
-    Ok(uploaded)
+    let mut interrupt = Interrupt::catch()?;
+    let mut uploaded: Vec<StoredFile> = Vec::new();
+    let work = async {
+        for source in sources {
+            let bar = output::progress_bar(&format!("Sending {}", source.name), source.size);
+            let file = hub.upload(source, network_id, |sent| bar.set_position(sent)).await;
+            uploaded.push(file.with_context(|| format!("cannot upload {}", source.name))?);
+        }
+        Ok(then(&uploaded).await)
+    };
+    let ended = tokio::select! {
+        ended = work => Some(ended),
+        () = interrupt.arrives() => None,
+    };
+    if !matches!(ended, Some(Ok(_))) {
+        hub.discard(uploaded.iter().map(|file| file.file_id.as_str())).await;
+    }
+    match ended {
+        Some(ended) => ended,
+        None => interrupt.give_way().await,
+    }
 }

@@ -1,9 +1,10 @@
 //! `anet send`.
 
+mod answer;
 mod input;
 mod unread;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -14,9 +15,8 @@ use super::exit::Exit;
 use super::files::{self, save, upload};
 use super::output::{self, Output};
 use super::session::{self, NetworkFlag, Session};
-use crate::client::rows::{Limits, Task, field};
+use crate::client::rows::{Limits, StoredFile, field};
 use crate::client::{self, Backoff, Hub, HubError};
-use crate::terminal::shell_word;
 
 /// Under the read timeouts of common proxies.
 const POLL_SECONDS: u64 = 25;
@@ -86,6 +86,12 @@ impl Args {
     }
 
     fn reads_standard_input(&self) -> Result<bool> {
+        if self.text.len() > 1 && self.text[0] == "-" {
+            return Err(Exit::Usage.because(
+                "`-` adds standard input only as the last word, as in `anet send NAME Review -`; \
+                 to send a text that starts with a dash, quote all of it after `--`",
+            ));
+        }
         let paths = self.file.iter().chain(&self.context_file);
         match paths.filter(|path| files::is_standard_input(path)).count() {
             0 => Ok(self.words().1),
@@ -137,28 +143,30 @@ async fn send(session: &Session, args: &Args) -> Result<Value> {
         save::prepare(folder)?;
     }
 
-    let uploaded = upload::all(hub, &sources, network_id.as_deref()).await?;
-    let new_ids = || uploaded.iter().map(|file| file.file_id.as_str());
-    let file_ids: Vec<_> = new_ids().chain(args.file_id.iter().map(String::as_str)).collect();
-    let body = json!({
-        "alias": args.alias,
-        "task": task,
-        "files": Some(file_ids).filter(|ids| !ids.is_empty()),
-        "network_id": network_id,
-        "priority": args.priority,
-        "context": context.as_ref().or(args.context.as_ref()),
-        "ttl_seconds": args.ttl,
-        "from": args.from,
-        "parent_task_id": args.parent.clone().or(session::variable("ANET_TASK_ID")),
-        "max_attempts": args.max_attempts,
-        "idempotency_key": args.idempotency_key.clone().unwrap_or_else(client::idempotency_key),
-    });
-    let sent = hub.post(&["api", "task"], body).send().await;
-    // A repeat is answered like the first send, but carries the first one's files.
-    if sent.is_err() || args.idempotency_key.is_some() {
-        hub.discard(new_ids()).await;
-    }
-    match sent {
+    let post = async |uploaded: &[StoredFile]| {
+        let new_ids = || uploaded.iter().map(|file| file.file_id.as_str());
+        let file_ids: Vec<_> = new_ids().chain(args.file_id.iter().map(String::as_str)).collect();
+        let body = json!({
+            "alias": args.alias,
+            "task": task,
+            "files": Some(file_ids).filter(|ids| !ids.is_empty()),
+            "network_id": network_id,
+            "priority": args.priority,
+            "context": context.as_ref().or(args.context.as_ref()),
+            "ttl_seconds": args.ttl,
+            "from": args.from,
+            "parent_task_id": args.parent.clone().or(session::variable("ANET_TASK_ID")),
+            "max_attempts": args.max_attempts,
+            "idempotency_key": args.idempotency_key.clone().unwrap_or_else(client::idempotency_key),
+        });
+        let sent = hub.post(&["api", "task"], body).send().await;
+        // A repeat is answered like the first send, but carries the first one's files.
+        if sent.is_err() || args.idempotency_key.is_some() {
+            hub.discard(new_ids()).await;
+        }
+        sent
+    };
+    match upload::all(hub, &sources, network_id.as_deref(), post).await? {
         Err(error @ HubError::Refused { status: Some(413), .. }) => {
             Err(error).context("the text is too large for one request, so send it with --file")
         }
@@ -173,42 +181,8 @@ async fn show_answer(hub: &Hub, task_id: &str, args: &Args, out: Output) -> Resu
             "no answer within {limit:?}; the task goes on: anet tasks show {task_id}"
         )));
     };
-    let mut answer = answer.with_context(|| format!("lost sight of task {task_id}"))?;
-    let Task { status, result, failure, result_files, .. } = field(&answer, "task")?;
-    // Before printing, since a reader such as `head` ends us by closing the pipe.
-    let mut saving = Ok(());
-    if let Some(folder) = &args.save {
-        let saved;
-        (saved, saving) = save::into_folder(hub, &result_files, folder, args.force, out).await;
-        answer["saved"] = json!(saved);
-        saving = saving.with_context(|| {
-            format!("the answer's files stay on the hub ({})", fetch_command(task_id, Some(folder)))
-        });
-    }
-    let shown = match status.as_str() {
-        "replied" => out.show_exact(&answer, result.as_deref().unwrap_or_default()),
-        _ if out.json => out.show(&answer, ""),
-        _ => Ok(()),
-    };
-    if args.save.is_none() && !result_files.is_empty() && !out.json {
-        output::note("The answer has files:");
-        result_files.iter().for_each(|file| output::note(&format!("  {}", files::label(file))));
-        output::note(&format!("Fetch them with: {}", fetch_command(task_id, None)));
-    }
-    if status == "replied" {
-        return saving.and(shown);
-    }
-    if let Err(error) = saving {
-        output::warn(&format!("{error:#}"));
-    }
-    let code = failure.map(|code| format!(" ({code})")).unwrap_or_default();
-    let reason = result.map(|reason| format!(": {reason}")).unwrap_or_default();
-    Err(Exit::TaskFailed.because(format!("task {task_id} {status}{code}{reason}")))
-}
-
-fn fetch_command(task_id: &str, folder: Option<&Path>) -> String {
-    let folder = folder.map(|folder| format!(" --save {}", shell_word(&folder.to_string_lossy())));
-    format!("anet files get {}{}", shell_word(task_id), folder.unwrap_or_default())
+    let finished = answer.with_context(|| format!("lost sight of task {task_id}"))?;
+    answer::show(hub, task_id, finished, args.save.as_deref(), args.force, out).await
 }
 
 async fn wait(hub: &Hub, task_id: &str, alias: &str) -> Result<Value> {

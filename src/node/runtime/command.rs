@@ -54,5 +54,6 @@ pub fn outcome(program: &str, finished: &Finished) -> Outcome {
 
 /// Takes off only what `anet send --wait` puts back, so that a pipe gets the same bytes.
 fn without_line_end(text: &str) -> &str {
-    text.strip_suffix('\n').filter(|rest| !rest.ends_with(['\r', '\n'])).unwrap_or(text)
+    let is_restored = |rest: &&str| !rest.is_empty() && !rest.ends_with(['\r', '\n']);
+    text.strip_suffix('\n').filter(is_restored).unwrap_or(text)
 }

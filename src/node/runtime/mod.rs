@@ -97,7 +97,7 @@ pub struct Outcome {
 
 impl Outcome {
     fn answered(text: &str) -> Self {
-        let text = if text.trim().is_empty() { "(no output)" } else { text };
+        let text = if text.is_empty() { "(no output)" } else { text };
         Self { text: text.to_owned(), ..Self::default() }
     }
 

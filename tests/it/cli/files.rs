@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::symlink;
+use std::os::unix::process::ExitStatusExt;
 
 use rustix::process::Signal;
 
@@ -199,4 +200,30 @@ fn the_largest_file_goes_to_a_node_and_back_in_little_memory() {
     assert!(shell.read("out/answer.bin") == contents);
     let peaks = [peak, peak_memory(&node.process).unwrap()];
     assert!(peaks.iter().all(|peak| (1..80).contains(peak)), "{peaks:?} MiB");
+}
+
+#[test]
+fn an_interrupted_send_takes_its_uploads_back_and_dies_of_the_signal() {
+    let hub = TestHub::start();
+    let relay = Relay::to(&hub);
+    relay.set(Fault::StallNamedUpload);
+    let shell = Shell::admin(&hub).with("COMMHUB_URL", &relay.address);
+    let shell = shell.with("COMMHUB_TOKEN", &hub.admin().token.unwrap());
+    shell.write("first", "1");
+    shell.write("stalls", "2");
+    // Not SIGINT, which the tests inherit as ignored when they run in the background.
+    let end = |mut running: Running| {
+        running.process.signal(Signal::TERM);
+        assert_eq!(running.process.exit_status().signal(), Some(Signal::TERM.as_raw()));
+    };
+    let sending = shell.spawn("send worker read --file first --file stalls");
+    eventually("the second upload has begun", || relay.has_stalled());
+    assert_eq!(column(&shell.json("files")["files"], "name"), ["first"]);
+    end(sending);
+    assert_eq!(shell.ok("files"), "No files.\n");
+
+    let waiting = shell.spawn("send worker read --file first --wait");
+    eventually("the task is sent", || shell.json("tasks")["count"] == 1);
+    end(waiting);
+    assert_eq!(column(&shell.json("files")["files"], "name"), ["first"]);
 }

@@ -74,6 +74,8 @@ fn a_last_dash_adds_standard_input_to_the_words() {
     assert_eq!(sent(shell.run("send r 3 - 2"))["content"], "3 - 2");
     assert_eq!(sent(shell.run("send r Review -").warns("is empty"))["content"], "Review");
     assert_eq!(sent(shell.pipe("why", "send r what --context-file -"))["context"], "why");
+    shell.run("send r - Review").fails(2, "only as the last word");
+    assert_eq!(sent(shell.run("send r -- '- Review'"))["content"], "- Review");
     shell.run("send r what --file - -").fails(2, "only one of");
 }
 
@@ -113,17 +115,59 @@ fn a_long_answer_is_whole_as_a_text_or_as_a_file() {
     for last in [200_000, 800_000] {
         let (whole, folder) = (numbers(last), format!("to-{last}"));
         let shown = shell.ok(&format!("send worker 'seq 1 {last}' --save {folder}"));
-        let note = format!("All of it ({} bytes) is attached as answer.txt.]\n", whole.len());
-        assert!(shown.starts_with("1\n2\n3\n") && shown.ends_with(&note), "{shown}");
+        assert!(shown == whole);
         assert!(shell.read(&format!("{folder}/answer.txt")) == whole.as_bytes());
     }
 
-    let unsaved = shell.run("send worker 'seq 1 200000' --wait").warns("answer.txt (1.23 MiB)");
-    shell.ok(unsaved.stderr.split_once("Fetch them with: anet ").unwrap().1);
+    let unsaved = shell.run("send worker 'seq 1 200000' --wait");
+    assert_eq!(unsaved.stderr, "");
+    assert!(unsaved.ok() == numbers(200_000));
+
+    let answer = shell.json("send worker 'seq 1 200000' --wait");
+    let (start, id) = (text(&answer["task"]["result"]), text(&answer["answer_file"]["file_id"]));
+    let note = format!("All of it (1288895 bytes) is attached as answer.txt ({id}).]");
+    assert!(start.starts_with("1\n2\n3\n") && start.ends_with(&note), "{start}");
+
+    // The same words and a file of the same name and size are still only the program's own.
+    shell.write("note", &start);
+    let script = "seq 1 200000 > $ANET_OUTPUT_DIR/answer.txt; cat $ANET_INPUT_DIR/note";
+    let quoted =
+        shell.pipe(script, "send worker --wait --file note").warns("answer.txt (1.23 MiB)");
+    assert_eq!(quoted.stdout, start + "\n");
+    shell.ok(quoted.stderr.split_once("Fetch them with: anet ").unwrap().1);
     assert!(shell.read("answer.txt") == numbers(200_000).as_bytes());
 
     shell.run("send worker 'seq 1 200000; echo why >&2; false' --save failed").fails(6, "1\nwhy");
     assert!(shell.read("failed/answer.txt") == numbers(200_000).as_bytes());
+}
+
+#[test]
+fn a_long_answer_comes_whole_through_a_node_that_delegates() {
+    let hub = TestHub::with_config("[limits]\ntext_characters = 20000");
+    let shell = Shell::admin(&hub);
+    shell.script_node("worker", "");
+    shell.script_node("relay", "--env COMMHUB_TOKEN");
+    let whole: String = (1..=30_000).map(|n| format!("{n}\n")).collect();
+    let task = "'seq 1 30000; echo > $ANET_OUTPUT_DIR/extra'";
+    for (folder, flags, names) in [
+        ("text", "--wait", &["answer.txt"][..]),
+        ("all", "--save $ANET_OUTPUT_DIR", &["answer.txt", "extra"]),
+    ] {
+        let script = format!("anet send worker {task} {flags}");
+        assert!(shell.pipe(script, &format!("send relay --save {folder}")).ok() == whole);
+        assert_eq!(shell.names_in(folder), names);
+        assert!(shell.read(&format!("{folder}/answer.txt")) == whole.as_bytes());
+    }
+}
+
+#[test]
+fn an_answer_of_only_whitespace_keeps_its_bytes() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.script_node("worker", "");
+    for blank in ["\n", "\n\n", " \t\n", "\r\n"] {
+        assert_eq!(shell.pipe(format!("printf '{blank}'"), "send worker --wait").ok(), blank);
+    }
 }
 
 #[test]
@@ -136,7 +180,7 @@ fn an_answer_that_is_not_utf8_is_attached_exactly() {
     {
         let shown =
             shell.pipe(format!("printf '{format}'"), &format!("send worker --save {folder}"));
-        assert!(shown.ok().contains("is not UTF-8 text"));
+        assert_eq!(shown.ok(), String::from_utf8_lossy(bytes));
         assert_eq!(shell.read(&format!("{folder}/answer.bin")), bytes);
     }
 }

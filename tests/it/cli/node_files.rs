@@ -51,7 +51,7 @@ fn files_in_subfolders_and_with_odd_names_or_modes_all_arrive() {
     let script = r#"mkdir -p a/b empty; echo 1 > a/b/c.txt; echo 2 > a_b_c.txt; echo 3 > .hidden
         echo 4 > "$(printf 'line\nbreak')"; echo 5 > ' '; echo 6 > answer.txt
         chmod 0 a/b/c.txt a/b; chmod 500 .; seq 1 200000"#;
-    assert!(leave(&shell, script).ends_with("attached as answer-2.txt.]\n"));
+    assert!(leave(&shell, script).as_bytes() == shell.read("out/answer-2.txt"));
     let names = ["a_b_c.txt", "a_b_c-2.txt", ".hidden", "line_break", "_ ", "answer.txt"];
     let contents = names.map(|name| shell.read(&format!("out/{name}"))).concat();
     assert_eq!(contents, b"1\n2\n3\n4\n5\n6\n");
@@ -121,11 +121,21 @@ fn a_text_at_the_limit_makes_room_for_the_notes_by_becoming_a_file() {
     let hub = TestHub::with_config("[limits]\ntext_characters = 20000");
     let shell = Shell::admin(&hub);
     shell.script_node("worker", "");
-    let answer = leave(&shell, "ln -s nowhere link; echo > real; printf %020000d 0");
-    assert!(
-        answer.contains("as answer.txt") && answer.contains("link is not attached"),
-        "{answer}"
-    );
+    let script = "cd $ANET_OUTPUT_DIR; ln -s nowhere link; echo > real; printf %020000d 0";
+    let answer = shell.pipe(script, "send worker --save out").warns("link is not attached");
+    assert!(answer.stdout == "0".repeat(20_000));
     assert!(shell.read("out/answer.txt") == [b'0'; 20_000]);
     assert_eq!(column(&shell.json("files")["files"], "name"), ["real", "answer.txt"]);
+}
+
+#[test]
+fn saving_a_whole_task_says_which_file_is_whose() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.script_node("worker", "");
+    shell.write("a.txt", "asked");
+    let done = shell.json("send worker 'echo > $ANET_OUTPUT_DIR/a.txt' --file a.txt --wait");
+    let show = format!("tasks show {} --save out --force", text(&done["task"]["task_id"]));
+    shell.run(&show).warns("out/a.txt (1 B), from the answer").warns("a-2.txt (5 B), sent with");
+    assert_eq!(column(&shell.json(&show)["saved"], "part_of"), ["answer", "task"]);
 }

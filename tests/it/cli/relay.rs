@@ -21,12 +21,15 @@ pub enum Fault {
     CutUploads,
     /// Loses the connection that carries the next upload, and then behaves.
     CutOneUpload,
+    /// Swallows the upload of a file called `stalls`.
+    StallNamedUpload,
 }
 
 #[derive(Default)]
 struct State {
     fault: Mutex<Fault>,
     from_hub: AtomicUsize,
+    stalled: AtomicBool,
     closed: AtomicBool,
 }
 
@@ -56,6 +59,10 @@ impl Relay {
         *self.state.fault.lock().unwrap() = fault;
     }
 
+    pub fn has_stalled(&self) -> bool {
+        self.state.stalled.load(SeqCst)
+    }
+
     pub fn bytes_from_hub(&self) -> usize {
         self.state.from_hub.load(SeqCst)
     }
@@ -70,9 +77,17 @@ impl Drop for Relay {
 
 fn carry(client: &TcpStream, hub: &TcpStream, state: &State) {
     let downloaded = Mutex::new(None);
+    let swallows = AtomicBool::new(false);
     let request = |piece: &mut [u8]| {
         *downloaded.lock().unwrap() = piece.starts_with(b"GET /api/files/").then_some(0);
         let mut fault = state.fault.lock().unwrap();
+        if *fault == Fault::StallNamedUpload && piece.starts_with(b"POST /api/files?name=stalls") {
+            swallows.store(true, SeqCst);
+            state.stalled.store(true, SeqCst);
+        }
+        if swallows.load(SeqCst) {
+            return Some(0);
+        }
         let cuts = piece.starts_with(b"POST /api/files")
             && matches!(*fault, Fault::CutUploads | Fault::CutOneUpload);
         if cuts && *fault == Fault::CutOneUpload {
