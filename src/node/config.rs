@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::runtime::{Runtime, claude};
+use super::runtime_names::{CLAUDE_TOOLS, Runtime};
 use crate::files;
 
 const DEFAULT_TIMEOUT_SECONDS: u64 = 30 * 60;
@@ -182,9 +182,10 @@ impl Config {
                     .to_owned(),
             ),
             Tools::Only(names) => warnings.extend(
-                names.iter().filter(|name| !claude::ALL_TOOLS.contains(&name.as_str())).map(
-                    |name| format!("{name} is none of the tools {}", claude::ALL_TOOLS.join(", ")),
-                ),
+                names
+                    .iter()
+                    .filter(|name| !CLAUDE_TOOLS.contains(&name.as_str()))
+                    .map(|name| format!("{name} is none of the tools {}", CLAUDE_TOOLS.join(", "))),
             ),
             Tools::ReadOnly => {}
         }

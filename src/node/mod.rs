@@ -12,6 +12,7 @@ mod process;
 mod program;
 mod reply;
 pub mod runtime;
+pub mod runtime_names;
 pub mod sandbox;
 pub mod secrets;
 pub mod share;

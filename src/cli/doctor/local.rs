@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::Report;
 use crate::node::config::{Config, SandboxChoice, Tools};
 use crate::node::folder::Folder;
-use crate::node::runtime::Runtime;
+use crate::node::runtime_names::Runtime;
 use crate::node::sandbox::Sandbox;
 use crate::node::{launch, secrets, share};
 use crate::saved_login::SavedLogin;

@@ -12,7 +12,7 @@ use crate::cli::session::{NetworkFlag, Session};
 use crate::cli::{connect, duration, table};
 use crate::node::config::{Config, Limits, SandboxChoice};
 use crate::node::folder::{self, Folder, parse_name};
-use crate::node::runtime::{Runtime, claude};
+use crate::node::runtime_names::{CLAUDE_TOOLS, Runtime};
 use crate::node::{launch, sandbox, secrets, share};
 use crate::{files, terminal};
 
@@ -158,7 +158,7 @@ fn configure(args: &Args) -> Result<Config> {
 }
 
 fn spell_tool(name: &str) -> String {
-    let mut known = claude::ALL_TOOLS.into_iter().chain(["all", "none"]);
+    let mut known = CLAUDE_TOOLS.into_iter().chain(["all", "none"]);
     known.find(|known| known.eq_ignore_ascii_case(name)).unwrap_or(name).to_owned()
 }
 

@@ -13,6 +13,7 @@ use super::{
 use crate::client::Address;
 use crate::files;
 use crate::node::config::{Config, Tools};
+use crate::node::runtime_names::CLAUDE_TOOLS;
 
 pub const PROVIDER_VARIABLES: [&str; 6] = [
     "ANTHROPIC_*",
@@ -31,20 +32,6 @@ const MCP_BUDGET: usize = 40_000;
 const TOOL_TIMEOUT_MILLISECONDS: u32 = 330_000;
 
 const READ_ONLY_TOOLS: [&str; 3] = ["Read", "Glob", "Grep"];
-
-/// Spelled out, because restricted mode leaves the powerful ones out of Claude's `default`.
-pub const ALL_TOOLS: [&str; 10] = [
-    "Read",
-    "Glob",
-    "Grep",
-    "Edit",
-    "Write",
-    "NotebookEdit",
-    "Bash",
-    "WebFetch",
-    "WebSearch",
-    "Agent",
-];
 
 const FIXED_ARGUMENTS: [&str; 9] = [
     "--print",
@@ -104,7 +91,7 @@ fn arguments(job: &Job) -> Vec<String> {
     let config = job.config;
     let allowed: Vec<&str> = match config.tools() {
         Tools::ReadOnly => READ_ONLY_TOOLS.to_vec(),
-        Tools::All => ALL_TOOLS.to_vec(),
+        Tools::All => CLAUDE_TOOLS.to_vec(),
         Tools::Only(names) => names.iter().map(String::as_str).collect(),
     };
     let allowed = allowed.join(",");

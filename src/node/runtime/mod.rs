@@ -6,17 +6,16 @@ mod command;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use indicatif::HumanBytes;
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
 use super::process::{Finished, Interruption, NoText};
 use super::program::Program;
+use super::runtime_names::Runtime;
 use super::task_folder;
 use crate::client::Address;
 use crate::client::rows::{InboxMessage, Limits};
@@ -45,15 +44,6 @@ pub const START_CHARACTERS: usize = 5000;
 
 /// What a program may print where the hub's limit on a file is no guide.
 const LEAST_OUTPUT_LIMIT: u64 = 16 << 20;
-
-#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub enum Runtime {
-    #[default]
-    Claude,
-    Codex,
-    Command,
-}
 
 /// All that a runtime may use to set up one task.
 pub struct Job<'task> {
@@ -243,42 +233,5 @@ fn host_folder(variable: &str, default_name: &str) -> Result<PathBuf> {
     match std::env::var_os(variable).filter(|value| !value.is_empty()) {
         Some(folder) => Ok(std::path::absolute(folder)?),
         None => Ok(crate::files::home()?.join(default_name)),
-    }
-}
-
-impl FromStr for Runtime {
-    type Err = anyhow::Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "claude-code-cli" | "claude-agent-sdk" | "claude-code" | "claude" => Ok(Self::Claude),
-            "codex" | "codex-sdk" | "codex-cli" => Ok(Self::Codex),
-            "command" => Ok(Self::Command),
-            _ => bail!("there is no runtime \"{name}\"; use claude-code-cli, codex or command"),
-        }
-    }
-}
-
-impl fmt::Display for Runtime {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Claude => "claude-code-cli",
-            Self::Codex => "codex",
-            Self::Command => "command",
-        })
-    }
-}
-
-impl TryFrom<String> for Runtime {
-    type Error = anyhow::Error;
-
-    fn try_from(name: String) -> Result<Self> {
-        name.parse()
-    }
-}
-
-impl From<Runtime> for String {
-    fn from(runtime: Runtime) -> Self {
-        runtime.to_string()
     }
 }
