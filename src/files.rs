@@ -2,14 +2,15 @@
 
 mod draft;
 pub mod names;
+pub mod pem;
 
 use std::fs::{self, DirBuilder};
 use std::io::Write;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use anet_actors::model::decode_saved_text;
+use anyhow::{Context, Result};
 
 pub use draft::Draft;
 
@@ -20,16 +21,9 @@ pub fn home() -> Result<PathBuf> {
 /// Reads UTF-8 or UTF-16 text, with or without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
     let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    // Config files start with an ASCII character, so a zero byte gives unmarked UTF-16 away.
-    let (encoding, mark_length) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
-        [0, 1..=255, ..] => (UTF_16BE, 0),
-        [1..=255, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
-    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]) {
-        Some(text) if !text.contains('\0') => Ok(text.into_owned()),
-        _ => bail!("{} is not UTF-8 or UTF-16 text; save it as UTF-8", path.display()),
-    }
+    decode_saved_text(&bytes).with_context(|| {
+        format!("{} is not UTF-8 or UTF-16 text; save it as UTF-8", path.display())
+    })
 }
 
 /// Creates whatever is missing of `folder` with mode 700.

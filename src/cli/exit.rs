@@ -83,9 +83,6 @@ pub fn report(outcome: Result<()>, out: Output) -> ExitCode {
 
 fn advice(error: &HubError) -> Option<&'static str> {
     match error {
-        HubError::Unreachable { cause, .. } if cause.contains("certificate") => {
-            Some("To trust a private certificate authority, set SSL_CERT_FILE to its certificate.")
-        }
         HubError::Unreachable { .. } => {
             Some("Start a hub with `anet hub start`, or name yours with `anet init --hub URL`.")
         }

@@ -1,11 +1,14 @@
 //! Asks for what the flags left out: at a terminal by prompt, otherwise a line of standard input.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufRead, IsTerminal, Read, Write};
 
+use anet_actors::model::decode_saved_text;
 use anyhow::{Context, Result};
 
 use super::exit::Exit;
 use crate::terminal;
+
+const LONGEST_LINE: u64 = 1 << 16;
 
 pub fn text(given: Option<String>, label: &str, flag: &str) -> Result<String> {
     given.map_or_else(|| read_line(label, flag), Ok)
@@ -47,9 +50,21 @@ fn read_line(label: &str, flag: &str) -> Result<String> {
     if io::stdin().is_terminal() {
         write!(io::stderr(), "{}: ", terminal::one_line(label))?;
     }
-    let mut line = String::new();
-    if io::stdin().read_line(&mut line).context("cannot read standard input")? == 0 {
-        return Err(Exit::Usage.because(format!("give {flag}, or a line on standard input")));
+    next_line()?
+        .ok_or_else(|| Exit::Usage.because(format!("give {flag}, or a line on standard input")))
+}
+
+pub fn next_line() -> Result<Option<String>> {
+    let mut line = Vec::new();
+    let mut input = io::stdin().lock().take(LONGEST_LINE);
+    if input.read_until(b'\n', &mut line).context("cannot read standard input")? == 0 {
+        return Ok(None);
     }
-    Ok(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).to_owned())
+    // In little-endian UTF-16, the second half of the line end is still to come.
+    if matches!(line[..], [0xff, 0xfe, .., b'\n'] | [1..=255, 0, .., b'\n']) {
+        input.take(1).read_to_end(&mut line).context("cannot read standard input")?;
+    }
+    let text = decode_saved_text(&line)
+        .context("the line on standard input is not UTF-8 or UTF-16 text, or holds a NUL")?;
+    Ok(Some(text.trim_end_matches('\n').to_owned()))
 }

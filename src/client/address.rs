@@ -24,6 +24,24 @@ impl Address {
         self.0.scheme() == "https"
     }
 
+    /// The same host and port, with TLS if this has none and the other way round.
+    pub fn with_other_scheme(&self) -> Self {
+        let mut url = self.0.clone();
+        // Neither can fail for an http or https URL.
+        let _ = url.set_scheme(if self.is_tls() { "http" } else { "https" });
+        let _ = url.set_port(self.port());
+        Self(url)
+    }
+
+    /// The host as openssl wants it in a certificate's subjectAltName.
+    pub fn alternative_name(&self) -> String {
+        match self.0.host() {
+            Some(Host::Ipv4(ip)) => format!("IP:{ip}"),
+            Some(Host::Ipv6(ip)) => format!("IP:{ip}"),
+            _ => format!("DNS:{}", self.0.host_str().unwrap_or_default()),
+        }
+    }
+
     pub fn port(&self) -> Option<u16> {
         self.0.port_or_known_default()
     }

@@ -11,6 +11,9 @@ use super::Address;
 pub enum HubError {
     #[error("cannot reach the hub at {hub}: {cause}")]
     Unreachable { hub: String, cause: String },
+    /// The hub is there, but we disagree about TLS.
+    #[error("cannot reach the hub at {hub}: {cause}; {fix}")]
+    Tls { hub: String, cause: String, fix: String },
     /// The hub said no. A tool's refusal has no `status`.
     #[error("{message}")]
     Refused { status: Option<u16>, code: String, message: String, retry_after: Option<Duration> },
@@ -85,7 +88,7 @@ impl HubError {
 
     /// Whether the same call may succeed later.
     pub fn is_transient(&self) -> bool {
-        matches!(self, Self::Unreachable { .. })
+        matches!(self, Self::Unreachable { .. } | Self::Tls { .. })
             || self.retry_after().is_some()
             || self.code() == Some("internal")
             || self.status().is_some_and(|status| status >= 500)

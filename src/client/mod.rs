@@ -6,14 +6,15 @@ mod backoff;
 mod error;
 mod events;
 pub mod rows;
+mod tls;
 mod transfer;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures_util::stream;
-use reqwest::header::{ACCEPT, CONTENT_LENGTH, HeaderValue};
-use reqwest::{Body, ClientBuilder, Method, RequestBuilder, Response};
+use reqwest::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE, HeaderValue};
+use reqwest::{Body, Certificate, ClientBuilder, Method, RequestBuilder, Response, StatusCode};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -48,6 +49,7 @@ pub struct Hub {
     http: reqwest::Client,
     /// Has no read timeout, since that one also runs while a body is being sent.
     upload_http: Arc<OnceLock<reqwest::Client>>,
+    trusted: Arc<[Certificate]>,
     token: Option<String>,
     on_busy: Option<fn(Duration)>,
 }
@@ -58,8 +60,16 @@ impl Hub {
         if token.as_deref().is_some_and(|token| HeaderValue::from_str(token).is_err()) {
             anyhow::bail!("the token holds a line break or control character; copy it again");
         }
-        let http = http_builder(&address).read_timeout(SILENCE_LIMIT).build()?;
-        Ok(Self { address, http, upload_http: Arc::default(), token, on_busy: None })
+        let trusted = if address.is_tls() { tls::named_certificates()? } else { Vec::new() };
+        let http = http_builder(&address, &trusted).read_timeout(SILENCE_LIMIT).build()?;
+        Ok(Self {
+            address,
+            http,
+            upload_http: Arc::default(),
+            trusted: trusted.into(),
+            token,
+            on_busy: None,
+        })
     }
 
     /// Waits and repeats a request that the hub turned away as too early, telling `on_busy`.
@@ -121,7 +131,7 @@ impl Hub {
         if let Some(http) = self.upload_http.get() {
             return Ok(http);
         }
-        let builder = http_builder(&self.address);
+        let builder = http_builder(&self.address, &self.trusted);
         // The default of 30 s also ends an upload that a slow reader is still taking.
         #[cfg(target_os = "linux")]
         let builder = builder.tcp_user_timeout(None);
@@ -155,6 +165,18 @@ impl Hub {
         length: u64,
         sent: reqwest::Result<Response>,
     ) -> Result<Response, HubError> {
+        let may_want_tls = match &sent {
+            // What nginx says to plain HTTP on a TLS port; the hub's own refusals are JSON.
+            Ok(response) => {
+                let kind = response.headers().get(CONTENT_TYPE).map(HeaderValue::as_bytes);
+                response.status() == StatusCode::BAD_REQUEST
+                    && !kind.is_some_and(|kind| kind.starts_with(b"application/json"))
+            }
+            Err(error) => !error.is_connect() && !error.is_timeout(),
+        };
+        if may_want_tls && !self.address.is_tls() {
+            self.check_port_is_plain().await?;
+        }
         let refusal = match sent {
             Ok(response) if response.status().is_success() => return Ok(response),
             Ok(response) => response,
@@ -166,6 +188,21 @@ impl Hub {
             }
         };
         Err(HubError::of_response(&self.address, refusal).await)
+    }
+
+    /// A TLS port answers plain HTTP by hanging up, so only a handshake shows the cause.
+    async fn check_port_is_plain(&self) -> Result<(), HubError> {
+        let secure = self.address.with_other_scheme();
+        let probe = self.http.get(secure.join(&["health"])).timeout(EARLY_REFUSAL_WAIT);
+        // This client trusts no certificate, so being shown one is the sign.
+        match probe.send().await.as_ref().err().and_then(|error| tls::error_within(error)) {
+            Some(rustls::Error::InvalidCertificate(_)) => Err(HubError::Tls {
+                hub: self.address.to_string(),
+                cause: "that port speaks TLS".to_owned(),
+                fix: format!("use {secure}"),
+            }),
+            _ => Ok(()),
+        }
     }
 
     /// A server that refuses a long body hangs up, and its reason is often lost with the
@@ -185,6 +222,10 @@ impl Hub {
     }
 
     pub fn unreachable(&self, cause: &(dyn std::error::Error + 'static)) -> HubError {
+        let diagnosis = tls::error_within(cause).and_then(|it| tls::diagnose(it, &self.address));
+        if let Some((cause, fix)) = diagnosis {
+            return HubError::Tls { hub: self.address.to_string(), cause, fix };
+        }
         let root = anyhow::Chain::new(cause).last().unwrap_or(cause);
         HubError::Unreachable { hub: self.address.to_string(), cause: root.to_string() }
     }
@@ -194,7 +235,7 @@ impl Hub {
     }
 }
 
-fn http_builder(address: &Address) -> ClientBuilder {
+fn http_builder(address: &Address, trusted: &[Certificate]) -> ClientBuilder {
     let mut builder = reqwest::Client::builder()
         .user_agent(concat!("anet/", env!("CARGO_PKG_VERSION")))
         .redirect(reqwest::redirect::Policy::none())
@@ -204,11 +245,11 @@ fn http_builder(address: &Address) -> ClientBuilder {
     if address.is_loopback() {
         builder = builder.no_proxy();
     }
-    if !address.is_tls() {
-        // Loading the system's certificates is slow, and fails where there are none.
-        builder = builder.tls_certs_only([]);
+    if address.is_tls() {
+        return builder.tls_certs_merge(trusted.iter().cloned());
     }
-    builder
+    // Loading the system's certificates is slow, and fails where there are none.
+    builder.tls_certs_only([])
 }
 
 pub struct Request<'hub> {

@@ -1,10 +1,11 @@
 //! The TOML config file. `config/hub.toml` explains each key.
 
+use std::collections::BTreeSet;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::path::{Path, PathBuf};
 
 use anet_actors::model::settings::{Agents, Limits, RateLimits, Retention};
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use ipnet::IpNet;
 use serde::Deserialize;
 
@@ -32,6 +33,13 @@ pub struct ConfigFile {
     pub agents: Agents,
     pub retention: Retention,
     pub backup: BackupSchedule,
+}
+
+/// A config file, and which of its top-level keys it sets itself.
+#[derive(Default)]
+pub struct Loaded {
+    pub file: ConfigFile,
+    pub keys: BTreeSet<String>,
 }
 
 impl Default for ConfigFile {
@@ -84,14 +92,16 @@ impl ConfigFile {
         })
     }
 
-    pub fn load(path: Option<PathBuf>) -> Result<Self> {
-        let Some(path) = path else { return Ok(Self::default()) };
-        let mut file = Self::parse(&files::read_text(&path)?)
-            .map_err(|problem| anyhow!("{}, {problem}", path.display()))?;
+    pub fn load(path: Option<PathBuf>) -> Result<Loaded> {
+        let Some(path) = path else { return Ok(Loaded::default()) };
+        let text = files::read_text(&path).context("the config file is unusable")?;
+        let mut file =
+            Self::parse(&text).map_err(|problem| anyhow!("{}, {problem}", path.display()))?;
         for setting in file.paths().into_iter().flatten() {
             *setting = resolve(setting, &path)?;
         }
-        Ok(file)
+        let keys = text.parse::<toml::Table>()?.into_iter().map(|(key, _)| key).collect();
+        Ok(Loaded { file, keys })
     }
 
     /// The error is one line and quotes no source, since the file may hold secrets.

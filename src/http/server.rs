@@ -13,8 +13,6 @@ use anyhow::{Context, Result, bail, ensure};
 use futures_util::TryFutureExt;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use rustls::crypto::aws_lc_rs;
-use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use socket2::{Domain, Socket, Type};
 
 use super::client::HostName;
@@ -23,6 +21,7 @@ use super::routes::{NOT_FOUND, ROUTES, WRONG_METHOD};
 use super::unread_body::KeptBody;
 use super::{console, cors, exchange, framing, spelling};
 use crate::config::Config;
+use crate::files::pem;
 
 /// How the process's file descriptors are shared out, so that it never runs out of them.
 #[derive(Clone, Copy)]
@@ -67,8 +66,11 @@ pub struct Listener {
 }
 
 impl Listener {
-    pub fn bind(config: &Config) -> Result<Self> {
-        let tls = config.tls.as_ref().map(|(cert, key)| tls_config(cert, key)).transpose()?;
+    pub fn read_tls(config: &Config) -> Result<Option<rustls::ServerConfig>> {
+        config.tls.as_ref().map(|(cert, key)| tls_config(cert, key)).transpose()
+    }
+
+    pub fn bind(config: &Config, tls: Option<rustls::ServerConfig>) -> Result<Self> {
         let (host, port) = (config.host.trim_matches(['[', ']']), config.port);
         let addresses = (host, port).to_socket_addrs().ok();
         let address = addresses.and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
@@ -141,12 +143,8 @@ fn listen(address: SocketAddr) -> std::io::Result<TcpListener> {
 }
 
 fn tls_config(cert: &Path, key: &Path) -> Result<rustls::ServerConfig> {
-    let chain = CertificateDer::pem_file_iter(cert)
-        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
-        .with_context(|| format!("cannot read the TLS certificate {}", cert.display()))?;
-    ensure!(!chain.is_empty(), "{} holds no PEM certificate", cert.display());
-    let private_key = PrivateKeyDer::from_pem_file(key)
-        .with_context(|| format!("cannot read a PEM private key from {}", key.display()))?;
+    let chain = pem::certificates(cert).context("cannot read the TLS certificate")?;
+    let private_key = pem::private_key(key).context("cannot read the TLS key")?;
     rustls::ServerConfig::builder_with_provider(Arc::new(aws_lc_rs::default_provider()))
         .with_safe_default_protocol_versions()?
         .with_no_client_auth()

@@ -35,6 +35,9 @@ struct FileMode {
 pub async fn check(report: &mut Report) {
     report.subject = "Hub".to_owned();
     let Err(error) = inspect(report).await else { return };
+    if let Some(HubError::Tls { cause, fix, .. }) = error.downcast_ref() {
+        return report.fail("hub", format!("it cannot be reached: {cause}"), fix.clone());
+    }
     match error.downcast_ref::<HubError>().map(HubError::status) {
         Some(Some(403)) => report.skip(
             "hub",

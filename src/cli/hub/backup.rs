@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anet_actors::store::{self, OpenError};
 use anyhow::{Context, Result, anyhow};
 
-use super::{config_as_owner, create_database_folder, recovery};
+use super::{create_database_folder, recovery};
 use crate::config::{Config, Location};
 
 #[derive(clap::Args)]
@@ -16,12 +16,12 @@ pub struct Backup {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    location: Location,
+    pub location: Location,
 }
 
 impl Backup {
-    pub fn run(self) -> Result<Vec<String>> {
-        let options = Config::load(self.location.into())?.store;
+    pub fn run(self, config: &Config) -> Result<Vec<String>> {
+        let options = &config.store;
         store::check_backup_paths(&options.path, &self.file, self.force)
             .and_then(|()| store::back_up(&options.path, &self.file))
             .context("no backup was made")?;
@@ -42,13 +42,12 @@ pub struct Restore {
     #[arg(long)]
     new_audit_key: bool,
     #[command(flatten)]
-    location: Location,
+    pub location: Location,
 }
 
 impl Restore {
-    pub fn run(self) -> Result<Vec<String>> {
-        let config = config_as_owner(self.location)?;
-        create_database_folder(&config)?;
+    pub fn run(self, config: &Config) -> Result<Vec<String>> {
+        create_database_folder(config)?;
         let restored = store::restore(&config.store, &self.file, self.new_audit_key)
             .map_err(|error| match error {
                 OpenError::AuditKeyMissing(key) | OpenError::AuditKeyWrong(key) => anyhow!(
@@ -66,7 +65,7 @@ impl Restore {
             lines.push(format!("The database that was there is kept as {}", replaced.display()));
         }
         if let Some(rekeyed) = restored.rekeyed {
-            lines.extend(recovery::describe(&rekeyed, &config));
+            lines.extend(recovery::describe(&rekeyed, config));
         }
         if let Some(damage) = restored.chain_break {
             let (id, problem) = (damage.id, damage.problem);

@@ -9,9 +9,9 @@ use anet_actors::model::settings::Retention;
 use anet_actors::store::Store;
 use anyhow::{Context, Result};
 
+use super::create_database_folder;
 use super::welcome::random_password;
-use super::{config_as_owner, create_database_folder};
-use crate::config::Location;
+use crate::config::{Config, Location};
 
 /// What is left behind may be a million rows, and the source still has them all.
 const NAMES_LEFT_BEHIND: usize = 20;
@@ -22,16 +22,15 @@ pub struct Import {
     #[arg(value_name = "OLD.db")]
     file: PathBuf,
     #[command(flatten)]
-    location: Location,
+    pub location: Location,
 }
 
 impl Import {
-    pub fn run(self) -> Result<Vec<String>> {
-        let config = config_as_owner(self.location)?;
+    pub fn run(self, config: &Config) -> Result<Vec<String>> {
         let password = config.admin_password.clone().unwrap_or_else(random_password);
         let import = || {
             let old = OldDatabase::open(&self.file)?;
-            create_database_folder(&config)?;
+            create_database_folder(config)?;
             anyhow::Ok(Store::open(&config.store)?.import(&old, &password)?)
         };
         let (file, database) = (self.file.display(), config.store.path.display());

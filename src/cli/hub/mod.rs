@@ -9,10 +9,11 @@ mod welcome;
 
 use std::os::unix::fs::MetadataExt;
 
+use anet_actors::store::OpenError;
 use anyhow::{Context, Result, bail};
 
 use super::output::Output;
-use crate::config::{Config, Flags, Location};
+use crate::config::{Config, Flags, Location, sources};
 use crate::{files, terminal};
 
 #[derive(clap::Subcommand)]
@@ -43,19 +44,36 @@ pub enum Command {
 pub fn run(command: Command, out: Output) -> Result<()> {
     let lines = match command {
         Command::Start(flags) => return start::run(Config::load(flags)?, out),
-        Command::Backup(backup) => backup.run(),
-        Command::Restore(restore) => restore.run(),
-        Command::Import(import) => import.run(),
-        Command::ResetPassword(reset) => reset.run(),
-        Command::NewAuditKey(location) => recovery::new_audit_key(location),
+        Command::Backup(backup) => {
+            with_config(backup.location.clone(), |config| backup.run(config))
+        }
+        Command::Restore(restore) => {
+            as_owner(restore.location.clone(), |config| restore.run(config))
+        }
+        Command::Import(import) => as_owner(import.location.clone(), |config| import.run(config)),
+        Command::ResetPassword(reset) => {
+            as_owner(reset.location.clone(), |config| reset.run(config))
+        }
+        Command::NewAuditKey(location) => as_owner(location, recovery::new_audit_key),
     }?;
     let shown: Vec<_> = lines.iter().map(|line| terminal::one_line(line)).collect();
     out.show(&serde_json::json!({ "ok": true, "lines": lines }), shown.join("\n"))
 }
 
-/// The configuration, for a command that writes the hub's files.
-fn config_as_owner(location: Location) -> Result<Config> {
+fn with_config<T>(location: Location, command: impl FnOnce(&Config) -> Result<T>) -> Result<T> {
     let config = Config::load(location.into())?;
+    command(&config).map_err(|error| match error.is::<OpenError>() {
+        true => config.sources.explain(error, sources::STORE),
+        false => error,
+    })
+}
+
+/// For a command that writes the hub's files.
+fn as_owner<T>(location: Location, command: impl FnOnce(&Config) -> Result<T>) -> Result<T> {
+    with_config(location, |config| check_owner(config).and_then(|()| command(config)))
+}
+
+fn check_owner(config: &Config) -> Result<()> {
     let path = &config.store.path;
     if let Ok(file) = path.metadata()
         && file.uid() != rustix::process::geteuid().as_raw()
@@ -67,7 +85,7 @@ fn config_as_owner(location: Location) -> Result<Config> {
             file.uid()
         );
     }
-    Ok(config)
+    Ok(())
 }
 
 fn create_database_folder(config: &Config) -> Result<()> {

@@ -1,13 +1,13 @@
 //! Ways back in: `anet hub reset-password` and `anet hub new-audit-key`.
 
-use std::io::{BufRead, IsTerminal, Read};
+use std::io::IsTerminal;
 
 use anet_actors::model::Password;
 use anet_actors::store::{self, Rekeyed, Store};
 use anyhow::{Context, Result, ensure};
 
-use super::config_as_owner;
 use super::welcome::random_password;
+use crate::cli::prompt;
 use crate::config::{Config, Location};
 
 #[derive(clap::Args)]
@@ -18,12 +18,12 @@ pub struct ResetPassword {
     #[arg(long)]
     generate: bool,
     #[command(flatten)]
-    location: Location,
+    pub location: Location,
 }
 
 impl ResetPassword {
-    pub fn run(self) -> Result<Vec<String>> {
-        let store = Store::open_existing(&config_as_owner(self.location)?.store)?;
+    pub fn run(self, config: &Config) -> Result<Vec<String>> {
+        let store = Store::open_existing(&config.store)?;
         let before = store.user_named(&self.user)?;
         let password = if self.generate { random_password() } else { read_password()? };
         let user = store.reset_password(&before, &password)?;
@@ -48,15 +48,14 @@ fn read_password() -> Result<Password> {
         ensure!(password == rpassword::prompt_password("Once more: ")?, "the passwords differ");
         return Ok(Password::new(password));
     }
-    let line = std::io::stdin().lock().take(1 << 16).lines().next();
-    let line = line.context("standard input has no password; pipe one in, or add --generate")?;
-    let line = line.context("cannot read the password from standard input")?;
-    Ok(Password::new(line.trim_start_matches('\u{feff}').to_owned()))
+    let line = prompt::next_line()?;
+    Ok(Password::new(
+        line.context("standard input has no password; pipe one in, or add --generate")?,
+    ))
 }
 
-pub fn new_audit_key(location: Location) -> Result<Vec<String>> {
-    let config = config_as_owner(location)?;
-    Ok(describe(&store::replace_audit_key(&config.store)?, &config))
+pub fn new_audit_key(config: &Config) -> Result<Vec<String>> {
+    Ok(describe(&store::replace_audit_key(&config.store)?, config))
 }
 
 pub fn describe(rekeyed: &Rekeyed, config: &Config) -> Vec<String> {

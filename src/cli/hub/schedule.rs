@@ -33,10 +33,11 @@ pub fn start(config: &Config) -> Result<()> {
     let prefix = format!("{}.", database.file_name().unwrap_or_default().display());
     let (period, keep) = (config.backup.every_hours.0, config.backup.keep.get());
     let schedule = Schedule { database, folder, prefix, period, keep };
+    let source = config.sources.in_file("backup.folder");
     std::thread::Builder::new().name("backups".into()).spawn(move || {
         loop {
             let wait = schedule.back_up_if_due().unwrap_or_else(|error| {
-                log::error!("the scheduled backup failed: {error:#}");
+                log::error!("the scheduled backup failed: {error:#} (from {source})");
                 period
             });
             std::thread::sleep(wait.min(RECHECK));

@@ -3,7 +3,6 @@
 use std::io::Write;
 
 use anet_actors::model::redact;
-use anet_actors::model::settings::Limits;
 use anet_actors::store::Store;
 use anet_actors::{GlobalAccess, Hub};
 use anyhow::{Result, bail};
@@ -11,20 +10,24 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::{schedule, welcome};
 use crate::cli::output::Output;
-use crate::config::Config;
+use crate::config::{Config, sources};
 use crate::http::{Capacity, Listener};
 
 /// Whatever can refuse the start comes before the first change to a file.
 pub fn run(config: Config, out: Output) -> Result<()> {
     start_logging();
-    warn_of_small_bodies(&config.settings.limits);
+    warn_of_small_bodies(&config);
     let capacity = Capacity::of_this_process()?;
-    let listener = Listener::bind(&config)?;
+    let tls =
+        Listener::read_tls(&config).map_err(|error| config.sources.explain(error, sources::TLS))?;
+    let listener = Listener::bind(&config, tls)
+        .map_err(|error| config.sources.explain(error, sources::ADDRESS))?;
     actix_web::rt::System::new().block_on(async {
         // With a handler in place, a file-size limit fails the write instead of killing the hub.
         let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
-        super::create_database_folder(&config)?;
-        let store = Store::open(&config.store)?;
+        let store = super::create_database_folder(&config)
+            .and_then(|()| Ok(Store::open(&config.store)?))
+            .map_err(|error| config.sources.explain(error, sources::STORE))?;
         store.lock.sign(&format!(
             "the hub with process id {} at {}",
             std::process::id(),
@@ -68,12 +71,14 @@ async fn serve(
     Ok(())
 }
 
-fn warn_of_small_bodies(limits: &Limits) {
+fn warn_of_small_bodies(config: &Config) {
+    let limits = &config.settings.limits;
     if limits.body_length() < limits.body_length_for_texts() {
         log::warn!(
-            "limits.body_bytes = {} refuses some texts of {} characters; remove it, and it follows limits.text_characters",
+            "limits.body_bytes = {} refuses some texts of {} characters; remove it, and it follows limits.text_characters (from {})",
             limits.body_length(),
-            limits.text_length()
+            limits.text_length(),
+            config.sources.in_file("limits.body_bytes")
         );
     }
 }

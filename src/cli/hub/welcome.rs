@@ -24,6 +24,7 @@ pub async fn prepare(hub: &Hub, config: &Config, listener: &Listener) -> Result<
     if !listener.address.ip().is_loopback() {
         let exposure = if config.tls.is_some() { "" } else { ", without TLS" };
         lines.push(format!("Other machines can reach it on {}{exposure}.", listener.address));
+        lines.extend(config.sources.of("host").map(|host| format!("That comes from {host}.")));
     }
     if config.dev_open {
         lines

@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
+use anet_actors::model::decode_saved_text;
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, UTF_8};
 
@@ -63,7 +64,15 @@ fn read(source: impl Read, what: &str, limits: Limits) -> Result<String> {
         let position = Encoding::utf8_valid_up_to(&bytes) + 1;
         bail!("{what} is not UTF-8 text: byte {position} of {size} is invalid; {ADVICE}");
     };
-    ensure!(!text.contains('\0'), "{what} ({size} bytes) holds a NUL, so it is not text; {ADVICE}");
+    if let Some(index) = text.chars().position(|character| character == '\0') {
+        let is_utf16 = index < 2 && decode_saved_text(&bytes).is_some();
+        let fix = if is_utf16 {
+            "it looks like UTF-16 without a byte-order mark, so convert it with iconv"
+        } else {
+            "if NULs part its items, as with `find -print0`, pipe it through `tr '\\0' '\\n'`"
+        };
+        bail!("{what} holds a NUL at character {}; {fix}, or {ADVICE}", index + 1);
+    }
     check_length(&text, what, limits)?;
     Ok(text.into_owned())
 }

@@ -208,3 +208,13 @@ fn connect_prints_set_ups_whose_token_acts_as_that_agent() {
     let agent = hub.anonymous().with_header("Authorization", &bearer);
     assert_eq!(agent.task(&agent.send_task("peer", "hello"))["from_name"], "书桌");
 }
+
+#[test]
+fn credentials_are_read_from_a_file_that_powershell_wrote() {
+    let hub = TestHub::start();
+    let lines = format!("\u{feff}admin\r\n{PASSWORD}\r\n");
+    let saved: Vec<_> = lines.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(
+        Shell::new().pipe(saved, &format!("login --hub {}", hub.url)).ok().contains("as admin")
+    );
+}

@@ -42,6 +42,8 @@ fn text_over_the_limit_is_refused_with_its_length_and_the_way_out() {
     shell.write("long.txt", &long);
     shell.run("send worker read --context-file long.txt").fails(1, refusal);
     shell.pipe(b"\x89PNG", "send worker").fails(1, "--file");
+    shell.pipe("a.txt\0b.txt\0", "send worker").fails(1, "NUL at character 6").fails(1, "tr '");
+    shell.pipe("h\0i\0", "send worker").fails(1, "UTF-16 without a byte-order mark");
     shell.run("send worker read --context-file /dev/zero").fails(1, "--file");
     shell.run("send worker read --context-file absent").fails(1, "cannot read absent");
     assert_eq!(shell.ok("tasks"), "No tasks.\n");

@@ -134,8 +134,13 @@ fn a_taken_port_is_refused_and_shows_which_setting_chose_it() {
     let home = TempDir::new().unwrap();
     let default = Setup::default().env("HOST", &host.to_string());
     let file = default.clone().config("port = 9201");
-    assert_refused(default, home.path(), "", ":9200");
-    assert_refused(file.clone(), home.path(), "", ":9201");
+    assert_refused(default.clone(), home.path(), "", ":9200");
+    assert_refused(default, home.path(), "", "(from the variable HOST, which conda");
+    for cause in [":9201", "`port` in hub.toml"] {
+        assert_refused(file.clone(), home.path(), "", cause);
+    }
+    assert_refused(file.clone(), home.path(), "9202", "the variable PORT");
+    assert_refused(file.clone().args(&["--port", "9203"]), home.path(), "", "from --port");
     assert_refused(file.clone(), home.path(), "9202", ":9202");
     assert_refused(file.args(&["--port", "9203"]), home.path(), "9202", ":9203");
 }
@@ -154,6 +159,68 @@ fn a_wrong_setting_is_refused_by_name() {
         (setup().args(&["--dev-open", "--host", "0.0.0.0"]), "loopback"),
     ] {
         assert_refused(setup, TempDir::new().unwrap().path(), "0", cause);
+    }
+}
+
+#[test]
+fn a_refusal_names_the_flag_variable_or_key_that_gave_the_value() {
+    let flags = |flags: &[&str]| unconfigured().args(flags);
+    let variable = |name, value| unconfigured().env(name, value);
+    let file = |toml| unconfigured().config(toml);
+    for (setup, cause) in [
+        (flags(&["--host", "192.0.2.1"]), "(from --host"),
+        (variable("HOST", "192.0.2.1"), "(from the variable HOST"),
+        (file("host = '192.0.2.1'"), "(from `host` in hub.toml"),
+        (variable("HOST", "0.0.0.0").args(&["--dev-open"]), "(from the variable HOST"),
+        (file("admin_password = 'short'"), "`admin_password` in hub.toml must be at least 6"),
+        (variable("COMMHUB_ADMIN_PASSWORD", "short"), "variable COMMHUB_ADMIN_PASSWORD must"),
+        (flags(&["--cors", "app"]), "(from --cors)"),
+        (variable("COMMHUB_CORS_ORIGINS", "app"), "(from the variable COMMHUB_CORS_ORIGINS)"),
+        (file("cors_origins = ['app']"), "(from `cors_origins` in hub.toml)"),
+        (flags(&["--db", "/dev/null/db"]), "(from --db)"),
+        (variable("COMMHUB_DB", "/dev/null/db"), "(from the variable COMMHUB_DB)"),
+        (file("db = '/dev/null/db'"), "(from `db` in hub.toml)"),
+        (file("tls_cert = 'absent'"), "(from `tls_cert` in hub.toml)"),
+        (file("tls_cert = 'absent'").args(&["--tls-key", "k"]), "hub.toml; and from --tls-key)"),
+        (file("encryption_key_file = 'absent'"), "(from `encryption_key_file` in hub.toml)"),
+        (variable("COMMHUB_ENCRYPTION_KEY", "12"), "COMMHUB_ENCRYPTION_KEY must hold"),
+        (file("[limits]\njson_depth = 200"), "`limits.json_depth` in hub.toml"),
+        (flags(&["--config", "absent"]), "(from --config)"),
+    ] {
+        assert_refused(setup, TempDir::new().unwrap().path(), "0", cause);
+    }
+}
+
+#[test]
+fn a_bind_beyond_loopback_names_its_source() {
+    let hub = Setup::default().env("HOST", "0.0.0.0").start();
+    assert!(hub.stdout().contains("That comes from the variable HOST"), "{}", hub.stdout());
+}
+
+#[test]
+fn keys_and_the_config_are_read_however_they_were_saved() {
+    let originals = [
+        ("hub.key", "5a".repeat(32) + "\n"),
+        ("audit.key", "c3".repeat(32) + "\n"),
+        ("saved.toml", "encryption_key_file = 'hub.key'\naudit_key_file = 'audit.key'\n".into()),
+    ];
+    let home = TempDir::new().unwrap();
+    originals.iter().for_each(|(name, text)| fs::write(home.path().join(name), text).unwrap());
+    let mut hub = Setup::default().args(&["--config", "saved.toml"]).start_in(home);
+    let id = hub.global().send_task("worker", "sealed");
+    let ways: [fn(&str) -> Vec<u8>; 4] = [
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for save in ways {
+        for (name, text) in &originals {
+            fs::write(hub.home.path().join(name), save(&text.replace('\n', "\r\n"))).unwrap();
+        }
+        hub.restart();
+        assert_eq!(hub.global().task(&id)["content"], "sealed");
+        assert_eq!(hub.global().get("/api/audit-log/verify").ok()["valid"], true);
     }
 }
 

@@ -6,11 +6,13 @@ use std::path::Path;
 
 use super::connection::WriteConnection;
 use super::file::{OpenError, io_error, private_file, sibling, sync_folder_of};
+use crate::model::decode_saved_text;
 use crate::store::Key;
 
 pub(crate) fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
-    match fs::read_to_string(path) {
-        Ok(text) => Key::parse(&text).ok_or_else(|| OpenError::AuditKeyWrong(path.to_owned())),
+    match fs::read(path) {
+        Ok(bytes) => (decode_saved_text(&bytes).as_deref().and_then(Key::parse))
+            .ok_or_else(|| OpenError::AuditKeyWrong(path.to_owned())),
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(io_error(path)(cause)),
         Err(_) if may_create => create_audit_key(path).map_err(io_error(path)),
         Err(_) => Err(OpenError::AuditKeyMissing(path.to_owned())),
