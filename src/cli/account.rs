@@ -162,9 +162,15 @@ async fn adopt_token(address: Address, token: String, out: Output) -> Result<()>
     let me = identity(&session::client(address.clone(), Some(&token))?).await?;
     let networks: Vec<Network> = field(&me, "networks")?;
     let mut saved = SavedLogin::load()?;
-    let wanted = me["current_network"].as_str().or(saved.network_id.as_deref());
-    let network = (networks.iter().find(|each| Some(each.network_id.as_str()) == wanted))
-        .or(networks.first());
+    let own = || networks.iter().filter(|each| each.taken_up);
+    let network = (networks.iter().find(|each| me["current_network"] == each.network_id))
+        .or(own().find(|each| Some(&each.network_id) == saved.network_id.as_ref()))
+        .or(own().next());
+    if !out.json && networks.iter().any(|each| !each.taken_up) {
+        output::note(
+            "You were added to a network that you have not taken up; see `anet network ls`.",
+        );
+    }
     saved.hub = Some(address.to_string());
     saved.token = Some(token.trim().to_owned());
     saved.user = Some(me["user"].clone()).filter(|user| !user.is_null());

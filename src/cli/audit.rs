@@ -163,7 +163,7 @@ fn cells(row: &Value) -> Vec<String> {
 }
 
 async fn follow(hub: &Hub, filter: &Filter, limit: usize, out: Output) -> Result<()> {
-    let mut changes = Changes::open(hub, None, "audit", 1).await?;
+    let mut changes = Changes::open(hub, None, "audit").await?;
     let (mut logs, _) = newest(hub, filter, limit, None).await?;
     let mut layout = Layout::default();
     let headings = vec![HEADINGS.map(String::from).to_vec()];

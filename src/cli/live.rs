@@ -1,13 +1,23 @@
-//! Tells `--follow` and `--watch` when to look again, from the hub's stream of changes.
+//! The hub's stream of changes for `--follow` and `--watch`, and the pace of their other requests.
 
 use std::time::Duration;
 
 use anyhow::Result;
 use futures_util::FutureExt;
+use serde_json::{Value, json};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use super::output;
 use crate::client::{Backoff, Events, Hub, HubError};
+
+/// On a busy hub we take a quarter of the 60 requests a minute that a person has.
+const PER_REQUEST: Duration = Duration::from_secs(4);
+
+/// After a quiet time, so many requests need not wait.
+const BURST: u32 = 10;
+
+/// The hub sends changes in batches, and one batch should be drawn once.
+const GATHERING: Duration = Duration::from_millis(50);
 
 pub struct Changes<'hub> {
     hub: &'hub Hub,
@@ -15,9 +25,7 @@ pub struct Changes<'hub> {
     /// The types of event, with commas between.
     kinds: &'static str,
     events: Events,
-    /// Bursts are folded, so that a busy hub does not use up our rate limit.
-    spacing: Duration,
-    last_look: Instant,
+    next_look: Instant,
 }
 
 impl<'hub> Changes<'hub> {
@@ -26,26 +34,44 @@ impl<'hub> Changes<'hub> {
         hub: &'hub Hub,
         network_id: Option<String>,
         kinds: &'static str,
-        requests_per_look: u32,
     ) -> Result<Self> {
         let events = connect(hub, network_id.as_deref(), kinds).await?;
-        let per_request = Duration::from_millis(if hub.address.is_loopback() { 100 } else { 1500 });
-        let spacing = per_request * requests_per_look;
-        Ok(Self { hub, network_id, kinds, events, spacing, last_look: Instant::now() })
+        Ok(Self { hub, network_id, kinds, events, next_look: earliest_look() })
     }
 
-    /// Returns after a change, or after a gap in the stream that may have hidden one.
+    pub fn may_look(&self) -> bool {
+        self.next_look <= Instant::now()
+    }
+
+    pub fn count_requests(&mut self, requests: u32) {
+        self.next_look = self.next_look.max(earliest_look()) + PER_REQUEST * requests;
+    }
+
+    /// The next few events; a gap in the stream is a `resync`. With `wants_look` it returns
+    /// as soon as a look is allowed, perhaps with none.
+    pub async fn events(&mut self, wants_look: bool) -> Result<Vec<Value>> {
+        let first = tokio::select! {
+            biased;
+            () = sleep_until(self.next_look), if wants_look => return Ok(Vec::new()),
+            first = self.events.next() => first,
+        };
+        let Some(first) = first else {
+            self.reconnect().await?;
+            return Ok(vec![json!({"type": "resync"})]);
+        };
+        sleep(GATHERING).await;
+        let rest = std::iter::from_fn(|| self.events.next().now_or_never().flatten());
+        Ok([first].into_iter().chain(rest).collect())
+    }
+
+    /// Returns when something has changed and one request may be made to see what.
     pub async fn next(&mut self) -> Result<()> {
-        loop {
-            match self.events.next().await {
-                Some(event) if event["type"] == "connected" => {}
-                Some(_) => break,
-                None => break self.reconnect().await?,
-            }
+        let mut has_changed = false;
+        while !(has_changed && self.may_look()) {
+            let events = self.events(has_changed).await?;
+            has_changed |= events.iter().any(|event| event["type"] != "connected");
         }
-        sleep_until(self.last_look + self.spacing).await;
-        while let Some(Some(_)) = self.events.next().now_or_never() {}
-        self.last_look = Instant::now();
+        self.count_requests(1);
         Ok(())
     }
 
@@ -71,6 +97,11 @@ impl<'hub> Changes<'hub> {
             }
         }
     }
+}
+
+fn earliest_look() -> Instant {
+    let now = Instant::now();
+    now.checked_sub(PER_REQUEST * BURST).unwrap_or(now)
 }
 
 async fn connect(hub: &Hub, network_id: Option<&str>, kinds: &str) -> Result<Events, HubError> {

@@ -97,7 +97,10 @@ pub async fn run(command: Command, hub: &Hub, network_id: &str, out: Output) -> 
             let user_id = member_id(hub, network_id, &user).await?;
             prompt::confirm(force, &format!("make {user} the owner in your place"))?;
             let answer = hub.post(&path("transfer"), json!({"user_id": user_id})).send().await?;
-            out.show(&answer, format!("{user} now owns the network."))
+            out.show(
+                &answer,
+                format!("{user} now owns the network. {}", how_to_take_up(&user, network_id)),
+            )
         }
     }
 }
@@ -118,7 +121,10 @@ async fn members(command: MemberCommand, hub: &Hub, network_id: &str, out: Outpu
         MemberCommand::Add { user, role } => {
             let key = if is_user_id(&user) { "user_id" } else { "username" };
             let answer = hub.post(&all, json!({key: user, "role": role})).send().await?;
-            out.show(&answer, format!("Added {user} as {role}."))
+            out.show(
+                &answer,
+                format!("Added {user} as {role}. {}", how_to_take_up(&user, network_id)),
+            )
         }
         MemberCommand::Remove { user } => {
             let id = member_id(hub, network_id, &user).await?;
@@ -132,6 +138,13 @@ async fn members(command: MemberCommand, hub: &Hub, network_id: &str, out: Outpu
             out.show(&answer, format!("{user} is now {role}."))
         }
     }
+}
+
+fn how_to_take_up(user: &str, network_id: &str) -> String {
+    format!(
+        "It is no default for {user} until they take it up, in the console or with:\n\n  \
+         anet network use {network_id}"
+    )
 }
 
 fn is_user_id(text: &str) -> bool {

@@ -15,6 +15,7 @@ mod network;
 mod node;
 mod output;
 mod prompt;
+mod recent_names;
 mod send;
 mod session;
 mod status;

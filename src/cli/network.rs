@@ -1,11 +1,11 @@
 //! `anet network`.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::output::{self, Output, counts, plain};
 use super::session::{NetworkFlag, Session};
-use super::{members, prompt, table};
+use super::{members, prompt, recent_names, table};
 use crate::client::rows::{Network, field, list};
 use crate::saved_login::SavedLogin;
 use crate::terminal;
@@ -29,7 +29,7 @@ enum Command {
         #[arg(long)]
         description: Option<String>,
     },
-    /// Make a network the current one
+    /// Make a network the current one; this takes up one that someone added you to
     Use { name: String },
     /// Show a network's details and counts
     Info { name: Option<String> },
@@ -58,6 +58,7 @@ enum Command {
 pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     let hub = &session.hub;
+    recent_names::forget();
     match command.unwrap_or(Command::Ls) {
         Command::Ls => ls(&session, out).await,
         Command::Create { name, description } => {
@@ -69,6 +70,13 @@ pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<(
         }
         Command::Use { name } => {
             let network = session.find_network(&name).await?;
+            let mut taken = "";
+            if !network.taken_up {
+                let path = ["api", "networks", &network.network_id, "take-up"];
+                (hub.post(&path, json!({})).send().await)
+                    .context("cannot take the network up; --network works without that")?;
+                taken = " You have taken it up, so it counts as one of yours.";
+            }
             if !session.uses_saved_login {
                 output::warn("the choice applies to the saved login, which is not in use now");
             }
@@ -76,7 +84,7 @@ pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<(
             let Network { network_id, network_name, .. } = network;
             out.show(
                 &json!({"ok": true, "network_id": network_id, "network_name": network_name}),
-                format!("Now using network {network_name} ({network_id})."),
+                format!("Now using network {network_name} ({network_id}).{taken}"),
             )
         }
         Command::Info { name } => {
@@ -140,12 +148,21 @@ async fn ls(session: &Session, out: Output) -> Result<()> {
     answer["current_network"] = json!(session.saved_network_id);
     let rows = list(&answer, "networks").iter().map(|row| {
         let mark = if row["network_id"] == answer["current_network"] { "*" } else { "" };
-        let [name, owner, id, role] =
+        let [name, owner, id, mut role] =
             ["network_name", "owner_name", "network_id", "member_role"].map(|key| plain(&row[key]));
+        if row["taken_up"] == false {
+            role += ", not taken up";
+        }
         vec![mark.to_owned(), name, owner, id, role, table::preview(row, "description")]
     });
     let headings = ["", "NAME", "OWNER", "ID", "ROLE", "DESCRIPTION"];
-    out.show(&answer, table::with_headings(&headings, rows.collect(), "You are in no network."))
+    out.show(&answer, table::with_headings(&headings, rows.collect(), "You are in no network."))?;
+    if !out.json && list(&answer, "networks").iter().any(|row| row["taken_up"] == false) {
+        output::note(
+            "`anet network use ID` takes a network up; `anet network leave ID` declines it.",
+        );
+    }
+    Ok(())
 }
 
 async fn info(session: &Session, flag: &NetworkFlag, out: Output) -> Result<()> {
@@ -177,9 +194,7 @@ async fn move_on_from(session: &Session, gone_id: &str) -> Result<String> {
         return Ok(String::new());
     }
     let networks = session.networks().await?;
-    save_choice(networks.first())?;
-    Ok(networks
-        .first()
-        .map(|next| format!(" Now using {}.", next.network_name))
-        .unwrap_or_default())
+    let next = networks.iter().find(|each| each.taken_up);
+    save_choice(next)?;
+    Ok(next.map(|next| format!(" Now using {}.", next.network_name)).unwrap_or_default())
 }

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use sha2::{Digest, Sha256};
 
 use super::exit::Exit;
-use super::output;
+use super::{output, recent_names};
 use crate::client::rows::{Network, field};
 use crate::client::{Address, Hub};
 use crate::saved_login::SavedLogin;
@@ -17,12 +18,20 @@ pub struct NetworkFlag {
     pub network: Option<String>,
 }
 
+impl NetworkFlag {
+    fn named(&self) -> Option<String> {
+        self.network.clone().or(variable("ANET_NETWORK_ID"))
+    }
+}
+
 pub struct Session {
     pub hub: Hub,
     pub has_token: bool,
     pub uses_saved_login: bool,
     /// The saved choice, which counts only together with the saved token.
     pub saved_network_id: Option<String>,
+    /// Tells this hub and token from others, without giving the token away.
+    fingerprint: String,
 }
 
 /// An empty variable counts as unset.
@@ -74,7 +83,10 @@ impl Session {
             (token, _) => (token, None),
         };
         let hub = client(address, token.as_deref())?;
-        Ok(Self { hub, has_token: token.is_some(), uses_saved_login, saved_network_id })
+        let has_token = token.is_some();
+        let identity = format!("{} {}", hub.address, token.unwrap_or_default());
+        let fingerprint = hex::encode(&Sha256::digest(identity)[..8]);
+        Ok(Self { hub, has_token, uses_saved_login, saved_network_id, fingerprint })
     }
 
     pub async fn networks(&self) -> Result<Vec<Network>> {
@@ -84,6 +96,10 @@ impl Session {
     pub async fn find_network(&self, name_or_id: &str) -> Result<Network> {
         let mut networks = self.networks().await?;
         networks.retain(|each| each.answers_to(name_or_id));
+        // Anyone can add us to a network of any name.
+        if networks.iter().any(|each| each.taken_up) {
+            networks.retain(|each| each.taken_up);
+        }
         match networks.as_slice() {
             [network] => Ok(network.clone()),
             // A system admin may name any network by its id.
@@ -106,10 +122,25 @@ impl Session {
 
     /// `None` leaves it to the hub, which then reads all that the token may see.
     pub async fn scope(&self, flag: &NetworkFlag) -> Result<Option<String>> {
-        match flag.network.clone().or(variable("ANET_NETWORK_ID")) {
+        match flag.named() {
             Some(name) => Ok(Some(self.find_network(&name).await?.network_id)),
             None => Ok(self.saved_network_id.clone()),
         }
+    }
+
+    /// Like `scope`, for a command that scripts repeat: it seldom or never asks the hub.
+    pub async fn scope_for_work(&self, flag: &NetworkFlag) -> Result<Option<String>> {
+        let name = match flag.named() {
+            Some(name) if !Network::is_id(&name) => name,
+            id => return Ok(id.or(self.saved_network_id.clone())),
+        };
+        let key = format!("{} {name}", self.fingerprint);
+        if let Some(id) = recent_names::recall(&key) {
+            return Ok(Some(id));
+        }
+        let id = self.find_network(&name).await?.network_id;
+        recent_names::remember(key, id.clone());
+        Ok(Some(id))
     }
 
     /// The id of the one network that a command is about.
@@ -117,8 +148,14 @@ impl Session {
         if let Some(id) = self.scope(flag).await? {
             return Ok(id);
         }
-        match self.networks().await?.as_slice() {
+        let (own, offered): (Vec<_>, Vec<_>) =
+            self.networks().await?.into_iter().partition(|each| each.taken_up);
+        match own.as_slice() {
             [only] => Ok(only.network_id.clone()),
+            [] if !offered.is_empty() => anyhow::bail!(
+                "you have taken up no network; `anet network ls` lists those that you were added \
+                 to, and `anet network use NAME` takes one up"
+            ),
             [] => anyhow::bail!("you are in no network; run `anet network create NAME`"),
             _ => Err(Exit::Usage.because("choose a network with --network or `anet network use`")),
         }

@@ -49,16 +49,32 @@ pub struct Network {
     /// A CommHub server leaves it out.
     #[serde(default)]
     pub owner_name: String,
+    /// False where someone else added us or made us the owner, until we agree.
+    #[serde(default = "always")]
+    pub taken_up: bool,
+}
+
+fn always() -> bool {
+    true
 }
 
 impl Network {
+    pub fn is_id(text: &str) -> bool {
+        text.strip_prefix("net_").is_some_and(|rest| {
+            rest.len() == 12 && rest.bytes().all(|byte| byte.is_ascii_hexdigit())
+        })
+    }
+
     /// `OWNER/NAME`, since everyone's first network is called `default`.
     pub fn full_name(&self) -> String {
         format!("{}/{}", self.owner_name, self.network_name)
     }
 
-    /// Whether `text` is its id, its name or its full name.
+    /// Whether `text` is its id, its name or its full name. An id is never taken for a name.
     pub fn answers_to(&self, text: &str) -> bool {
+        if Self::is_id(text) {
+            return text == self.network_id;
+        }
         let is_full_name = text.split_once('/').is_some_and(|(owner, name)| {
             owner.eq_ignore_ascii_case(&self.owner_name) && name == self.network_name
         });

@@ -100,7 +100,7 @@ pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
 }
 
 async fn ls(session: &Session, filter: Filter, out: Output) -> Result<()> {
-    let network_id = session.scope(&filter.network).await?;
+    let network_id = session.scope_for_work(&filter.network).await?;
     let request = |wanted: usize| {
         (session.hub.get(&["api", "files"]))
             .with("network_id", network_id.as_ref())
@@ -201,7 +201,7 @@ async fn put(session: &Session, Put { paths, name, network }: Put, out: Output) 
     if let (Some(name), [only]) = (name, sources.as_mut_slice()) {
         only.name = name;
     }
-    let network_id = session.scope(&network).await?;
+    let network_id = session.scope_for_work(&network).await?;
     let keep = async |files: &[StoredFile]| files.to_vec();
     let files = upload::all(&session.hub, &sources, network_id.as_deref(), keep).await?;
     let ids: Vec<_> = files.iter().map(|file| file.file_id.as_str()).collect();

@@ -138,7 +138,7 @@ async fn send(session: &Session, args: &Args) -> Result<Value> {
     let context =
         args.context_file.as_ref().map(|path| input::context(path, limits)).transpose()?;
     let sources = upload::open_all(&args.file, limits)?;
-    let network_id = session.scope(&args.network).await?;
+    let network_id = session.scope_for_work(&args.network).await?;
     if let Some(folder) = &args.save {
         save::prepare(folder)?;
     }

@@ -10,6 +10,8 @@ mod node_faults;
 mod node_files;
 mod node_setup;
 mod relay;
+mod remote;
 mod shell;
+mod take_up;
 mod tasks;
 mod terminal;

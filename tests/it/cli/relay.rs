@@ -1,10 +1,12 @@
-//! A way to a test's hub that can treat files badly, and that counts what the hub sends.
+//! A way to a test's hub that can treat files badly, and that notes what passes.
 
 use std::io::{Read, Write};
-use std::net::{Shutdown, TcpListener, TcpStream};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::thread;
+
+use socket2::{Domain, Socket, Type};
 
 use crate::support::*;
 
@@ -30,6 +32,9 @@ struct State {
     fault: Mutex<Fault>,
     from_hub: AtomicUsize,
     stalled: AtomicBool,
+    /// The first line of each.
+    requests: Mutex<Vec<String>>,
+    refusals: AtomicUsize,
     closed: AtomicBool,
 }
 
@@ -40,13 +45,22 @@ pub struct Relay {
 
 impl Relay {
     pub fn to(hub: &TestHub) -> Self {
+        Self::from_host(1, hub)
+    }
+
+    /// The hub sees 127.0.0.2, which it does not spare its rate limits.
+    pub fn from_afar(hub: &TestHub) -> Self {
+        Self::from_host(2, hub)
+    }
+
+    fn from_host(host: u8, hub: &TestHub) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap().to_string();
         let state = Arc::new(State::default());
-        let (hub, shared) = (hub.address().to_owned(), state.clone());
+        let (hub, shared) = (hub.address().parse().unwrap(), state.clone());
         thread::spawn(move || {
             for client in listener.incoming().take_while(|_| !shared.closed.load(SeqCst)) {
-                if let (Ok(client), Ok(hub)) = (client, TcpStream::connect(&hub)) {
+                if let (Ok(client), Ok(hub)) = (client, connect(host, hub)) {
                     let state = shared.clone();
                     thread::spawn(move || carry(&client, &hub, &state));
                 }
@@ -57,6 +71,15 @@ impl Relay {
 
     pub fn set(&self, fault: Fault) {
         *self.state.fault.lock().unwrap() = fault;
+    }
+
+    pub fn take_requests(&self) -> Vec<String> {
+        std::mem::take(&mut self.state.requests.lock().unwrap())
+    }
+
+    /// How often the hub has answered 429.
+    pub fn refusals(&self) -> usize {
+        self.state.refusals.load(SeqCst)
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -75,10 +98,21 @@ impl Drop for Relay {
     }
 }
 
+fn connect(host: u8, hub: SocketAddr) -> std::io::Result<TcpStream> {
+    let socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
+    socket.bind(&SocketAddr::from(([127, 0, 0, host], 0)).into())?;
+    socket.connect(&hub.into())?;
+    Ok(socket.into())
+}
+
 fn carry(client: &TcpStream, hub: &TcpStream, state: &State) {
     let downloaded = Mutex::new(None);
     let swallows = AtomicBool::new(false);
     let request = |piece: &mut [u8]| {
+        let line = piece.split(|byte| *byte == b'\r').next().unwrap();
+        if line.ends_with(b" HTTP/1.1") {
+            state.requests.lock().unwrap().push(String::from_utf8_lossy(line).into_owned());
+        }
         *downloaded.lock().unwrap() = piece.starts_with(b"GET /api/files/").then_some(0);
         let mut fault = state.fault.lock().unwrap();
         if *fault == Fault::StallNamedUpload && piece.starts_with(b"POST /api/files?name=stalls") {
@@ -97,6 +131,7 @@ fn carry(client: &TcpStream, hub: &TcpStream, state: &State) {
     };
     let response = |piece: &mut [u8]| {
         state.from_hub.fetch_add(piece.len(), SeqCst);
+        state.refusals.fetch_add(piece.starts_with(b"HTTP/1.1 429").into(), SeqCst);
         let mut downloaded = downloaded.lock().unwrap();
         let Some(before) = *downloaded else { return Some(piece.len()) };
         *downloaded = Some(before + piece.len());

@@ -1,14 +1,18 @@
 //! `anet status`.
 
+mod watch;
+
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::live::Changes;
 use super::output::{Output, counts, dollars, plain};
 use super::session::{NetworkFlag, Session};
 use super::table;
 use crate::client::rows::{Network, list};
 use crate::client::{Hub, HubError, PAGE, pages};
+
+/// What `fetch` costs, if each list fits one page.
+const SNAPSHOT_REQUESTS: u32 = 3;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,17 +36,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
         let status = fetch(hub, network_id.as_deref(), out).await?;
         return out.show(&status, describe(&status, &networks));
     }
-    let mut changes = Changes::open(hub, network_id.clone(), "task,presence", 3).await?;
-    let screen = console::Term::stdout();
-    loop {
-        let looked = fetch(hub, network_id.as_deref(), out).await;
-        let Some(status) = changes.tolerate(looked).await? else { continue };
-        if screen.is_term() && !out.json {
-            screen.clear_screen()?;
-        }
-        out.show_item(&status, describe(&status, &networks))?;
-        changes.next().await?;
-    }
+    watch::run(hub, network_id.as_deref(), &networks, out).await
 }
 
 async fn fetch(hub: &Hub, network_id: Option<&str>, out: Output) -> Result<Value, HubError> {
