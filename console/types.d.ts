@@ -17,6 +17,8 @@ export interface Network {
   network_name: string;
   owner_name: string;
   member_role?: Role;
+  /** False where someone else added the user, until they agree. */
+  taken_up?: boolean;
 }
 
 export interface Identity {

@@ -6,10 +6,20 @@ import { queryString } from "./route.js";
 /** @typedef {{ code?: string, error?: string, message?: string, retry_after_seconds?: number }} Refusal */
 
 const TOKEN_KEY = "anet.token";
-const TRIES_WHILE_BUSY = 4;
+/** In seconds: two rounds of the rate limit. */
+const PATIENCE = 130;
 
-/** Fires `expired` when the hub no longer accepts the token. */
+/** Fires `expired` when the hub no longer accepts the token, and `change` with each new one. */
 export const login = new EventTarget();
+
+/** Fires `change` when a request starts or stops waiting for the hub. */
+export const pauses = new EventTarget();
+/** @type {Set<{ until: number }>} */
+const waiting = new Set();
+
+/** When the next waiting request will be tried again, if there is one. */
+export const nextTry = () =>
+  waiting.size ? Math.min(...[...waiting].map(({ until }) => until)) : undefined;
 
 // Held here as well, so that a sign-in in another tab does not change who this one acts as.
 let token = localStorage.getItem(TOKEN_KEY);
@@ -20,14 +30,16 @@ export const hasToken = () => token !== null;
 export function setToken(next) {
   if (next) localStorage.setItem(TOKEN_KEY, next);
   else if (localStorage.getItem(TOKEN_KEY) === token) localStorage.removeItem(TOKEN_KEY);
+  if (token === next) return;
   token = next;
+  login.dispatchEvent(new Event("change"));
 }
 
 export class ApiError extends Error {
   /**
    * @param {string} message
    * @param {string} code
-   * @param {number} [retryAfter] In seconds.
+   * @param {number} [retryAfter] In seconds; only if the request came too early and did nothing.
    */
   constructor(message, code, retryAfter) {
     super(message);
@@ -49,30 +61,60 @@ export const path = (raw, ...values) => String.raw({ raw }, ...values.map(encode
 export const authorization = () => new Headers(token ? { Authorization: `Bearer ${token}` } : {});
 
 /**
- * Tries again while the hub is too busy, in which case it has changed nothing.
+ * Tries again whenever the hub asks for a pause, in which case it has changed nothing.
  * @template T
  * @param {() => Promise<T>} attempt
+ * @param {{ signal?: AbortSignal, patience?: number }} [options] `patience` is in seconds.
  */
-export async function patiently(attempt) {
-  for (let tries = 1; ; tries++) {
+export async function patiently(attempt, { signal, patience = PATIENCE } = {}) {
+  const asker = token;
+  for (;;) {
     try {
       return await attempt();
     } catch (error) {
-      const isBusy = error instanceof ApiError && error.code === "overloaded";
-      if (!isBusy || tries === TRIES_WHILE_BUSY) throw error;
-      await new Promise((resume) => setTimeout(resume, 1000 * (error.retryAfter ?? 1)));
+      const seconds = error instanceof ApiError ? error.retryAfter : undefined;
+      if (!seconds || (patience -= seconds) < 0 || signal?.aborted) throw error;
+      await pause(seconds, signal);
+      // What one person asked for must not be done in the name of the next.
+      if (signal?.aborted || token !== asker) throw error;
     }
   }
+}
+
+/**
+ * Ends early with `signal`, or when the person signs out.
+ * @param {number} seconds
+ * @param {AbortSignal} [signal]
+ */
+async function pause(seconds, signal) {
+  const [entry, over] = [{ until: Date.now() + 1000 * seconds }, new AbortController()];
+  waiting.add(entry);
+  pauses.dispatchEvent(new Event("change"));
+  await new Promise((resume) => {
+    setTimeout(resume, 1000 * seconds);
+    signal?.addEventListener("abort", resume, { signal: over.signal });
+    login.addEventListener("change", resume, { signal: over.signal });
+  });
+  over.abort();
+  waiting.delete(entry);
+  pauses.dispatchEvent(new Event("change"));
+}
+
+/** Forgets the token at once, and then has the hub revoke it. */
+export async function signOut() {
+  const headers = authorization();
+  setToken(null);
+  await patiently(() => request("POST", "api/auth/logout", { headers, keepalive: true }));
 }
 
 /**
  * Paths are relative, so that the console also works behind a proxy's prefix.
  * @param {string} method
  * @param {string} url
- * @param {{ query?: Query, body?: object, signal?: AbortSignal, keepalive?: boolean }} [options]
+ * @param {{ query?: Query, body?: object, signal?: AbortSignal, keepalive?: boolean, headers?: Headers }} [options]
  */
-export async function request(method, url, { query = {}, body, signal, keepalive } = {}) {
-  const headers = authorization();
+export async function request(method, url, options = {}) {
+  const { query = {}, body, signal, keepalive, headers = authorization() } = options;
   if (body) headers.set("Content-Type", "application/json");
   const sending = fetch(url + queryString(query), {
     method,
@@ -88,19 +130,34 @@ export async function request(method, url, { query = {}, body, signal, keepalive
     );
   });
   if (response.ok) return response;
-  throw refusal(await response.json().catch(() => ({})), response.status, headers);
+  const answer = await response.json().catch(() => ({}));
+  throw refusal(answer, response.status, response.headers.get("Retry-After"), headers);
 }
 
 /**
  * The error for an answer that is no success.
  * @param {Refusal} answer
  * @param {number} status
+ * @param {string | null} retryHeader
  * @param {Headers} sent The request's.
  */
-export function refusal(answer, status, sent) {
+export function refusal(answer, status, retryHeader, sent) {
   const isPresentToken = sent.get("Authorization") === authorization().get("Authorization");
   if (answer.code === "invalid_token" && isPresentToken) login.dispatchEvent(new Event("expired"));
-  return new ApiError(describe(answer, status), answer.code ?? "", answer.retry_after_seconds);
+  const asked = status === 429 || status === 503 ? pauseAskedFor(answer, retryHeader) : undefined;
+  // A proxy's rate limit may name no time.
+  const retryAfter = asked ?? (status === 429 && !answer.code ? 5 : undefined);
+  return new ApiError(describe(answer, status), answer.code ?? "", retryAfter);
+}
+
+/**
+ * @param {Refusal} answer
+ * @param {string | null} header Seconds, or a date.
+ */
+function pauseAskedFor(answer, header) {
+  if (header === null) return answer.retry_after_seconds;
+  const seconds = /^\d+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
+  return Math.max(1, Math.ceil(seconds) || 1);
 }
 
 /**
@@ -118,6 +175,7 @@ function describe({ error, message, retry_after_seconds: wait }, status) {
 }
 
 /**
+ * One attempt. Callers wrap it in `patiently`, or leave that to `sync`.
  * @param {string} url
  * @param {Query} [query]
  * @returns {Promise<any>}

@@ -30,7 +30,9 @@ export async function upload(file, { network_id, signal, onProgress }) {
     transfer.send(file);
   });
   if (transfer.status === 200) return transfer.response.file_id;
-  if (transfer.status) throw refusal(transfer.response ?? {}, transfer.status, headers);
+  const retryHeader = transfer.getResponseHeader("Retry-After");
+  if (transfer.status)
+    throw refusal(transfer.response ?? {}, transfer.status, retryHeader, headers);
   signal.throwIfAborted();
   throw new ApiError(
     "The connection broke, or the file has changed since you chose it.",

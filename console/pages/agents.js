@@ -115,6 +115,7 @@ export function agentsCard(view, onChange) {
     },
     apply,
     interval: 10_000,
+    keepAs: "agents",
   });
   return card("Agents", list.search, list.body);
 }

@@ -1,6 +1,6 @@
 // The state of the audit log's hash chain.
 
-import { explain, get } from "../lib/api.js";
+import { explain, get, patiently } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { dayAndClock, number } from "../lib/format.js";
 import { isSystemAdmin } from "../lib/rights.js";
@@ -41,7 +41,7 @@ export function chainCard(view) {
   async function check() {
     fill(body, loading());
     try {
-      const fresh = { ...(await get("api/audit-log/verify")), at: new Date() };
+      const fresh = { ...(await patiently(() => get("api/audit-log/verify"))), at: new Date() };
       fill(body, verdict((lastCheck = fresh)));
     } catch (error) {
       fill(body, problem(explain(error)));

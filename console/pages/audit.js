@@ -1,4 +1,4 @@
-import { explain, get, request } from "../lib/api.js";
+import { explain, get, patiently, request } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { save } from "../lib/files.js";
 import { dayAndClock, parseTime, recentSpan } from "../lib/format.js";
@@ -25,9 +25,9 @@ const PAGE_SIZE = 50;
  */
 async function download(filters, format) {
   try {
-    const response = await request("GET", "api/audit-log/export", {
-      query: { ...filters, format },
-    });
+    const response = await patiently(() =>
+      request("GET", "api/audit-log/export", { query: { ...filters, format } }),
+    );
     save(`audit-log.${format}`, await response.blob());
   } catch (error) {
     toast(`The export failed. ${explain(error)}`, "bad");

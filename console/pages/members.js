@@ -64,7 +64,13 @@ export function membersSection(view) {
       title: "Add a member",
       fields: [field("Username", input("username", { required: true })), roleField(network)],
       action: "Add",
-      submit: (values) => send("POST", url, values).then(reload),
+      async submit(values) {
+        await send("POST", url, values);
+        toast(
+          "Added. To make this network one of theirs, they choose it in the switcher and take it up.",
+        );
+        await reload();
+      },
     });
 
   /** @type {Column<Member>[]} */

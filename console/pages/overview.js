@@ -54,6 +54,7 @@ function storageTile(view) {
     isOutdatedBy: (change) =>
       change.type === "task" || (change.type === "audit" && change.row.action.endsWith("_file")),
     interval: 30_000,
+    keepAs: "storage",
   });
   return stored;
 }
@@ -127,6 +128,7 @@ export function overviewPage(view) {
     show,
     isOutdatedBy: (change) => change.type === "task",
     interval: 15_000,
+    keepAs: `charts ${range.name}`,
   });
   const agents = agentsCard(view, (all) => {
     const present = all.filter((agent) => agent.connected || agent.status !== "offline");

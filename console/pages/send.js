@@ -1,6 +1,6 @@
 // The form that sends a task.
 
-import { get, send } from "../lib/api.js";
+import { get, patiently, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { number } from "../lib/format.js";
 import { go } from "../lib/route.js";
@@ -62,7 +62,7 @@ function sendDialog(view) {
     action: "Send",
     async submit() {
       /** @type {{ limits: Limits }} */
-      const { limits } = await get("health");
+      const { limits } = await patiently(() => get("health"));
       checkLength(text.value(), limits);
       const sent = await picker.sendWith(limits, (files) => {
         // Read only now, so that what was typed during the uploads goes too.

@@ -9,7 +9,7 @@ import { icon } from "../ui/icons.js";
 import { button, emptyState, iconButton, pageHead } from "../ui/widgets.js";
 import { accessPage } from "./access.js";
 import { auditPage } from "./audit.js";
-import { addNetworkDialog, networkNames } from "./networks.js";
+import { addNetworkDialog, networkNames, takeUpNotice } from "./networks.js";
 import { overviewPage } from "./overview.js";
 import { brand } from "./sign-in.js";
 import { taskPage } from "./task.js";
@@ -42,6 +42,7 @@ const missingPage = () => [
 export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
   const addNetwork = () => addNetworkDialog(networkAdded);
   const switcher = select("network", [...networkNames(me)], network?.network_id);
+  if (!network) switcher.selectedIndex = -1;
   switcher.ariaLabel = "Network";
   switcher.addEventListener("change", () => {
     // A task, a filter or a page of results means nothing in another network.
@@ -78,6 +79,9 @@ export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
     icon("alert"),
     "The connection to the hub is lost, so this page may be out of date. Trying again…",
   );
+  const offers = (network ? [network] : me.networks)
+    .filter((it) => it.taken_up === false)
+    .map((it) => takeUpNotice(it, networkAdded));
   const content = h("div", "page");
   const focusHeading = () => content.querySelector("h1")?.focus({ preventScroll: true });
   if (!network) {
@@ -87,7 +91,7 @@ export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
       pageHead("Welcome", ""),
       emptyState(
         "overview",
-        "You are in no network",
+        offers.length ? "You have taken up no network" : "You are in no network",
         "Create one, or join one with an invite code.",
         add,
       ),
@@ -100,7 +104,7 @@ export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
       "shell",
       button("Skip to content", focusHeading, { kind: "skip" }),
       sidebar,
-      h("main", {}, offline, content),
+      h("main", {}, offline, offers, content),
     ),
 
     /** @param {FeedState} state */

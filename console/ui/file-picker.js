@@ -78,7 +78,8 @@ export function filePicker(network_id, closed) {
     const needed = waiting.reduce((sum, file) => sum + file.size, 0);
     if (needed === 0) return;
     /** @type {Storage} */
-    const { bytes, quota_bytes } = (await get("api/stats", { network_id })).storage;
+    const { bytes, quota_bytes } = (await patiently(() => get("api/stats", { network_id })))
+      .storage;
     if (quota_bytes === null || bytes + needed <= quota_bytes) return;
     const left = `${size(Math.max(0, quota_bytes - bytes))} of its ${size(quota_bytes)} quota`;
     throw new Error(`The files need ${size(needed)}, and this network has ${left} left.`);
@@ -91,7 +92,9 @@ export function filePicker(network_id, closed) {
     const onProgress = (/** @type {number} */ bytes) => (bar.value = bytes);
     [bar.value, bar.hidden] = [0, false];
     try {
-      choice.id = await patiently(() => upload(file, { network_id, signal, onProgress }));
+      choice.id = await patiently(() => upload(file, { network_id, signal, onProgress }), {
+        signal,
+      });
       signal.throwIfAborted();
       bar.value = bar.max;
     } catch (error) {

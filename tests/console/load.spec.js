@@ -1,5 +1,20 @@
-import { agent, expect, link, loaded, open, region, row, test, visit } from "./support/fixtures.js";
+import {
+  addMember,
+  agent,
+  answerDialog,
+  button,
+  expect,
+  link,
+  loaded,
+  open,
+  region,
+  row,
+  test,
+  visit,
+} from "./support/fixtures.js";
 import { copyTask, seedTeam } from "./support/seed.js";
+
+const WAITING = "The hub asks for a pause. Waiting";
 
 function apiRequests(page) {
   const paths = [];
@@ -39,15 +54,119 @@ test.describe("from a remote address", () => {
     expect(requests.filter((path) => path === "/api/events")).toHaveLength(1);
   });
 
+  test("three people who each click every 4 s are never locked out", async ({
+    browser,
+    hub,
+    admin,
+  }) => {
+    const everyPage = await seedTeam(hub, admin);
+    const busy = await agent(hub, admin, "busy");
+    const people = [];
+    for (const [name, tour] of [
+      ["reader", everyPage],
+      ["planner", ["1h", "7d", "30d", "24h"].map((range) => `overview?range=${range}`)],
+      ["auditor", ["audit", "overview"]],
+    ]) {
+      const user = await hub.register(name);
+      await addMember(hub, admin, user, "admin");
+      const page = await (await browser.newContext()).newPage();
+      const [requests, statuses] = [apiRequests(page), new Set()];
+      page.on("response", (response) => statuses.add(response.status()));
+      await page.clock.install();
+      await open(page, user, "overview", admin.network);
+      people.push({ name, tour, page, requests, statuses });
+    }
+    // A minute on the pages' clocks, and less on the hub's, which only makes its limit harder.
+    for (let click = 0; click < 15; click++) {
+      for (const { page, tour } of people) await visit(page, tour[click % tour.length]);
+      await busy.start(await busy.send("busy", "more work"));
+      await hub.ok("POST", "/api/auth/tokens", {}, admin.token);
+      for (const { page } of people) await page.clock.runFor(4000);
+    }
+    for (const { name, page, requests, statuses } of people) {
+      console.log(`${name}: ${requests.length} API requests`);
+      expect(requests.length, name).toBeLessThan(60);
+      expect(statuses, name).not.toContain(429);
+      await page.context().close();
+    }
+  });
+
   test.describe("over the limit", () => {
     test.use({ config: "[rate_limits]\napi = 3" });
 
-    test("a page says so, and how long to wait", async ({ page, ann }) => {
+    test("a page says that it waits, and signing out still revokes the token", async ({
+      page,
+      hub,
+      ann,
+    }) => {
       await open(page, ann, "tasks");
       await link(page, "Audit").click();
-      await expect(page.getByRole("alert")).toContainText(/Too many requests.* \d+ s/);
+      await expect(page.getByText(WAITING)).toBeVisible();
+      await page.reload();
+      await expect(page.getByText(WAITING)).toBeVisible();
+      await button(page, "Sign out").click();
+      await expect(page.getByRole("heading", { name: "Sign in" })).toBeVisible();
+      await expect(page.getByText(WAITING)).toBeHidden();
+      await expect(hub.ok("GET", "/api/auth/me", undefined, ann.token)).rejects.toThrow(
+        "invalid_token",
+      );
     });
   });
+});
+
+for (const status of [429, 503]) {
+  test(`a read and a write that get ${status} are repeated after Retry-After`, async ({
+    page,
+    ann,
+  }) => {
+    const refuseOnce = (url) =>
+      page.route(url, (route) => route.fulfill({ status, headers: { "Retry-After": "50" } }), {
+        times: 1,
+      });
+    await page.clock.install();
+    await open(page, ann);
+    await refuseOnce("**/api/tasks?*");
+    await link(page, "Tasks").click();
+    await expect(page.getByText(WAITING)).toBeVisible();
+    await page.clock.runFor(50_000);
+    await expect(page.getByText("No tasks yet")).toBeVisible();
+    await expect(page.getByText(WAITING)).toBeHidden();
+
+    await refuseOnce("**/api/networks");
+    await button(page, "Add a network").click();
+    await answerDialog(page, "Create network", { Name: "later" });
+    await expect(page.getByRole("dialog").getByText(WAITING)).toBeVisible();
+    await page.clock.runFor(50_000);
+    await expect(page.getByRole("option", { selected: true })).toHaveText("later");
+  });
+}
+
+test("signing out works while the hub does not answer", async ({ page, ann }) => {
+  await open(page, ann);
+  await page.route("**/api/auth/logout", () => {});
+  await button(page, "Sign out").click();
+  await expect(page.getByRole("heading", { name: "Sign in" })).toBeVisible();
+  expect(await page.evaluate(() => localStorage.getItem("anet.token"))).toBeNull();
+});
+
+test("a return to the overview shows what has happened since, without a fetch of the agents", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  await page.clock.install();
+  await open(page, ann);
+  // A stream that was slow to open makes the page fetch once more.
+  await page.clock.runFor(15_000);
+  await visit(page, "tasks");
+  const requests = apiRequests(page);
+  await (await agent(hub, ann, "newcomer")).send("newcomer", "Sent meanwhile");
+  await expect(row(page, "Sent meanwhile")).toBeVisible();
+  await visit(page, "overview");
+  await expect(row(region(page, "Agents"), "newcomer")).toBeVisible();
+  await page.clock.runFor(15_000);
+  await expect(page.getByRole("group", { name: "Tasks sent" })).toContainText("1 open now");
+  expect(requests).not.toContain("/api/status");
 });
 
 test("nothing is polled while nothing changes", async ({ page, ann }) => {

@@ -98,6 +98,30 @@ test("the switcher shows one network at a time, and follows joining and removal"
   await expect(row(page, "-agent")).toHaveText([/anns-agent/]);
 });
 
+test("a network that someone else adds you to is marked, and no default until you take it up", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  const eve = await hub.register("eve");
+  await addMember(hub, eve, ann, "member");
+  const switcher = page.getByLabel("Network", { exact: true });
+  const takeUp = page.getByRole("button", { name: "Take it up" });
+  await open(page, ann, "overview", "");
+  await expect(switcher).toHaveValue(ann.network);
+  await switcher.selectOption({ label: "default (eve, not taken up)" });
+  await expect(takeUp).toBeVisible();
+  await page.reload();
+  await expect(switcher).toHaveValue(ann.network);
+
+  await hub.ok("DELETE", `/api/networks/${ann.network}`, undefined, ann.token);
+  await expect(page.getByText("You have taken up no network")).toBeVisible();
+  await takeUp.click();
+  await expect(page.getByRole("option", { selected: true })).toHaveText("default");
+  await expect(switcher).toHaveValue(eve.network);
+  await expect(takeUp).toBeHidden();
+});
+
 test("a link to a task opens in that task's network", async ({ page, hub, ann }) => {
   const bob = await hub.register("bob");
   const id = await (await agent(hub, bob, "boss")).send("worker", "Shared work");
