@@ -104,7 +104,9 @@ def status(folder, url, trusted=None):
 
 
 def openssl(folder, arguments):
-    subprocess.run(["openssl", *shlex.split(arguments)], cwd=folder, check=True, capture_output=True)
+    subprocess.run(
+        ["openssl", *shlex.split(arguments)], cwd=folder, check=True, capture_output=True
+    )
 
 
 SELF_SIGNED = (
