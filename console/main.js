@@ -79,10 +79,12 @@ async function leave() {
 const showGate = (notice) => fill(root, h("main", "gate", notice, button("Sign out", leave)));
 
 function showPause() {
-  const until = nextTry();
-  if (until === undefined) return pauseNote.remove();
-  const at = new Date(until).toLocaleTimeString();
-  fill(pauseNote, `The hub asks for a pause. Waiting, and trying again at ${at}.`);
+  const next = nextTry();
+  if (!next) return pauseNote.remove();
+  const at = new Date(next.until).toLocaleTimeString();
+  const isPlain = ["", "rate_limit_exceeded", "overloaded"].includes(next.error.code);
+  const cause = isPlain ? "The hub asks for a pause." : next.error.message;
+  fill(pauseNote, `${cause} Waiting, and trying again at ${at}.`);
   // Everything behind a dialog is dimmed, and hidden from screen readers.
   (document.querySelector("dialog[open] form") ?? toasts).append(pauseNote);
   if (!me && hasToken()) showGate();

@@ -14,12 +14,11 @@ export const login = new EventTarget();
 
 /** Fires `change` when a request starts or stops waiting for the hub. */
 export const pauses = new EventTarget();
-/** @type {Set<{ until: number }>} */
+/** @type {Set<{ until: number, error: ApiError }>} */
 const waiting = new Set();
 
-/** When the next waiting request will be tried again, if there is one. */
-export const nextTry = () =>
-  waiting.size ? Math.min(...[...waiting].map(({ until }) => until)) : undefined;
+/** The waiting request that will be tried next, if there is one. */
+export const nextTry = () => [...waiting].sort((a, b) => a.until - b.until)[0];
 
 // Held here as well, so that a sign-in in another tab does not change who this one acts as.
 let token = localStorage.getItem(TOKEN_KEY);
@@ -68,13 +67,15 @@ export const authorization = () => new Headers(token ? { Authorization: `Bearer 
  */
 export async function patiently(attempt, { signal, patience = PATIENCE } = {}) {
   const asker = token;
-  for (;;) {
+  for (let tries = 1; ; tries++) {
     try {
       return await attempt();
     } catch (error) {
-      const seconds = error instanceof ApiError ? error.retryAfter : undefined;
-      if (!seconds || (patience -= seconds) < 0 || signal?.aborted) throw error;
-      await pause(seconds, signal);
+      if (!(error instanceof ApiError) || !error.retryAfter || signal?.aborted) throw error;
+      // A fault that lasts, such as a full disk, must not use up the rate limit.
+      const seconds = Math.max(error.retryAfter, Math.min(tries, 15));
+      if ((patience -= seconds) < 0) throw error;
+      await pause(seconds, error, signal);
       // What one person asked for must not be done in the name of the next.
       if (signal?.aborted || token !== asker) throw error;
     }
@@ -84,10 +85,11 @@ export async function patiently(attempt, { signal, patience = PATIENCE } = {}) {
 /**
  * Ends early with `signal`, or when the person signs out.
  * @param {number} seconds
+ * @param {ApiError} error
  * @param {AbortSignal} [signal]
  */
-async function pause(seconds, signal) {
-  const [entry, over] = [{ until: Date.now() + 1000 * seconds }, new AbortController()];
+async function pause(seconds, error, signal) {
+  const [entry, over] = [{ until: Date.now() + 1000 * seconds, error }, new AbortController()];
   waiting.add(entry);
   pauses.dispatchEvent(new Event("change"));
   await new Promise((resume) => {

@@ -141,6 +141,21 @@ for (const status of [429, 503]) {
   });
 }
 
+test("a hub with a full disk is waited for, and the page says why", async ({ page, ann }) => {
+  await open(page, ann);
+  const json = {
+    code: "storage_unavailable",
+    error: "storage unavailable",
+    message: "The disk is full.",
+    retry_after_seconds: 1,
+  };
+  await page.route("**/api/tasks?*", (route) => route.fulfill({ status: 503, json }));
+  await link(page, "Tasks").click();
+  await expect(page.getByText("The disk is full. Waiting")).toBeVisible();
+  await page.unroute("**/api/tasks?*");
+  await expect(page.getByText("No tasks yet")).toBeVisible();
+});
+
 test("signing out works while the hub does not answer", async ({ page, ann }) => {
   await open(page, ann);
   await page.route("**/api/auth/logout", () => {});

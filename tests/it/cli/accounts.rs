@@ -128,9 +128,9 @@ fn networks_are_created_shared_renamed_and_deleted() {
     assert_eq!(column(&bob.json("network")["networks"], "network_name"), ["default"]);
 
     ann.ok("network members add bob");
-    bob.run("network use default").fails(2, "ann/default");
     bob.run("network use carol/default").fails(4, "no network");
     bob.ok("network use ann/default");
+    bob.run("network use default").fails(2, "ann/default");
     assert!(has_row(&bob.ok("network ls"), &["*", "default", "ann", "member"]));
     assert!(has_row(&bob.ok("network info"), &["Owner:", "ann"]));
     assert!(has_row(&bob.ok("status --network Bob/default"), &["Network:", "bob/default"]));
