@@ -149,7 +149,7 @@ test("a viewer sees no control that they cannot use, and gains them with a role"
   await visit(page, "tasks");
   await expect(buttons).toHaveText(["Filter"]);
   await visit(page, "audit");
-  await expect(buttons).toHaveText(["Export CSV", "Export JSON Lines", "Filter", "View"]);
+  await expect(buttons).toHaveText(["Export CSV", "Export JSON Lines", "Filter", "View", "View"]);
   await visit(page, "access/members");
   await expect(page.getByRole("navigation", { name: "Access" }).getByRole("link")).toHaveText([
     "Tokens",
