@@ -128,9 +128,9 @@ fn networks_are_created_shared_renamed_and_deleted() {
     assert_eq!(column(&bob.json("network")["networks"], "network_name"), ["default"]);
 
     ann.ok("network members add bob");
-    bob.run("network use default").fails(2, "ann/default");
     bob.run("network use carol/default").fails(4, "no network");
     bob.ok("network use ann/default");
+    bob.run("network use default").fails(2, "ann/default");
     assert!(has_row(&bob.ok("network ls"), &["*", "default", "ann", "member"]));
     assert!(has_row(&bob.ok("network info"), &["Owner:", "ann"]));
     assert!(has_row(&bob.ok("status --network Bob/default"), &["Network:", "bob/default"]));
@@ -207,4 +207,14 @@ fn connect_prints_set_ups_whose_token_acts_as_that_agent() {
 
     let agent = hub.anonymous().with_header("Authorization", &bearer);
     assert_eq!(agent.task(&agent.send_task("peer", "hello"))["from_name"], "书桌");
+}
+
+#[test]
+fn credentials_are_read_from_a_file_that_powershell_wrote() {
+    let hub = TestHub::start();
+    let lines = format!("\u{feff}admin\r\n{PASSWORD}\r\n");
+    let saved: Vec<_> = lines.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(
+        Shell::new().pipe(saved, &format!("login --hub {}", hub.url)).ok().contains("as admin")
+    );
 }
