@@ -12,12 +12,15 @@ use tokio::sync::watch;
 
 use crate::live::Live;
 use crate::model::settings::Settings;
-use crate::model::{Caller, Code, Error, Kind, Principal, Result};
+use crate::model::{Caller, Code, Error, Kind, Payer, Principal, Result};
 use crate::ops::{Job, Wake, WriteQueue};
 use crate::store::{Checkpoints, Tx, WriteConnection};
 
-/// A batch takes no more commands after this long, so that a flood delays others by little.
-const BATCH_TIME: Duration = Duration::from_millis(3);
+/// Each payer's time in one batch. A flood so delays others by little, however costly its commands.
+const SLICE: Duration = Duration::from_millis(1);
+const LONGEST_BATCH: Duration = Duration::from_millis(20);
+/// For so long after one user's command has followed another's, the hub counts as shared.
+const SHARING: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct WriterStats {
@@ -51,6 +54,8 @@ impl Writer {
             stats: counters,
             queue,
             checkpoints,
+            last_payer: None,
+            shared_until: Instant::now(),
             is_idle: true,
             storage_failing: false,
             _life: life,
@@ -79,6 +84,8 @@ pub(crate) struct DbWriter {
     stats: Arc<WriterStats>,
     queue: WriteQueue,
     checkpoints: Checkpoints,
+    last_payer: Option<Payer>,
+    shared_until: Instant,
     /// Whether nothing was committed since the last [`TidyWal`].
     is_idle: bool,
     storage_failing: bool,
@@ -91,7 +98,7 @@ impl Actor for DbWriter {
 
 impl Drop for DbWriter {
     fn drop(&mut self) {
-        while self.queue.take().is_some() {}
+        self.queue.take_all();
     }
 }
 
@@ -127,25 +134,58 @@ impl DbWriter {
         Ok(())
     }
 
+    /// While a checkpoint is catching up, each payer gets one command, so that it can.
+    fn slice(&self) -> Duration {
+        if self.checkpoints.is_catching_up() { Duration::ZERO } else { SLICE }
+    }
+
+    /// Runs commands until nobody who is waiting has time left in this batch.
+    fn fill(
+        &self,
+        tx: &Tx,
+        batch: &mut Vec<Box<dyn Job>>,
+        spent: &mut Vec<(Payer, Duration)>,
+    ) -> Result<()> {
+        let began = Instant::now();
+        let mut now = began;
+        while now - began < LONGEST_BATCH
+            && let Some((payer, mut job)) = self.queue.take()
+        {
+            let outcome = self.run(tx, &mut *job);
+            batch.push(job);
+            let at = spent.iter().position(|(other, _)| *other == payer).unwrap_or_else(|| {
+                spent.push((payer.clone(), Duration::ZERO));
+                spent.len() - 1
+            });
+            let before = std::mem::replace(&mut now, Instant::now());
+            spent[at].1 += now - before;
+            if spent[at].1 < self.slice() {
+                self.queue.give_turn(payer);
+            }
+            outcome?;
+        }
+        Ok(())
+    }
+
     fn commit(&mut self, context: &mut actix::Context<Self>) {
         if self.queue.waiting() == 0 {
             return;
         }
-        let mut batch = Vec::new();
-        let committed = self.connection.transaction(|tx| {
-            let started = Instant::now();
-            while (batch.is_empty() || started.elapsed() < BATCH_TIME)
-                && let Some(mut job) = self.queue.take()
-            {
-                let outcome = self.run(tx, &mut *job);
-                batch.push(job);
-                outcome?;
+        let (mut batch, mut spent) = (Vec::new(), Vec::new());
+        let committed = self.connection.transaction(|tx| self.fill(tx, &mut batch, &mut spent));
+        for (payer, time) in spent {
+            if time >= self.slice() {
+                self.queue.give_turn(payer.clone());
             }
-            Ok(())
-        });
+            if !matches!(payer, Payer::Hub | Payer::Strangers)
+                && self.last_payer.replace(payer.clone()).is_some_and(|last| last != payer)
+            {
+                self.shared_until = Instant::now() + SHARING;
+            }
+        }
         if batch.is_empty() {
             // The transaction could not begin, and those who waited for it should wait no longer.
-            batch.extend(std::iter::from_fn(|| self.queue.take()));
+            batch = self.queue.take_all();
         }
         let commands = batch.len();
         self.stats.commands.fetch_add(commands as u64, Ordering::Relaxed);
@@ -161,7 +201,9 @@ impl DbWriter {
         }
         batch.into_iter().for_each(|job| job.answer(committed.as_ref().err()));
         self.is_idle = false;
-        if let Err(error) = self.checkpoints.advance(&self.connection, commands) {
+        if let Err(error) =
+            self.checkpoints.advance(&self.connection, commands, Instant::now() < self.shared_until)
+        {
             log::debug!("a checkpoint failed: {error}");
         }
     }

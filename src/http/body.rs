@@ -84,17 +84,21 @@ pub async fn read_json(
     if exchange.hub().may_be_outdated(caller) {
         *caller = exchange.hub().renewed(caller).await?;
     }
-    parse(&body, &exchange.hub().settings().limits)
+    let limits = &exchange.hub().settings().limits;
+    let calls = match *caller.principal {
+        Principal::Anonymous => 1,
+        _ => (limits.batch_length.get() as usize).max(100),
+    };
+    parse(&body, limits, VALUES_PER_CALL * calls)
 }
 
-fn parse(bytes: &[u8], limits: &Limits) -> Result<Option<Value>> {
+fn parse(bytes: &[u8], limits: &Limits, most: usize) -> Result<Option<Value>> {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     if bytes.trim_ascii().is_empty() {
         return Ok(None);
     }
     let deepest = limits.json_depth.get();
     let too_deep = || Code::JsonTooDeep.saying(format!("JSON may nest at most {deepest} levels."));
-    let most = VALUES_PER_CALL * (limits.batch_length.get() as usize).max(100);
     match (bytes.len() > most).then(|| extent(bytes)) {
         Some((_, levels)) if levels > deepest => return Err(too_deep()),
         Some((values, _)) if values > most => {

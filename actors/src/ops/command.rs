@@ -7,7 +7,7 @@ use crate::model::*;
 use crate::store::{Db, IN_ROW_BYTES, ROW_BYTES, Tx};
 
 /// Rows per command, for work that goes in steps: few enough that other writers hardly notice.
-pub(crate) const STEP: i64 = 100;
+pub(crate) const STEP: i64 = 25;
 
 /// One mutation. It runs in a savepoint, so an error undoes all of it, its record included.
 pub trait Command: Send + 'static {

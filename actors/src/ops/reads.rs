@@ -14,8 +14,10 @@ use crate::live::Turns;
 use crate::model::*;
 use crate::store::Db;
 
+type Query = Box<dyn FnOnce(Result<&Db>) + Send>;
+
 pub(crate) struct ReadJob {
-    pub run: Box<dyn FnOnce(Result<&Db>) + Send>,
+    pub run: Query,
     pub is_abandoned: Arc<AtomicBool>,
     pub queued: Instant,
     /// For the wait, and again for the query. The hub's own work has none.

@@ -6,7 +6,7 @@ use crate::store::{LOGIN_IDLE_LIMIT, Old, Tx};
 
 /// How long the use of a token that has ended is still put on record.
 const DEAD_TOKEN_MEMORY: std::time::Duration = DAY.saturating_mul(90);
-const ROWS_PER_LOOK: i64 = 100 * STEP;
+const ROWS_PER_LOOK: i64 = 10_000;
 
 pub(crate) async fn apply(core: &Core) -> Result<()> {
     let (hub, keep) = (&Caller::hub(), &core.settings().retention);

@@ -65,16 +65,24 @@ pub(crate) struct WriteQueue(Arc<Mutex<Turns<Box<dyn Job>>>>);
 
 impl Default for WriteQueue {
     fn default() -> Self {
-        Self(Arc::new(Mutex::new(Turns::new(usize::MAX))))
+        Self(Arc::new(Mutex::new(Turns::new(1))))
     }
 }
 
 impl WriteQueue {
-    pub fn take(&self) -> Option<Box<dyn Job>> {
+    /// Its payer gets no other turn until [`Self::give_turn`].
+    pub fn take(&self) -> Option<(Payer, Box<dyn Job>)> {
+        self.0.lock().next()
+    }
+
+    pub fn give_turn(&self, payer: Payer) {
+        self.0.lock().finish(payer);
+    }
+
+    pub fn take_all(&self) -> Vec<Box<dyn Job>> {
         let mut turns = self.0.lock();
-        let (payer, job) = turns.next()?;
-        turns.finish(payer);
-        Some(job)
+        std::iter::from_fn(|| turns.next().map(|(payer, job)| (turns.finish(payer), job).1))
+            .collect()
     }
 
     pub fn waiting(&self) -> usize {

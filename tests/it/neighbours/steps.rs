@@ -15,7 +15,7 @@ fn a_large_broadcast_reaches_each_agent_once_and_a_repeat_finishes_one_that_brok
             json!({ "message": "x".repeat(10_000), "idempotency_key": "k" }),
         )
     };
-    assert_eq!(broadcast().refused(500, "internal")["recipients"], 200);
+    assert_eq!(broadcast().refused(500, "internal")["recipients"], 250);
     hub.sql().execute_batch("DROP TRIGGER fault").unwrap();
 
     let commands = metric(&hub, "writer_commands_total");

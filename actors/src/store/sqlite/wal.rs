@@ -2,6 +2,7 @@
 //!
 //! A checkpoint copies the log's pages to their scattered places in the database, which takes tens
 //! of milliseconds. So a helper thread does the bulk, and the writer only what came meanwhile.
+//! Where that is much and others would wait for it, the helper first goes round once more.
 
 use std::path::Path;
 use std::sync::mpsc;
@@ -13,7 +14,9 @@ use super::connection::{BUSY_TIMEOUT, OVERGROWN_BYTES, PAGE_BYTES, WriteConnecti
 use super::file::sibling;
 use crate::model::Result;
 
-/// Under heavy load the log runs long, so that many writes to one page share its one copy.
+/// The most that the writer copies itself while other users wait.
+const SMALL_REST: i64 = 200;
+/// Under one user's heavy load the log runs long, so that many writes to one page share its one copy.
 const BUSY_PAGES: i64 = (48 << 20) / PAGE_BYTES;
 /// Otherwise it is kept short, because commits queue at the disk behind a large copy.
 const CALM_PAGES: i64 = (4 << 20) / PAGE_BYTES;
@@ -33,6 +36,9 @@ pub struct Checkpoints {
     requests: mpsc::Sender<()>,
     outcomes: mpsc::Receiver<rusqlite::Result<()>>,
     is_copying: bool,
+    is_catching_up: bool,
+    /// The log's length in pages when the helper last began.
+    asked_at: i64,
     /// The log's length in pages at the last checkpoint, until it starts over.
     copied_at: i64,
     average_batch: f64,
@@ -49,31 +55,60 @@ impl Checkpoints {
         };
         let helper = move || asked.iter().try_for_each(|()| told.send(copy()));
         let _else_the_backstop_does_the_work = std::thread::Builder::new().spawn(helper);
-        Self { requests, outcomes, is_copying: false, copied_at: 0, average_batch: 0.0 }
+        Self {
+            requests,
+            outcomes,
+            is_copying: false,
+            is_catching_up: false,
+            asked_at: 0,
+            copied_at: 0,
+            average_batch: 0.0,
+        }
+    }
+
+    pub fn is_catching_up(&self) -> bool {
+        self.is_catching_up
     }
 
     /// Call after each transaction, with the number of commands that it carried.
-    pub fn advance(&mut self, writer: &WriteConnection, batch: usize) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        writer: &WriteConnection,
+        batch: usize,
+        is_shared: bool,
+    ) -> Result<()> {
         self.average_batch += (batch as f64 - self.average_batch) / 64.0;
-        let due = if self.average_batch < BUSY_BATCH { CALM_PAGES } else { BUSY_PAGES };
+        let due =
+            if is_shared || self.average_batch < BUSY_BATCH { CALM_PAGES } else { BUSY_PAGES };
         let mut length = writer.connection.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?;
         let pages: i64 = length.query_row([], |row| row.get(1))?;
         if pages < self.copied_at {
             self.copied_at = 0;
         }
         if let Ok(outcome) = self.outcomes.try_recv() {
+            let was_second_round = std::mem::take(&mut self.is_catching_up);
             (self.copied_at, self.is_copying) = (pages, false);
             outcome?;
-            checkpoint(&writer.connection)?;
+            if is_shared && !was_second_round && pages - self.asked_at > SMALL_REST {
+                self.is_catching_up = self.ask_helper(pages);
+            } else {
+                checkpoint(&writer.connection)?;
+            }
         } else if !self.is_copying && pages >= due.max(self.copied_at + CALM_PAGES) {
             // If a reader kept the log from starting over, the next try is a short log later.
-            self.is_copying = self.requests.send(()).is_ok();
+            self.ask_helper(pages);
         }
         Ok(())
     }
 
+    fn ask_helper(&mut self, pages: i64) -> bool {
+        (self.asked_at, self.is_copying) = (pages, self.requests.send(()).is_ok());
+        self.is_copying
+    }
+
     /// Lets a checkpoint that is under way finish.
     pub fn wait(&mut self) -> Result<()> {
+        self.is_catching_up = false;
         match std::mem::take(&mut self.is_copying) {
             true => Ok(self.outcomes.recv().unwrap_or(Ok(()))?),
             false => Ok(()),
