@@ -175,7 +175,8 @@ impl Exchange {
             outcome => return outcome,
         };
         let is_counted = is_guess && guesses == failures;
-        if !is_counted && (token.is_some() || access != Access::Optional) {
+        let is_signing_out = token.is_some() && self.route.is_never_refused;
+        if !is_counted && !is_signing_out && (token.is_some() || access != Access::Optional) {
             self.count(failures, &anonymous, 1).await?;
         }
         match access {

@@ -52,6 +52,8 @@ pub struct Route<Exchange> {
     pub name: String,
     pub access: Access,
     pub counter: Option<Counter>,
+    /// By a rate limit, if the request has a token that the hub may have issued.
+    pub is_never_refused: bool,
     pub door: Door,
     pub shape: Shape,
     /// Whether its body is a file, and so its arguments are in the URL.
@@ -74,6 +76,7 @@ impl<Exchange> Route<Exchange> {
             name,
             access: Access::Token,
             counter,
+            is_never_refused: false,
             door: Door::Rest,
             shape,
             takes_file: false,

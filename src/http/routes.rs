@@ -88,7 +88,11 @@ fn account_routes() -> Vec<Route> {
     ];
     let managed = [
         // Someone who wants out must always get out.
-        Route { counter: None, ..Route::post::<profile::Logout>("/api/auth/logout") },
+        Route {
+            counter: None,
+            is_never_refused: true,
+            ..Route::post::<profile::Logout>("/api/auth/logout")
+        },
         Route::post::<tokens::CreateNodeToken>("/api/auth/node-token"),
         Route::get::<tokens::ListTokens>("/api/auth/tokens"),
         Route::post::<tokens::CreateToken>("/api/auth/tokens"),

@@ -153,6 +153,9 @@ impl Account {
             (None, Some(network)) => network.clone(),
             (None, None) => match <[_; 1]>::try_from(self.taken_up()) {
                 Ok([only]) => only,
+                Err(none) if none.is_empty() => {
+                    return Err(Code::NetworkRequired.saying("You have taken up no network; create one, take one up, or name one with network_id."));
+                }
                 Err(_) => return Err(Code::NetworkRequired.into()),
             },
         };

@@ -10,6 +10,8 @@ pub const PAGE_BYTES: usize = 8 << 20;
 const ENVELOPE_BYTES: usize = 640;
 /// Below this a preview says too little, so a list gives fewer rows instead.
 const SHORTEST_PREVIEW: usize = 240;
+/// Even where a row does not fit, since an empty preview would pass for an empty text.
+const LEAST_SHOWN: usize = 48;
 /// What marking one text as shortened adds to its row.
 const MARK_BYTES: usize = 72;
 
@@ -103,7 +105,8 @@ impl Room {
     /// The longest that each text may be for `rows` to fit, and the bytes that they then take.
     pub fn share_out(self, rows: &[RowSize]) -> (usize, usize) {
         let total = |limit| rows.iter().map(|row| row.within(limit)).sum::<usize>();
-        let (mut fits, mut too_long) = (0, self.bytes.min(self.most_text) + 1);
+        let least = LEAST_SHOWN.min(self.most_text);
+        let (mut fits, mut too_long) = (least, self.bytes.min(self.most_text) + 1);
         if self.least_text == self.most_text || total(self.most_text) <= self.bytes {
             return (self.most_text, total(self.most_text));
         }

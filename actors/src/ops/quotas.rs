@@ -14,7 +14,7 @@ pub(super) fn check_quota(db: &Db, limits: &Limits, scope: &WriteScope, more: u6
     {
         return Err(Code::StorageQuotaExceeded.saying(format!(
             "This network stores {used} of the {quota} bytes that it may, and this needs {more} more. \
-             Delete unsent files, or ask the hub's operator for a larger quota or shorter retention."
+             Delete any unsent files, or ask the hub's operator for a larger quota or shorter retention."
         )));
     }
     if let Some(quota) = limits.user_storage_quota()

@@ -50,10 +50,7 @@ pub fn fit(text: String, budget: Option<Budget>) -> String {
         return text;
     };
     let mut answer: Value = serde_json::from_str(&text).unwrap_or_default();
-    // An empty preview would pass for an empty text if its mark had to go.
-    remove(&mut answer, &|name, value| {
-        (value.is_null() && !name.starts_with("next_")) || value == ""
-    });
+    remove(&mut answer, &|name, value| value.is_null() && !name.starts_with("next_"));
     let mut omitted = Vec::new();
     loop {
         if let Some(text) = marked(&answer, &omitted, most) {
@@ -82,16 +79,16 @@ pub fn fit(text: String, budget: Option<Budget>) -> String {
     }
 }
 
-/// The answer, if it fits. Where their names would take a third of the room, a count stands in.
+/// The answer, if it fits. Where the names take too much of the room, their count stands in.
 fn marked(answer: &Value, omitted: &[String], most: usize) -> Option<String> {
-    let (mut answer, names) = (answer.clone(), json!(omitted));
-    if !omitted.is_empty() {
-        answer["omitted"] = match names.to_string().len() <= most / 3 {
-            true => names,
-            false => json!([format!("{} fields", omitted.len())]),
-        };
-    }
-    Some(answer.to_string()).filter(|text| text.len() <= most)
+    let marks = [json!(omitted), json!([format!("{} fields", omitted.len())])];
+    marks.into_iter().find_map(|mark| {
+        let mut answer = answer.clone();
+        if !omitted.is_empty() {
+            answer["omitted"] = mark;
+        }
+        Some(answer.to_string()).filter(|text| text.len() <= most)
+    })
 }
 
 /// Whether a field holds a row or rows, as against a value of one.
@@ -127,13 +124,26 @@ fn measure<'a>(value: &'a Value, sizes: &mut BTreeMap<&'a str, usize>) {
 fn remove(value: &mut Value, is_unwanted: &impl Fn(&str, &Value) -> bool) {
     match value {
         Value::Array(rows) => rows.iter_mut().for_each(|row| remove(row, is_unwanted)),
-        Value::Object(fields) => fields.retain(|name, value| {
-            let is_rows = holds_rows(name) && !value.is_string();
-            if is_rows {
-                remove(value, is_unwanted);
+        Value::Object(fields) => {
+            let mut gone = Vec::new();
+            fields.retain(|name, value| {
+                let is_rows = holds_rows(name) && !value.is_string();
+                if is_rows {
+                    remove(value, is_unwanted);
+                } else if is_unwanted(name, value) {
+                    gone.push(name.clone());
+                }
+                gone.last() != Some(name)
+            });
+            // With its preview gone, reading on means reading from the start.
+            for name in gone {
+                if let Some(mark) =
+                    fields.get_mut("shortened").and_then(|marks| marks.get_mut(&name))
+                {
+                    mark["next_offset"] = 0.into();
+                }
             }
-            is_rows || !is_unwanted(name, value)
-        }),
+        }
         _ => {}
     }
 }

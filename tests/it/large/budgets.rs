@@ -62,6 +62,7 @@ fn for_any_text_and_budget_the_pieces_join_to_the_original_and_none_exceeds_the_
             (json!(boss.send_task("worker", &original)), json!(boss.upload("a", &original)));
         prop_assert_eq!(&read_on(&boss, budget, &file, "", json!(0)), &original);
         let row = within(&boss, budget, "get_task", json!({ "task_id": task }))["task"].take();
+        prop_assert!(row["content"] != "");
         prop_assert_eq!(&whole(&boss, budget, &row, "task_id", "content"), &original);
         Ok(())
     });

@@ -148,4 +148,5 @@ fn colleagues_behind_one_address_each_have_their_own_count_and_work_is_not_in_it
         anns.download(&anns.upload("a", "a"));
     }
     anns.post("/api/auth/logout", json!({})).ok();
+    anns.post("/api/auth/logout", json!({})).refused(401, "invalid_token");
 }

@@ -68,3 +68,21 @@ fn a_network_that_is_handed_over_costs_its_giver_until_it_is_taken_up() {
     take_up().ok();
     eve.create_network("more");
 }
+
+#[test]
+fn leaving_a_network_that_was_handed_over_gives_it_back() {
+    let hub = TestHub::start();
+    let (eve, ann) = (hub.register("eve"), hub.register("ann"));
+    let gift = eve.create_network("prod");
+    for step in ["members", "transfer", "leave"] {
+        eve.login.post(&format!("/api/networks/{gift}/{step}"), json!({ "user_id": ann.id })).ok();
+    }
+    eve.create_network("prod");
+    ann.login.post(&format!("/api/networks/{gift}/leave"), json!({})).ok();
+    assert_eq!(networks(&ann), [(ann.network.clone(), true)]);
+    assert_eq!(
+        eve.login.get(&format!("/api/networks/{gift}")).ok()["network"]["member_role"],
+        "owner"
+    );
+    ann.login.post(&ann.at("/leave"), json!({})).refused(400, "owner_stays");
+}

@@ -62,3 +62,18 @@ fn cancelling_a_tree_goes_on_after_a_crash() {
     hub.start_again();
     eventually("every task is closed", || number(&hub, OPEN) == 0);
 }
+
+#[test]
+fn a_member_or_an_alias_with_many_tokens_loses_them_all_and_nobody_else_any() {
+    let (hub, ann, boss, _) = team("");
+    let bob = hub.register("bob");
+    ann.add_member(&bob, "member");
+    for (user, alias) in [(&bob, "helper"), (&ann, "worker")] {
+        let wanted = json!({ "network_id": ann.network, "node_name": alias });
+        (0..150).for_each(|_| drop(user.login.post("/api/auth/node-token", wanted.clone()).ok()));
+    }
+    ann.login.delete(&ann.at(&format!("/members/{}", bob.id))).ok();
+    ann.login.delete(&ann.at("/aliases/worker")).ok();
+    assert_eq!(number(&hub, "SELECT count(*) FROM api_tokens WHERE node_alias NOT NULL"), 1);
+    assert_eq!(boss.get("/api/audit-log?action=revoke_token").ok()["count"], 2);
+}

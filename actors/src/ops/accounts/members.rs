@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::quotas::check_member_room;
-use crate::ops::{Command, Context};
+use crate::ops::{Command, Context, STEP};
 use crate::ops::{Done, Operation};
 use crate::store::{Member, OwnedAlias, Tx};
 
@@ -132,45 +132,92 @@ impl Command for ChangeRole {
 /// Remove a member, with their tokens, aliases and invites for this network.
 ///
 /// For its owner and admins, and for any member who removes themself.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Deserialize, JsonSchema)]
 pub struct RemoveMember {
     network_id: NetworkId,
     user_id: UserId,
 }
 
-impl Command for RemoveMember {
+/// Tries a removal, and says whether it is done. If more tokens would end with it than one command
+/// should take, it revokes some of them instead.
+struct Attempt<Removal>(Removal);
+
+const TOKENS_AT_ONCE: i64 = 4 * STEP;
+
+fn sheds_tokens(
+    tx: &Tx,
+    context: &Context,
+    scope: &WriteScope,
+    user: Option<&UserId>,
+    alias: Option<&Alias>,
+) -> Result<bool> {
+    let has_more = tx.revoke_surplus(scope, user, alias, TOKENS_AT_ONCE)?;
+    if has_more {
+        let whose = user.map_or_else(|| alias.map_or("", |alias| alias), |user| user);
+        tx.audit(
+            context
+                .network_entry("revoke_token", scope)
+                .detail(format!("{TOKENS_AT_ONCE} tokens of {whose}, who is being removed")),
+        )?;
+    }
+    Ok(has_more)
+}
+
+impl Operation for RemoveMember {
     type Output = Done;
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
-        let is_leaving = context.caller.manager()?.user_id == self.user_id;
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Done> {
+        while !core.write(caller, Attempt(self.clone())).await? {}
+        Ok(Done {})
+    }
+}
+
+impl Command for Attempt<RemoveMember> {
+    type Output = bool;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<bool> {
+        let RemoveMember { network_id, user_id } = self.0;
+        let is_leaving = context.caller.manager()?.user_id == user_id;
         let least = if is_leaving { Role::Viewer } else { Role::Admin };
-        let scope = context.caller.manage_scope(&self.network_id, least)?;
-        let member = tx.member(&scope, &self.user_id)?.ok_or(Code::MemberNotFound)?;
-        if member.role == Role::Owner {
+        let scope = context.caller.manage_scope(&network_id, least)?;
+        let member = tx.member(&scope, &user_id)?.ok_or(Code::MemberNotFound)?;
+        let is_declining = member.role == Role::Owner && is_leaving && tx.is_handed_over(&scope)?;
+        if member.role == Role::Owner && !is_declining {
             return Err(Code::OwnerStays.into());
         }
         if !is_leaving {
             check_outranks(&scope, member.role)?;
         }
-        tx.remove_member(&scope, &self.user_id)?;
-        let entry = context.network_entry("remove_member", &scope).target("user", &self.user_id);
+        if sheds_tokens(tx, context, &scope, Some(&user_id), None)? {
+            return Ok(false);
+        }
+        if is_declining {
+            tx.give_back_network(&scope)?;
+            tx.audit(
+                context
+                    .network_entry("transfer_network", &scope)
+                    .detail("declined, and so back to its giver"),
+            )?;
+        }
+        tx.remove_member(&scope, &user_id)?;
+        let entry = context.network_entry("remove_member", &scope).target("user", &user_id);
         tx.audit(entry.detail(format!("{} ({})", member.username, member.role)))?;
-        Ok(Done {})
+        Ok(true)
     }
 }
 
-/// Leave a network. Its owner must transfer it first.
+/// Leave a network. Its owner must transfer it first, unless they decline one that was handed to them.
 #[derive(Deserialize, JsonSchema)]
 pub struct LeaveNetwork {
     network_id: NetworkId,
 }
 
-impl Command for LeaveNetwork {
+impl Operation for LeaveNetwork {
     type Output = Done;
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
-        let user_id = context.caller.manager()?.user_id.clone();
-        RemoveMember { network_id: self.network_id, user_id }.apply(tx, context)
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Done> {
+        let user_id = caller.manager()?.user_id.clone();
+        RemoveMember { network_id: self.network_id, user_id }.run(core, caller).await
     }
 }
 
@@ -197,26 +244,37 @@ impl Operation for ListAliases {
 /// Free an alias for someone else: revoke its node tokens and forget its session.
 ///
 /// For the alias's owner, and the network's owner and admins.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Deserialize, JsonSchema)]
 pub struct ReleaseAlias {
     network_id: NetworkId,
     alias: Alias,
 }
 
-impl Command for ReleaseAlias {
+impl Operation for ReleaseAlias {
     type Output = Done;
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
-        let scope = context.caller.manage_scope(&self.network_id, Role::Viewer)?;
-        if scope.role() < Role::Admin
-            && tx.alias_owner(&scope, &self.alias)?.as_ref() != scope.user()
-        {
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Done> {
+        while !core.write(caller, Attempt(self.clone())).await? {}
+        Ok(Done {})
+    }
+}
+
+impl Command for Attempt<ReleaseAlias> {
+    type Output = bool;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<bool> {
+        let ReleaseAlias { network_id, alias } = self.0;
+        let scope = context.caller.manage_scope(&network_id, Role::Viewer)?;
+        if scope.role() < Role::Admin && tx.alias_owner(&scope, &alias)?.as_ref() != scope.user() {
             return Err(Code::RoleTooLow.into());
         }
-        if !tx.release_alias(&scope, &self.alias)? {
+        if sheds_tokens(tx, context, &scope, None, Some(&alias))? {
+            return Ok(false);
+        }
+        if !tx.release_alias(&scope, &alias)? {
             return Err(Code::AliasNotFound.into());
         }
-        tx.audit(context.network_entry("release_alias", &scope).target("alias", &self.alias))?;
-        Ok(Done {})
+        tx.audit(context.network_entry("release_alias", &scope).target("alias", &alias))?;
+        Ok(true)
     }
 }

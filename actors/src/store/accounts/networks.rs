@@ -125,6 +125,19 @@ impl Tx<'_> {
         self.set_member_role(scope, owner, Role::Owner)
     }
 
+    /// Makes whoever handed it over its owner again, also if they have left it since.
+    pub fn give_back_network(&self, scope: &WriteScope) -> Result<()> {
+        let giver = self.charged_user(scope)?;
+        if self.owned_network_named(&giver, &self.network_name(scope)?)?.is_some() {
+            let sql = "UPDATE networks SET network_name = substr(network_name, 1, 80) || ' (' || network_id || ')' WHERE network_id = ?";
+            self.execute(sql, [scope.network()])?;
+        }
+        if self.member(scope, &giver)?.is_none() {
+            self.add_member(scope, &giver, Role::Owner)?;
+        }
+        self.set_network_owner(scope, &giver)
+    }
+
     pub fn take_up_ownership(&self, scope: &WriteScope) -> Result<()> {
         self.execute("UPDATE networks SET handed_by = NULL WHERE network_id = ?", [scope.network()])
             .map(drop)

@@ -170,6 +170,27 @@ impl Tx<'_> {
         self.revoke_where("user_id = ?", [user])
     }
 
+    /// Revokes `count` of a network's tokens, of one user or for one alias, if it has more of them.
+    pub fn revoke_surplus(
+        &self,
+        scope: &WriteScope,
+        user: Option<&UserId>,
+        alias: Option<&Alias>,
+        count: i64,
+    ) -> Result<bool> {
+        let theirs = "SELECT rowid FROM api_tokens WHERE network_id = ? AND (user_id = ? OR node_alias = ?) LIMIT ?";
+        let has_more = self.values::<i64>(theirs, (scope.network(), user, alias, count + 1))?.len()
+            as i64
+            > count;
+        if has_more {
+            self.revoke_where(
+                &format!("rowid IN ({theirs})"),
+                (scope.network(), user, alias, count),
+            )?;
+        }
+        Ok(has_more)
+    }
+
     pub(crate) fn revoke_where(&self, condition: &str, params: impl Params) -> Result<usize> {
         self.end_tokens("revoked", condition, params)
     }
