@@ -126,8 +126,9 @@ function showConsole(identity) {
     },
     async networkAdded(id) {
       chooseNetwork(id, true);
-      await identify(true);
+      // First, so that it never undoes where the user has gone meanwhile.
       go("overview");
+      await identify(true);
     },
     signOut: leave,
   });

@@ -144,7 +144,9 @@ test("a viewer sees no control that they cannot use, and gains them with a role"
   const buttons = page.getByRole("main").getByRole("button");
 
   await open(page, bob, "overview", ann.network);
-  await page.getByRole("button", { name: "Take it up" }).click();
+  const takeUp = page.getByRole("button", { name: "Take it up" });
+  await takeUp.click();
+  await expect(takeUp).toBeHidden();
   await expect(buttons).toHaveText([]);
   await visit(page, "tasks");
   await expect(buttons).toHaveText(["Filter"]);
