@@ -83,6 +83,19 @@ pub struct Outcome {
     pub cost_usd: Option<f64>,
     /// Set if what the program printed is in the outbox, and not all in `text`.
     pub printed_apart: Option<NoText>,
+    /// Set if it failed for a reason that any other task would meet too.
+    pub refusal: Option<Refusal>,
+}
+
+/// The provider's no: a usage limit, an overload, no login.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Refusal {
+    /// One line for people, with the fix if there is one.
+    pub reason: String,
+    /// When the provider says that its limit ends, in seconds since the epoch.
+    pub until: Option<u64>,
+    /// Whether the model had answered or called a tool before.
+    pub work_began: bool,
 }
 
 impl Outcome {
