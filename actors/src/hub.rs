@@ -122,9 +122,8 @@ impl Hub {
         }
         let (principal, generation) = verified?;
         let mut caller = Caller { principal, generation, ..stranger };
-        if let Some(node) = caller.account().and_then(Account::node_key) {
-            self.live.connections.presence.touch(node);
-        }
+        let node = caller.account().and_then(Account::node_key);
+        self.live.connections.presence.hear(credential, node);
         caller.lease =
             Lease::new(&self.memory, caller.account().map(|account| account.user_id.clone()));
         Ok(caller)

@@ -5,17 +5,17 @@ use std::time::{Duration, Instant};
 
 use crate::model::settings::seconds;
 use crate::model::*;
-use crate::ops::work::lifecycle::{Actor, Detail, Lifecycle};
+use crate::ops::work::patrol;
 use crate::ops::work::task_control::GoOnCancelling;
 use crate::ops::{Command, Context, Core, STEP, retention};
-use crate::store::{Db, Ending, Tx};
+use crate::store::{Db, Tx};
 
 const TICK: Duration = Duration::from_secs(1);
 
 pub(crate) fn start(core: &Core, tidy_log: impl Fn() + 'static) {
-    repeat(core, TICK, "expiry", expire_tasks);
-    repeat(core, TICK, "lost agents", recover_from_lost_agents);
-    repeat(core, TICK, "stale sessions", mark_stale_sessions);
+    repeat(core, TICK, "expiry", patrol::expire_tasks);
+    repeat(core, TICK, "lost workers", patrol::recover_from_lost_workers);
+    repeat(core, TICK, "stale sessions", patrol::mark_stale_sessions);
     repeat(core, TICK, "tidying", async move |core| {
         tidy_log();
         save_from_memory(core).await
@@ -45,102 +45,6 @@ fn repeat(
             tokio::time::sleep(period).await;
         }
     });
-}
-
-async fn expire_tasks(core: &Core) -> Result<()> {
-    while !core
-        .read(&Caller::hub(), |db| db.overdue_tasks(&Caller::hub().scope(None)?, 1))
-        .await?
-        .is_empty()
-    {
-        core.write(&Caller::hub(), ExpireTasks).await?;
-    }
-    Ok(())
-}
-
-struct ExpireTasks;
-
-impl Command for ExpireTasks {
-    type Output = ();
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<()> {
-        for task in tx.overdue_tasks(&context.caller.scope(None)?, STEP)? {
-            let scope = context.caller.write_scope(Some(&task.network_id))?;
-            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Patrol);
-            lifecycle.close(&task, Step::Expire, Ending::default(), None)?;
-        }
-        Ok(())
-    }
-}
-
-async fn recover_from_lost_agents(core: &Core) -> Result<()> {
-    let patience = seconds(core.settings().agents.lost_after_seconds);
-    core.live.connections.presence.forget_silent_for(patience);
-    let holders =
-        core.search(&Caller::hub(), |db| db.task_holders(&Caller::hub().scope(None)?)).await?;
-    for holder in holders {
-        let agent = AgentKey { network: holder.network_id, alias: holder.alias };
-        while core.live.connections.is_lost(&agent, patience)
-            && core.write(&Caller::hub(), TakeBackTasks(agent.clone())).await? == STEP
-        {}
-    }
-    Ok(())
-}
-
-struct TakeBackTasks(AgentKey);
-
-impl Command for TakeBackTasks {
-    type Output = i64;
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<i64> {
-        // The agent may have called while this command waited.
-        if !context
-            .live
-            .connections
-            .is_lost(&self.0, seconds(context.settings.agents.lost_after_seconds))
-        {
-            return Ok(0);
-        }
-        let scope = context.caller.write_scope(Some(&self.0.network))?;
-        let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Patrol);
-        let tasks = tx.held_tasks(&scope.reading(), &self.0.alias, STEP)?;
-        for task in &tasks {
-            let lost = Some("agent_lost");
-            if task.attempts < task.max_attempts {
-                lifecycle.deliver_again(task, Step::Redeliver, &task.to_name, "agent_lost")?;
-            } else {
-                let result = StoredText::Here("agent_lost".to_owned());
-                let ending = Ending { result: Some(&result), failure: lost, cost_usd: None };
-                lifecycle.close(task, Step::Abandon, ending, lost.map(Detail::Words))?;
-            }
-        }
-        Ok(tasks.len() as i64)
-    }
-}
-
-async fn mark_stale_sessions(core: &Core) -> Result<()> {
-    let cutoff =
-        core.live.clock.moment().ago(seconds(core.settings().agents.offline_after_seconds));
-    let any_stale =
-        move |db: &Db| Ok(!db.stale_sessions(&Caller::hub().scope(None)?, cutoff, 1)?.is_empty());
-    while core.read(&Caller::hub(), any_stale).await? {
-        core.write(&Caller::hub(), MarkOffline(cutoff)).await?;
-    }
-    Ok(())
-}
-
-struct MarkOffline(Timestamp);
-
-impl Command for MarkOffline {
-    type Output = ();
-
-    fn apply(self, tx: &Tx, context: &Context) -> Result<()> {
-        for agent in tx.stale_sessions(&context.caller.scope(None)?, self.0, STEP)? {
-            let scope = context.caller.write_scope(Some(&agent.network_id))?;
-            tx.mark_session_offline(&scope, &agent.alias)?;
-        }
-        Ok(())
-    }
 }
 
 async fn save_from_memory(core: &Core) -> Result<()> {

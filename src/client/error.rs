@@ -16,7 +16,14 @@ pub enum HubError {
     Tls { hub: String, cause: String, fix: String },
     /// The hub said no. A tool's refusal has no `status`.
     #[error("{message}")]
-    Refused { status: Option<u16>, code: String, message: String, retry_after: Option<Duration> },
+    Refused {
+        status: Option<u16>,
+        code: String,
+        message: String,
+        retry_after: Option<Duration>,
+        /// For an answer that closed nothing: whether the hub has put it on the task's timeline.
+        kept: Option<bool>,
+    },
     #[error("{hub} does not answer like an anet hub: {detail}")]
     Unexpected { hub: String, detail: String },
 }
@@ -49,6 +56,13 @@ impl HubError {
         Self::refused(None, result, None)
     }
 
+    pub(super) fn of_unknown_tool(name: &str) -> Self {
+        let error = format!(
+            "the hub has no tool {name}, so it is older than this program; upgrade the hub first"
+        );
+        Self::refused(None, &json!({"code": "hub_too_old", "error": error}), None)
+    }
+
     fn refused(status: Option<u16>, body: &Value, retry_after: Option<u64>) -> Self {
         let summary = body["error"].as_str().or(body["error"]["message"].as_str());
         let code = body["code"].as_str().unwrap_or("refused").to_owned();
@@ -62,7 +76,7 @@ impl HubError {
             .or(body["retry_after_seconds"].as_u64())
             .or((status == Some(429)).then_some(5))
             .map(|seconds| Duration::from_secs(seconds.clamp(1, 3600)));
-        Self::Refused { status, code, message, retry_after }
+        Self::Refused { status, code, message, retry_after, kept: body["kept"].as_bool() }
     }
 
     pub fn status(&self) -> Option<u16> {

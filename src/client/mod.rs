@@ -112,6 +112,9 @@ impl Hub {
         let params = json!({"name": name, "arguments": without_nulls(arguments)});
         let call = json!({"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": params});
         let answer = self.post(&["mcp"], call).with("budget", budget).send().await?;
+        if answer["error"]["code"] == -32602 {
+            return Err(HubError::of_unknown_tool(name));
+        }
         let result = answer["result"]["content"][0]["text"]
             .as_str()
             .and_then(|text| serde_json::from_str::<Value>(text).ok())

@@ -101,11 +101,12 @@ pub struct Task {
 
 #[derive(Deserialize)]
 pub struct InboxMessage {
+    #[serde(rename = "task_id")]
     pub id: String,
-    #[serde(rename = "type")]
-    pub kind: String,
+    pub status: String,
     pub content: String,
     pub context: Option<String>,
+    #[serde(rename = "from_name")]
     pub from_session: String,
     #[serde(default)]
     pub files: Vec<StoredFile>,

@@ -13,6 +13,8 @@ use crate::files;
 
 const DEFAULT_TIMEOUT_SECONDS: u64 = 30 * 60;
 const LONGEST_TIMEOUT_SECONDS: u64 = 30 * 24 * 3600;
+/// Each task holds several files open, and the usual limit is 1024.
+const MOST_CONCURRENCY: u32 = 100;
 
 /// Keys of other CommHub tools that have no bearing on what a task may do.
 const HARMLESS_KEYS: [&str; 4] = ["channels", "session", "logLevel", "teammateMode"];
@@ -54,6 +56,10 @@ pub struct Config {
 pub struct Limits {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_budget_usd: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub daily_budget_usd: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub concurrency: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_turns: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -97,6 +103,10 @@ impl Config {
         Duration::from_secs(self.flags.timeout_seconds.unwrap_or(DEFAULT_TIMEOUT_SECONDS))
     }
 
+    pub fn concurrency(&self) -> u32 {
+        self.flags.concurrency.unwrap_or(1)
+    }
+
     pub fn tools(&self) -> Tools<'_> {
         match self.tools.as_slice() {
             [] => Tools::ReadOnly,
@@ -117,9 +127,20 @@ impl Config {
     /// Refuses values that make no sense, and limits that the runtime could not enforce.
     pub fn check(&self) -> Result<()> {
         self.check_runtime_fits()?;
-        if let Some(budget) = self.flags.max_budget_usd {
-            ensure!(budget.is_finite() && budget > 0.0, "--max-budget must be more than 0 dollars");
+        let budgets = [
+            ("--max-budget", self.flags.max_budget_usd),
+            ("--daily-budget", self.flags.daily_budget_usd),
+        ];
+        for (flag, budget) in budgets {
+            ensure!(
+                budget.is_none_or(|usd| usd.is_finite() && usd > 0.0),
+                "{flag} must be more than 0 dollars"
+            );
         }
+        ensure!(
+            (1..=MOST_CONCURRENCY).contains(&self.concurrency()),
+            "--concurrency must be from 1 to {MOST_CONCURRENCY}"
+        );
         ensure!(self.flags.max_turns != Some(0), "--max-turns must be at least 1");
         ensure!(
             (1..=LONGEST_TIMEOUT_SECONDS).contains(&self.timeout().as_secs()),
@@ -151,6 +172,7 @@ impl Config {
         let not_claude = runtime != Runtime::Claude;
         let unenforceable = [
             ("--max-budget", not_claude && self.flags.max_budget_usd.is_some()),
+            ("--daily-budget", not_claude && self.flags.daily_budget_usd.is_some()),
             ("--max-turns", not_claude && self.flags.max_turns.is_some()),
             ("--tools", no_model && !self.tools.is_empty()),
             ("a --tools list", not_claude && matches!(self.tools(), Tools::Only(_))),

@@ -2,30 +2,31 @@
 
 use serde_json::json;
 
-use super::folder::Folder;
-use super::journal::Entry;
+use super::journal::{Entry, GiveBack};
 use super::link::Link;
 use super::log::Log;
 use super::outbox::Outbox;
+use super::place::Place;
 use super::reply::{FORMS, Packer, Reply};
 use super::runtime::Outcome;
+use crate::client::HubError;
 use crate::files;
 
 /// Returns once there is no more to be done for the task. It may be dropped and run again.
 pub async fn deliver(
     link: &Link<'_>,
-    folder: &Folder,
+    place: &Place<'_>,
     log: &Log,
     entry: &Entry,
     outcome: &Outcome,
 ) {
     let task_id = &entry.task_id;
-    let outbox = Outbox::of(folder);
-    let place = outbox.place_for_unsent(task_id);
+    let outbox = Outbox::of(place);
+    let unsent = outbox.place_for_unsent(task_id);
     // The sender need not learn where the project lies.
-    let shown_place = folder.within_project(&place);
+    let shown_place = place.node.within_project(&unsent);
     let set_aside = |sent| {
-        if let Err(error) = outbox.set_aside(sent, &place) {
+        if let Err(error) = outbox.set_aside(sent, &unsent) {
             log.warn(format!("{error:#}"));
         }
     };
@@ -35,19 +36,13 @@ pub async fn deliver(
         let packer =
             Packer { link, outbox: &outbox, limits, form, refusal: &refusal, unsent: shown_place };
         let mut reply = Reply::default();
-        let is_packed = tokio::select! {
-            biased;
-            () = packer.pack(outcome, &mut reply) => true,
-            () = link.withdrawn(task_id) => false,
-        };
-        if !is_packed {
-            log.warn(format!("the hub took task {task_id} back while its answer was being sent"));
-            return link.discard(&reply.file_ids).await;
-        }
+        packer.pack(outcome, &mut reply).await;
         let arguments = json!({
             "alias": entry.sender,
             "from_session": link.alias(),
             "in_reply_to": task_id,
+            "claim_id": entry.claim_id,
+            "give_back": entry.give_back,
             "text": reply.text,
             "files": Some(&reply.file_ids).filter(|ids| !ids.is_empty()),
             "status": if reply.failure.is_some() { "failed" } else { "replied" },
@@ -55,7 +50,18 @@ pub async fn deliver(
             "cost_usd": outcome.cost_usd,
             "idempotency_key": entry.idempotency_key,
         });
-        let Err(error) = link.call("send_reply", arguments).await else {
+        let error = match link.call("send_reply", arguments).await {
+            Err(HubError::Refused { kept: Some(true), message, .. }) => {
+                log.warn(format!("task {task_id}: {message}"));
+                None
+            }
+            Ok(sent) if sent["given_back"] == true => {
+                log.info(format!("task {task_id} is back in the queue"));
+                None
+            }
+            sent => sent.err(),
+        };
+        let Some(error) = error else {
             reply.notes.iter().for_each(|note| log.warn(format!("task {task_id}: {note}")));
             if reply.leaves_files {
                 set_aside(reply.sent);
@@ -64,10 +70,17 @@ pub async fn deliver(
         };
         log.warn(format!("the hub refused the answer to task {task_id}: {error}"));
         link.discard(&reply.file_ids).await;
-        if !link.is_ours(task_id).await {
+        // The hub took this answer in another form, just before the node's last end.
+        if error.code() == Some("idempotency_conflict") {
             return;
         }
+        if matches!(error, HubError::Refused { kept: Some(false), .. }) {
+            break;
+        }
         refusal = error.to_string();
+    }
+    if let Some(GiveBack::Unstarted) = entry.give_back {
+        return;
     }
     if !outbox.answer().exists()
         && let Err(error) = files::write_private(&outbox.answer(), outcome.text.as_bytes())
@@ -75,5 +88,5 @@ pub async fn deliver(
         log.warn(format!("{error:#}"));
     }
     set_aside(Vec::new());
-    log.warn(format!("the answer to task {task_id} is kept in {}", place.display()));
+    log.warn(format!("the answer to task {task_id} is kept in {}", unsent.display()));
 }

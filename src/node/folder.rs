@@ -94,14 +94,6 @@ impl Folder {
         self.path.join("config.json")
     }
 
-    pub fn work(&self) -> PathBuf {
-        self.path.join("work")
-    }
-
-    pub fn scratch(&self) -> PathBuf {
-        self.path.join("scratch")
-    }
-
     /// Holds what the hub would not take of an answer.
     pub fn unsent(&self) -> PathBuf {
         self.path.join("unsent")
@@ -113,8 +105,14 @@ impl Folder {
         project.and_then(|project| path.strip_prefix(project).ok()).unwrap_or(path)
     }
 
-    pub fn journal(&self) -> PathBuf {
-        self.path.join("task.json")
+    pub fn spend(&self) -> PathBuf {
+        self.path.join("spend.json")
+    }
+
+    /// While this exists, the next SIGTERM lets running tasks finish. No other signal would do: a
+    /// node of an earlier release might die of it.
+    pub fn drain_request(&self) -> PathBuf {
+        self.path.join("drain")
     }
 
     pub fn log(&self) -> PathBuf {

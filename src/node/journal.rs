@@ -13,8 +13,20 @@ use crate::files;
 pub struct Entry {
     pub task_id: String,
     pub sender: String,
+    /// A node of an earlier release had none.
+    pub claim_id: Option<String>,
     pub idempotency_key: String,
     pub outcome: Option<Outcome>,
+    /// Set if the outcome is no answer, and the task should go back to the queue.
+    pub give_back: Option<GiveBack>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum GiveBack {
+    Unstarted,
+    /// It may have had effects, so this uses up one of its attempts.
+    Interrupted,
 }
 
 impl Entry {
@@ -30,7 +42,7 @@ impl Entry {
         files::write_private(path, &serde_json::to_vec(self)?)
     }
 
-    /// A leftover entry is harmless: the hub refuses a second answer.
+    /// A leftover entry is harmless: the hub knows its key.
     pub fn clear(path: &Path) {
         let _ = fs::remove_file(path);
     }

@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail};
 use super::config::{Config, SandboxChoice};
 use super::folder::{Folder, open_private};
 use super::outbox::Outbox;
+use super::place::Place;
 use super::process::{self, Capture, Interruption};
 use super::program::Program;
 use super::runtime::{Invocation, Job, Outcome, TOKEN_VARIABLE};
@@ -108,11 +109,11 @@ impl Launcher {
     pub(super) async fn run(
         &self,
         task: &InboxMessage,
-        task_folder: &TaskFolder,
+        (place, task_folder): (&Place<'_>, &TaskFolder),
         limits: Limits,
         interrupt: impl Future<Output = Interruption>,
     ) -> Result<Outcome> {
-        files::create_private_folder(&self.folder.work())?;
+        files::create_private_folder(&place.work())?;
         // Found anew each time, since the runtimes update themselves.
         let program = find_program(&self.config, self.is_sandboxed())?;
         let job = Job {
@@ -122,7 +123,7 @@ impl Launcher {
             token: &self.token,
             program: &program,
             shared: share::paths(&self.config)?,
-            work: self.folder.work().canonicalize()?,
+            work: place.work().canonicalize()?,
             home: task_folder.home.clone(),
             input: task_folder.input.clone(),
             output: task_folder.output.clone(),
@@ -145,7 +146,7 @@ impl Launcher {
         let finished =
             process::run(command, job.sandboxed, &invocation.input, capture, interrupt).await?;
         let mut outcome = runtime.outcome(&self.config, limits, &finished);
-        let kept = Outbox::of(&self.folder).fill(task_folder, outcome.printed_apart.is_some());
+        let kept = Outbox::of(place).fill(task_folder, outcome.printed_apart.is_some());
         if let Err(error) = kept {
             outcome.text += &format!("\n\n[The node could not keep the output files: {error:#}]");
         }

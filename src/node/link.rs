@@ -7,19 +7,19 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use serde::Deserialize;
 use serde_json::{Value, json};
-use tokio::sync::watch;
+use tokio::sync::{broadcast, mpsc, watch};
 use tokio::time::{sleep, timeout};
 
 use super::config::Config;
 use super::log::Log;
+use super::mail::Announcement;
+use super::pause::Pause;
 use crate::client::rows::{Limits, StoredFile};
 use crate::client::{Backoff, Damaged, Hub, HubError, Source};
 
 pub const HEARTBEAT: Duration = Duration::from_secs(60);
-
-/// Room for a task's state without its long texts.
-const GLANCE_BYTES: usize = 4000;
 
 /// How often one file may fail to travel although the hub answers in between.
 const TRANSFER_ATTEMPTS: u32 = 5;
@@ -27,29 +27,61 @@ const TRANSFER_ATTEMPTS: u32 = 5;
 /// A stream that lasted this long was healthy, so the next failure starts the pauses anew.
 const HEALTHY_AFTER: Duration = Duration::from_secs(2);
 
+/// An event about the task with this id.
+#[derive(Clone)]
+pub enum Mention {
+    CalledOff(String),
+    Queued(String),
+}
+
 pub struct Link<'node> {
     hub: Hub,
     config: &'node Config,
     log: &'node Log,
-    /// Touched by every event. Events only say "look"; the inbox and the task are the record.
-    news: watch::Sender<()>,
+    /// Tells this process from others under its name, also from one in a copy of its folder.
+    runner: String,
+    pause: watch::Receiver<Option<Pause>>,
+    /// Events only say "look"; the inbox and the task are the record.
+    new_tasks: watch::Sender<()>,
+    mentions: broadcast::Sender<Mention>,
     reconnected: watch::Sender<()>,
     /// Forgotten at each new connection, since they change only when the hub restarts.
     limits: Cell<Option<Limits>>,
 }
 
 impl<'node> Link<'node> {
-    pub fn new(hub: Hub, config: &'node Config, log: &'node Log) -> Self {
-        let (news, reconnected) = (watch::Sender::new(()), watch::Sender::new(()));
-        Self { hub, config, log, news, reconnected, limits: Cell::new(None) }
+    pub fn new(
+        hub: Hub,
+        config: &'node Config,
+        log: &'node Log,
+        pause: watch::Receiver<Option<Pause>>,
+    ) -> Self {
+        let (new_tasks, reconnected) = (watch::Sender::new(()), watch::Sender::new(()));
+        let (runner, mentions) =
+            (format!("{:012x}", rand::random::<u64>() >> 16), broadcast::Sender::new(256));
+        Self {
+            hub,
+            config,
+            log,
+            runner,
+            pause,
+            new_tasks,
+            mentions,
+            reconnected,
+            limits: Cell::new(None),
+        }
     }
 
     pub fn alias(&self) -> &str {
         self.config.alias()
     }
 
-    pub fn news(&self) -> watch::Receiver<()> {
-        self.news.subscribe()
+    pub fn new_tasks(&self) -> watch::Receiver<()> {
+        self.new_tasks.subscribe()
+    }
+
+    pub fn mentions(&self) -> broadcast::Receiver<Mention> {
+        self.mentions.subscribe()
     }
 
     pub fn connections(&self) -> watch::Receiver<()> {
@@ -57,7 +89,7 @@ impl<'node> Link<'node> {
     }
 
     /// Holds the stream open, and returns only when the hub will not have this node any more.
-    pub async fn listen(&self) -> HubError {
+    pub async fn listen(&self, mail: mpsc::UnboundedSender<Announcement>) -> HubError {
         let mut backoff = Backoff::default();
         let mut last_complaint = String::new();
         loop {
@@ -68,8 +100,8 @@ impl<'node> Link<'node> {
                         self.log.info(format!("connected to {}", self.hub.address));
                         self.limits.set(None);
                         self.reconnected.send_replace(());
-                        while events.next().await.is_some() {
-                            self.news.send_replace(());
+                        while let Some(event) = events.next().await {
+                            self.pass_on(&event, &mail);
                         }
                         if opened.elapsed() > HEALTHY_AFTER {
                             backoff = Backoff::default();
@@ -88,9 +120,44 @@ impl<'node> Link<'node> {
         }
     }
 
+    /// Sending fails only where nobody is interested.
+    fn pass_on(&self, event: &Value, mail: &mpsc::UnboundedSender<Announcement>) {
+        let Ok(message) = Announcement::deserialize(event) else { return };
+        if message.kind == "new_task" {
+            self.new_tasks.send_replace(());
+            let _ = self.mentions.send(Mention::Queued(message.message_id));
+            return;
+        }
+        if let Some(task_id) = message.in_reply_to.clone() {
+            let _ = self.mentions.send(Mention::CalledOff(task_id));
+        }
+        let _ = mail.send(message);
+    }
+
     /// Repeats the call until the hub accepts or refuses it.
     pub async fn call(&self, tool: &str, arguments: Value) -> Result<Value, HubError> {
-        self.repeat(tool, async || self.hub.tool(tool, arguments.clone(), None).await).await
+        self.call_within(tool, arguments, None).await
+    }
+
+    pub async fn call_within(
+        &self,
+        tool: &str,
+        arguments: Value,
+        budget: Option<usize>,
+    ) -> Result<Value, HubError> {
+        self.repeat(tool, async || self.hub.tool(tool, arguments.clone(), budget).await).await
+    }
+
+    /// Waits a while for any task, or looks once for one `below` these. The worker at `place` gets
+    /// first of all a task that it has claimed and not answered.
+    pub async fn claim(&self, place: u32, below: Option<&[String]>) -> Result<Value, HubError> {
+        let arguments = json!({
+            "alias": self.alias(),
+            "worker": format!("{}/{}/{place}", host_name(), self.runner),
+            "timeout_seconds": below.map(|_| 0),
+            "below": below,
+        });
+        self.call("claim_task", arguments).await
     }
 
     async fn repeat<T>(
@@ -123,31 +190,6 @@ impl<'node> Link<'node> {
         let limits = asked.unwrap_or(Limits::DEFAULT);
         self.limits.set(Some(limits));
         limits
-    }
-
-    pub async fn is_ours(&self, task_id: &str) -> bool {
-        // A long list of files can crowd the state out of a glance.
-        for budget in [Some(GLANCE_BYTES), None] {
-            let look =
-                async || self.hub.tool("get_task", json!({"task_id": task_id}), budget).await;
-            let answer = self.repeat("get_task", look).await.unwrap_or_default();
-            let task = &answer["task"];
-            if let (Some(status), Some(agent)) = (task["status"].as_str(), task["to_name"].as_str())
-            {
-                return matches!(status, "acked" | "running") && agent == self.alias();
-            }
-        }
-        false
-    }
-
-    /// Returns when the task is no longer ours, and sends heartbeats until then.
-    pub async fn withdrawn(&self, task_id: &str) {
-        let mut news = self.news();
-        while self.is_ours(task_id).await {
-            if timeout(HEARTBEAT, news.changed()).await.is_err() {
-                let _ = self.report("working", None).await;
-            }
-        }
     }
 
     pub async fn download(&self, file: &StoredFile, path: &Path) -> Result<()> {
@@ -189,12 +231,17 @@ impl<'node> Link<'node> {
             let asked_for = from_hub.and_then(HubError::retry_after).unwrap_or_default();
             sleep(backoff.next_pause() + asked_for).await;
             // This returns only once the hub is there.
-            self.report("working", None).await?;
+            self.report(None).await?;
         }
     }
 
-    pub async fn report(&self, status: &str, task_id: Option<&str>) -> Result<Value, HubError> {
-        self.call("report_status", self.status_report(status, task_id)).await
+    /// Of the node, and of a task and its claim if given. The hub tells `working` from `idle` itself.
+    pub async fn report(&self, claim: Option<(&str, &str)>) -> Result<Value, HubError> {
+        let attempt = async || {
+            let status = if self.pause.borrow().is_some() { "blocked" } else { "idle" };
+            self.hub.tool("report_status", self.status_report(status, claim), None).await
+        };
+        self.repeat("report_status", attempt).await
     }
 
     pub async fn report_offline(&self) {
@@ -203,15 +250,19 @@ impl<'node> Link<'node> {
         let _ = timeout(Duration::from_secs(2), report).await;
     }
 
-    fn status_report(&self, status: &str, task_id: Option<&str>) -> Value {
+    fn status_report(&self, status: &str, claim: Option<(&str, &str)>) -> Value {
         let config = self.config;
-        let host = rustix::system::uname().nodename().to_string_lossy().into_owned();
+        let host = host_name();
         let node_id = Some(config.node_id.as_str()).filter(|id| !id.is_empty());
         json!({
             "resume_id": format!("sdk-{}", node_id.unwrap_or(config.alias())),
             "alias": config.alias(),
             "status": status,
-            "task": task_id,
+            "output": self.pause.borrow().as_ref().map_or("", |pause| &pause.reason),
+            "task": claim.map(|(task_id, _)| task_id),
+            "claim_id": claim.map(|(_, claim_id)| claim_id),
+            "runner": self.runner,
+            "concurrency": config.concurrency(),
             "agent": config.runtime,
             "model": config.model,
             "node_id": node_id,
@@ -221,6 +272,10 @@ impl<'node> Link<'node> {
             "version": env!("CARGO_PKG_VERSION"),
         })
     }
+}
+
+fn host_name() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 
 /// Only the hub's own no is final; a proxy may answer anything while the hub restarts.

@@ -1,5 +1,6 @@
 //! The agent node: takes tasks from a hub and runs each in a contained program.
 
+mod assignment;
 pub mod config;
 mod delivery;
 pub mod folder;
@@ -7,7 +8,11 @@ mod journal;
 pub mod launch;
 mod link;
 pub mod log;
+mod mail;
+mod orders;
 mod outbox;
+mod pause;
+pub mod place;
 mod process;
 mod program;
 mod reply;
@@ -16,6 +21,8 @@ pub mod runtime_names;
 pub mod sandbox;
 pub mod secrets;
 pub mod share;
+mod shift;
+mod spend;
 mod task_folder;
 mod worker;
 

@@ -10,7 +10,8 @@ use anyhow::{Context, Result, ensure};
 use rustix::fs::{Mode, OFlags};
 use walkdir::WalkDir;
 
-use super::folder::{Folder, open_up_tree, remove_tree};
+use super::folder::{open_up_tree, remove_tree};
+use super::place::Place;
 use super::task_folder::TaskFolder;
 use crate::client::Source;
 use crate::client::rows::Limits;
@@ -34,8 +35,8 @@ pub struct Leaving {
 }
 
 impl Outbox {
-    pub fn of(node: &Folder) -> Self {
-        Self { path: node.path.join("outbox"), unsent: node.unsent() }
+    pub fn of(place: &Place) -> Self {
+        Self { path: place.outbox(), unsent: place.node.unsent() }
     }
 
     /// The whole answer, where the reply's text cannot hold it.

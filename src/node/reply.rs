@@ -53,7 +53,6 @@ pub struct Packer<'node> {
 }
 
 impl Packer<'_> {
-    /// Fills `reply` as it goes, so that whoever interrupts it knows what has been uploaded.
     pub async fn pack(&self, outcome: &Outcome, reply: &mut Reply) {
         reply.failure.clone_from(&outcome.failure);
         let limit = self.limits.text_characters;

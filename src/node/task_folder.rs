@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::folder::{Folder, remove_tree};
+use super::folder::remove_tree;
+use super::place::Place;
 use crate::client::rows::{InboxMessage, StoredFile};
 use crate::files::{self, names};
 
@@ -21,8 +22,8 @@ pub struct TaskFolder {
 }
 
 impl TaskFolder {
-    pub fn create(node: &Folder, task: &InboxMessage) -> Result<Self> {
-        let scratch = node.scratch();
+    pub fn create(place: &Place, task: &InboxMessage) -> Result<Self> {
+        let scratch = place.scratch();
         files::create_private_folder(&scratch)?;
         // A new name, since a program that outlived a killed node may still write to the old one.
         let root = tempfile::tempdir_in(&scratch)?.keep().canonicalize()?;

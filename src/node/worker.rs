@@ -1,28 +1,34 @@
-//! The node's life: take a task, run it, deliver its outcome, until told to stop.
+//! The node's life: its workers take tasks until it is told to stop.
 
-use std::time::{Duration, Instant};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
-use serde_json::json;
-use tokio::signal::unix::{SignalKind, signal};
-use tokio::sync::watch;
+use futures_util::future::join_all;
+use futures_util::stream::{FuturesUnordered, StreamExt};
+use tokio::sync::{Notify, mpsc, watch};
 use tokio::time::{sleep, timeout};
 
-use super::delivery;
-use super::folder::remove_tree;
+use super::assignment::{Assignment, Desk};
 use super::journal::Entry;
 use super::launch::Launcher;
 use super::link::{HEARTBEAT, Link};
 use super::log::Log;
-use super::outbox::Outbox;
-use super::process::Interruption;
-use super::runtime::{Outcome, WITHDRAWN};
-use super::task_folder::{self, TaskFolder};
-use crate::client::rows::{InboxMessage, field};
-use crate::client::{self, Hub};
+use super::mail;
+use super::orders::{Order, Orders};
+use super::pause::Pauses;
+use super::place::Place;
+use super::shift::{LAST_CHANCE, Shift};
+use super::spend::Spend;
+use crate::client::Hub;
 
-/// How long a stopping node keeps trying to deliver. What is left goes out at its next start.
-const LAST_CHANCE: Duration = Duration::from_secs(3);
+/// Beyond this many extra places, only the newest task gets another, so that a wide fan of
+/// delegations cannot start programs without end.
+const MOST_EXTRA_PLACES: usize = 16;
+/// Between two looks for a task that needs an extra place.
+const LOOK_GAP: Duration = Duration::from_millis(200);
+const CLAIM_LIMIT_GAP: Duration = Duration::from_secs(5);
 
 /// Runs until a signal arrives or the hub refuses the node. `on_ready` is called once the
 /// node is registered and listening.
@@ -32,224 +38,243 @@ pub async fn serve(
     log: &Log,
     on_ready: impl FnOnce(),
 ) -> Result<()> {
-    let link = Link::new(hub, &launcher.config, log);
-    let stopping = watch::Sender::new(false);
-    let worker = Worker { launcher, link: &link, log, stopping: stopping.subscribe() };
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
-    let mut hangup = signal(SignalKind::hangup())?;
+    let (folder, pauses) = (&launcher.folder, &Pauses::new(log));
+    let link = &Link::new(hub, &launcher.config, log, pauses.watch());
+    let spend = Spend::load(folder.spend(), launcher.config.flags.daily_budget_usd)?;
+    spend.pause_if_spent(pauses);
+    let shift =
+        &Shift { launcher, link, log, pauses, spend, order: watch::Sender::new(Order::Serve) };
+    let (running, taken, rested) = (watch::Sender::default(), RefCell::default(), Notify::new());
+    let workers = Workers { shift, running, taken, rested };
 
-    let work = worker.work(on_ready);
-    tokio::pin!(work);
-    let refusal = tokio::select! {
-        biased;
-        ended = &mut work => return ended.context("the node cannot go on"),
-        refusal = link.listen() => Some(refusal),
-        _ = interrupt.recv() => None,
-        _ = terminate.recv() => None,
-        _ = hangup.recv() => None,
+    let (mut orders, (post, mut mailbox)) = (Orders::listen(folder)?, mpsc::unbounded_channel());
+    let obey = async {
+        loop {
+            let order = orders.next().await;
+            if order == Order::Drain {
+                log.info(format!(
+                    "stopping when {} running tasks are done",
+                    workers.running.borrow().len()
+                ));
+            }
+            shift.obey(order);
+        }
     };
-    stopping.send_replace(true);
-    let ended = work.await;
+    let read_mail = async {
+        while let Some(message) = mailbox.recv().await {
+            mail::take_in(link, log, message).await;
+        }
+    };
+    let mut refusal = None;
+    let listen = async {
+        refusal = Some(link.listen(post).await);
+        shift.obey(Order::Stop);
+    };
+    let ended = tokio::select! {
+        biased;
+        ended = workers.work(on_ready) => ended,
+        _ = async { tokio::join!(listen, obey, read_mail, pauses.keep_time()) } => Ok(()),
+    };
     if let Some(refusal) = refusal {
         return Err(refusal).context("the hub no longer accepts this node");
     }
     link.report_offline().await;
+    ended.context("the node cannot go on")?;
     log.info("stopped");
-    ended
+    Ok(())
 }
 
-struct Worker<'node> {
-    launcher: &'node Launcher,
-    link: &'node Link<'node>,
-    log: &'node Log,
-    stopping: watch::Receiver<bool>,
+struct Workers<'node> {
+    shift: &'node Shift<'node>,
+    /// The ids of the tasks in hand with their places, oldest first.
+    running: watch::Sender<Vec<(String, u32)>>,
+    /// The places beyond the node's concurrency that are in use.
+    taken: RefCell<BTreeSet<u32>>,
+    /// Rung when a worker settles into a pause, since its last call may have shown the node as idle.
+    rested: Notify,
 }
 
-impl Worker<'_> {
+impl Workers<'_> {
     async fn work(&self, on_ready: impl FnOnce()) -> Result<()> {
-        let mut connections = self.link.connections();
-        let Some(registered) = self
-            .unless_stopped(async {
-                let _ = connections.changed().await;
-                self.link.report("idle", None).await
-            })
-            .await
-        else {
-            return Ok(());
+        let Shift { launcher, link, .. } = self.shift;
+        let mut connections = link.connections();
+        let mut earlier = Vec::new();
+        for place in Place::used(&launcher.folder) {
+            earlier.push((place.number, Entry::load(&place.journal())?));
+        }
+        let register = async {
+            let _ = connections.changed().await;
+            link.report(None).await?;
+            // Takes nothing, but shows whether the hub knows of claims.
+            link.claim(1, Some(&[])).await
         };
-        registered?;
+        match self.shift.unless_ordered_to(Order::Drain, register).await {
+            Some(registered) => drop(registered?),
+            None => return Ok(()),
+        }
         on_ready();
-        // A killed node leaves its task's folder behind.
-        let _ = remove_tree(&self.launcher.folder.scratch());
-        match Entry::load(&self.launcher.folder.journal())? {
-            Some(entry) => self.finish_earlier(entry).await,
-            None => self.forget(),
-        }
-        while let Some(task) = self.unless_stopped(self.next_task()).await {
-            self.perform(task?).await;
-        }
-        Ok(())
-    }
-
-    async fn stopped(&self) {
-        let _ = self.stopping.clone().wait_for(|stopping| *stopping).await;
-    }
-
-    async fn unless_stopped<T>(&self, work: impl Future<Output = T>) -> Option<T> {
+        let work = async {
+            join_all(
+                earlier
+                    .into_iter()
+                    .map(async |(number, entry)| self.desk(number).finish_earlier(entry).await),
+            )
+            .await;
+            let places = (1..=launcher.config.concurrency())
+                .map(async |number| self.or_stop(self.take_turns(number).await));
+            let (ended, lent) = tokio::join!(join_all(places), self.lend_places());
+            ended.into_iter().chain([lent]).collect()
+        };
         tokio::select! {
-            biased;
-            () = self.stopped() => None,
-            done = work => Some(done),
+            ended = work => ended,
+            () = self.keep_reporting(connections) => Ok(()),
         }
     }
 
-    /// Tasks stay in the hub's inbox until their turn, so a stopped node strands none.
-    async fn next_task(&self) -> Result<InboxMessage> {
-        let alias = self.launcher.config.alias();
-        let mut news = self.link.news();
+    fn or_stop(&self, ended: Result<()>) -> Result<()> {
+        ended.inspect_err(|_| self.shift.obey(Order::Stop))
+    }
+
+    fn desk(&self, number: u32) -> Desk<'_> {
+        Desk { shift: self.shift, place: Place { node: &self.shift.launcher.folder, number } }
+    }
+
+    /// A refusal that lasts also ends the stream or a claim, which then stops the node.
+    async fn keep_reporting(&self, mut connections: watch::Receiver<()>) {
+        let mut pause = self.shift.pauses.watch();
         loop {
-            news.mark_unchanged();
-            self.link.report("idle", None).await?;
-            let inbox = self.link.call("get_inbox", json!({"alias": alias, "limit": 1})).await?;
-            match field::<Vec<InboxMessage>>(&inbox, "messages")?.pop() {
-                Some(message) if message.kind == "task" => return Ok(message),
-                Some(InboxMessage { id, kind, from_session, content, files, .. }) => {
-                    self.log.info(format!("{kind} from {from_session}: {content}"));
-                    for file in files {
-                        self.log.info(format!("it carries {} ({})", file.name, file.file_id));
-                    }
-                    self.acknowledge(&id).await;
-                }
-                None => {
-                    let _ = timeout(HEARTBEAT, news.changed()).await;
-                }
+            tokio::select! {
+                _ = connections.changed() => {}
+                _ = pause.changed() => {}
+                () = self.rested.notified() => {}
+                () = sleep(HEARTBEAT) => {}
+            }
+            let _ = self.shift.link.report(None).await;
+        }
+    }
+
+    /// Tasks stay in the hub's queue until their turn, so a stopped node strands none.
+    async fn take_turns(&self, place: u32) -> Result<()> {
+        let mut pause = self.shift.pauses.watch();
+        loop {
+            if self.shift.pauses.is_paused() {
+                self.rested.notify_one();
+            }
+            let resumed = async { pause.wait_for(Option::is_none).await.is_ok() };
+            if self.shift.unless_ordered_to(Order::Drain, resumed).await.is_none() {
+                return Ok(());
+            }
+            if let Some(assignment) = self.claim(place, None, Order::Drain).await? {
+                self.perform(place, assignment).await;
             }
         }
     }
 
-    /// Fails when the message has just been withdrawn.
-    async fn acknowledge(&self, message_id: &str) -> bool {
-        let arguments = json!({"alias": self.launcher.config.alias(), "message_id": message_id});
-        let Err(error) = self.link.call("ack_inbox", arguments).await else { return true };
-        self.log.warn(format!("cannot take {message_id}: {error}"));
-        // Should the message stay in the inbox, this keeps us from spinning on it.
-        sleep(Duration::from_secs(1)).await;
-        false
-    }
-
-    async fn perform(&self, task: InboxMessage) {
-        let mut entry = Entry {
-            task_id: task.id.clone(),
-            sender: task.from_session.clone(),
-            idempotency_key: client::idempotency_key(),
-            outcome: None,
-        };
-        self.record(&entry);
-        let take = async {
-            self.acknowledge(&task.id).await
-                && self.link.report("working", Some(&task.id)).await.is_ok()
-                && self.link.is_ours(&task.id).await
-        };
-        match self.unless_stopped(take).await {
-            Some(true) => {}
-            Some(false) => return self.forget(),
-            None => return self.finish_earlier(entry).await,
-        }
-
-        self.log.info(format!("task {} from {} started", task.id, task.from_session));
-        let started = Instant::now();
-        let outcome = self.run(&task).await.unwrap_or_else(|error| {
-            Outcome::failed("runtime_error", format!("cannot run the task: {error:#}"))
-        });
-        self.log_outcome(&task.id, &outcome, started.elapsed());
-        if outcome.failure.as_deref() == Some(WITHDRAWN) {
-            return self.forget();
-        }
-        entry.outcome = Some(outcome.clone());
-        self.record(&entry);
-        self.deliver(&entry, &outcome).await;
-    }
-
-    async fn run(&self, task: &InboxMessage) -> Result<Outcome> {
-        let interrupt = async {
-            let withdrawn = self.unless_stopped(self.link.withdrawn(&task.id)).await;
-            withdrawn.map_or(Interruption::NodeStopped, |()| Interruption::Withdrawn)
-        };
-        tokio::pin!(interrupt);
-        let folder = TaskFolder::create(&self.launcher.folder, task)?;
-        let prepare = async {
-            for (file, name) in task_folder::inputs(task) {
-                let fetched = self.link.download(file, &folder.input.join(&name)).await;
-                fetched.with_context(|| format!("cannot fetch its file {name}"))?;
-            }
-            anyhow::Ok(self.link.limits().await)
-        };
-        let limits = tokio::select! {
+    /// Gives up at a pause or at the order `until`, and then returns a task that was on its way.
+    async fn claim(
+        &self,
+        place: u32,
+        below: Option<&[String]>,
+        until: Order,
+    ) -> Result<Option<Assignment>> {
+        let Shift { link, log, pauses, .. } = self.shift;
+        let (mentions, mut pause) = (link.mentions(), pauses.watch());
+        let answer = tokio::select! {
             biased;
-            limits = prepare => limits?,
-            interruption = &mut interrupt => {
-                let code = match interruption {
-                    Interruption::Withdrawn => WITHDRAWN,
-                    _ => "node_stopped",
-                };
-                return Ok(Outcome::failed(code, "it was stopped before its program started"));
+            () = self.shift.ordered_to(until) => None,
+            _ = pause.wait_for(Option::is_some) => None,
+            answer = link.claim(place, below) => Some(answer),
+        };
+        match answer {
+            Some(Err(error)) if error.code() == Some("too_many_claims") => {
+                log.warn(error.to_string());
+                self.shift.unless_ordered_to(until, sleep(CLAIM_LIMIT_GAP)).await;
+            }
+            Some(answer) => return Assignment::of(&answer?, mentions),
+            None => {
+                if let Ok(Ok(answer)) = timeout(LAST_CHANCE, link.claim(place, Some(&[]))).await
+                    && let Some(assignment) = Assignment::of(&answer, mentions)?
+                {
+                    self.desk(place).decline(assignment).await;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    async fn perform(&self, place: u32, assignment: Assignment) {
+        self.running.send_modify(|running| running.push((assignment.task.id.clone(), place)));
+        self.desk(place).perform(assignment).await;
+        self.running.send_modify(|running| running.retain(|(_, at)| *at != place));
+        self.taken.borrow_mut().remove(&place);
+    }
+
+    /// While every place is in use, finds an extra one for each task that a running one may be
+    /// waiting for. Otherwise a ring of delegations would never finish.
+    async fn lend_places(&self) -> Result<()> {
+        let (sender, mut found) = mpsc::unbounded_channel();
+        let perform = async {
+            let mut extra = FuturesUnordered::new();
+            loop {
+                tokio::select! {
+                    Some((place, assignment)) = found.recv() => extra.push(self.perform(place, assignment)),
+                    Some(()) = extra.next() => {}
+                    else => return,
+                }
             }
         };
-        self.launcher.run(task, &folder, limits, interrupt).await
+        let find = async move { self.or_stop(self.find_awaited(&sender).await) };
+        tokio::join!(find, perform).0
     }
 
-    /// Closes a task that was taken but not answered. It is not run again: it may have had effects.
-    async fn finish_earlier(&self, entry: Entry) {
-        let ours = tokio::select! {
-            ours = self.link.is_ours(&entry.task_id) => ours,
-            () = self.out_of_time() => return,
-        };
-        if !ours {
-            return self.forget();
-        }
-        let lost = || Outcome::failed("node_stopped", "the node ended before the task did");
-        self.deliver(&entry, &entry.outcome.clone().unwrap_or_else(lost)).await;
-    }
-
-    async fn out_of_time(&self) {
-        self.stopped().await;
-        sleep(LAST_CHANCE).await;
-    }
-
-    async fn deliver(&self, entry: &Entry, outcome: &Outcome) {
-        let task_id = &entry.task_id;
-        let delivery =
-            delivery::deliver(self.link, &self.launcher.folder, self.log, entry, outcome);
-        tokio::select! {
-            () = delivery => self.forget(),
-            () = self.out_of_time() => {
-                self.log.warn(format!("the answer to task {task_id} will be sent at the next start"));
+    async fn find_awaited(&self, found: &mpsc::UnboundedSender<(u32, Assignment)>) -> Result<()> {
+        let Shift { launcher, link, pauses, .. } = self.shift;
+        let (mut new_tasks, mut running, mut pause) =
+            (link.new_tasks(), self.running.subscribe(), pauses.watch());
+        let (mut order, concurrency) =
+            (self.shift.order.subscribe(), launcher.config.concurrency());
+        loop {
+            tokio::select! {
+                _ = new_tasks.changed() => {}
+                _ = running.changed() => {}
+                _ = pause.changed() => {}
+                _ = order.changed() => {}
+            }
+            let is_draining = self.shift.is_ordered_to(Order::Drain);
+            if self.shift.is_ordered_to(Order::Stop) || (is_draining && self.is_idle()) {
+                return Ok(());
+            }
+            let before = running.borrow_and_update().clone();
+            let is_full = before.iter().filter(|(_, place)| *place <= concurrency).count()
+                == concurrency as usize;
+            if !(is_full || is_draining) || pauses.is_paused() {
+                continue;
+            }
+            self.shift.unless_ordered_to(Order::Stop, sleep(LOOK_GAP)).await;
+            new_tasks.mark_unchanged();
+            // A task that is just that young has its turn in the next round.
+            let mut waiting: Vec<_> = (self.running.borrow().iter())
+                .filter(|task| before.contains(task))
+                .map(|(id, _)| id.clone())
+                .collect();
+            if self.taken.borrow().len() >= MOST_EXTRA_PLACES {
+                waiting.retain(|id| {
+                    self.running.borrow().last().is_some_and(|(newest, _)| newest == id)
+                });
+            }
+            let place = (concurrency + 1..u32::MAX)
+                .find(|place| !self.taken.borrow().contains(place))
+                .unwrap_or(u32::MAX);
+            if !waiting.is_empty()
+                && let Some(assignment) = self.claim(place, Some(&waiting), Order::Stop).await?
+            {
+                self.taken.borrow_mut().insert(place);
+                let _performer_outlives_us = found.send((place, assignment));
             }
         }
     }
 
-    fn forget(&self) {
-        Entry::clear(&self.launcher.folder.journal());
-        Outbox::of(&self.launcher.folder).clear();
-    }
-
-    /// Without its journal the node still works; it only forgets the task if it dies.
-    fn record(&self, entry: &Entry) {
-        if let Err(error) = entry.save(&self.launcher.folder.journal()) {
-            self.log.warn(format!("{error:#}"));
-        }
-    }
-
-    fn log_outcome(&self, task_id: &str, outcome: &Outcome, took: Duration) {
-        let cost = outcome.cost_usd.map(|usd| format!(", ${usd:.4}")).unwrap_or_default();
-        let effort = format!("{:.1} s{cost}", took.as_secs_f64());
-        match &outcome.failure {
-            None => self.log.info(format!("task {task_id} finished ({effort})")),
-            Some(code) => {
-                self.log
-                    .warn(format!("task {task_id} ended as {code} ({effort}): {}", outcome.text));
-            }
-        }
+    fn is_idle(&self) -> bool {
+        self.running.borrow().is_empty() && self.taken.borrow().is_empty()
     }
 }

@@ -16,6 +16,8 @@ pub(crate) enum Topic {
     /// The agents' streams in it.
     Network(NetworkId),
     Inbox(AgentKey),
+    /// Calls that wait to claim a task. Only the first is woken, and the next when it leaves.
+    Queue(AgentKey),
     /// For a caller who reads every network.
     InboxAnywhere(Alias),
     /// Ids are unique in the hub, and a wait for another network's ends at its first look.
@@ -78,19 +80,28 @@ impl Directory {
     pub(super) fn remove(&self, topic: &Topic, listener: &Arc<Listener>) {
         self.0.remove_if_mut(topic, |_, listeners| {
             if let Some(at) = listeners.iter().rposition(|other| Arc::ptr_eq(other, listener)) {
-                listeners.swap_remove(at);
+                listeners.remove(at);
+                if let (Topic::Queue(_), 0, Some(next)) = (topic, at, listeners.first()) {
+                    next.tell(Signal::Remind);
+                }
             }
             listeners.is_empty()
         });
     }
 
-    pub(super) fn count(&self, topic: &Topic) -> usize {
+    pub fn count(&self, topic: &Topic) -> usize {
         self.0.get(topic).map_or(0, |listeners| listeners.len())
     }
 
     pub fn tell(&self, topic: &Topic, signal: &Signal) {
         if let Some(listeners) = self.0.get(topic) {
             listeners.iter().for_each(|listener| listener.tell(signal.clone()));
+        }
+    }
+
+    pub(super) fn wake_first(&self, topic: &Topic) {
+        if let Some(first) = self.0.get(topic).as_ref().and_then(|listeners| listeners.first()) {
+            first.tell(Signal::Remind);
         }
     }
 
@@ -103,6 +114,12 @@ impl Directory {
     pub fn has_stream(&self, agent: &AgentKey) -> bool {
         let listeners = self.0.get(&Topic::Inbox(agent.clone()));
         listeners.is_some_and(|listeners| listeners.iter().any(|one| one.agent().is_some()))
+    }
+
+    pub fn stream_count(&self, agent: &AgentKey) -> usize {
+        let listeners = self.0.get(&Topic::Inbox(agent.clone()));
+        listeners
+            .map_or(0, |listeners| listeners.iter().filter(|one| one.agent().is_some()).count())
     }
 
     pub fn is_present(&self, agent: &AgentKey) -> bool {

@@ -11,6 +11,7 @@ use tokio::task::AbortHandle;
 
 use super::directory::{Directory, Listener, Signal, Topic};
 use super::feed::Feed;
+use super::pools::Pools;
 use super::presence::Presence;
 use crate::model::settings::Limits;
 use crate::model::*;
@@ -18,6 +19,7 @@ use crate::model::*;
 pub(crate) struct Connections {
     pub directory: Directory,
     pub presence: Presence,
+    pub pools: Pools,
     /// As many as the file limit allows.
     pub most: usize,
     held: AtomicUsize,
@@ -30,6 +32,7 @@ pub(crate) struct Connections {
 pub(crate) struct Held {
     connections: Arc<Connections>,
     listener: Arc<Listener>,
+    token: Credential,
     /// Its token and its user, under which it is counted.
     holder: [Topic; 2],
     topics: Mutex<Vec<Topic>>,
@@ -42,8 +45,8 @@ fn too_many(advice: String) -> Error {
 
 impl Connections {
     pub fn new(feed: Feed, most: usize) -> Self {
-        let (directory, presence, held, streams, pages) = Default::default();
-        Self { directory, presence, most, held, streams, pages, feed }
+        let (directory, presence, pools, held, streams, pages) = Default::default();
+        Self { directory, presence, pools, most, held, streams, pages, feed }
     }
 
     pub fn held(&self) -> usize {
@@ -63,13 +66,20 @@ impl Connections {
     ) -> Result<Held> {
         let (account, listener) = (caller.account(), Arc::new(listener));
         let user = account.map(|account| account.user_id.clone());
-        let holder = [Topic::Token(Credential::of(caller)), Topic::User(user)];
+        let token = Credential::of(caller);
+        let holder = [Topic::Token(token), Topic::User(user)];
         let [of_token, of_user] = holder.clone().map(|topic| self.directory.add(topic, &listener));
         let total = self.held.fetch_add(1, Relaxed) + 1;
         let expiry = account.and_then(|account| account.expires_at);
         let expiry = expiry.map(|at| recheck_after(now.until(at), listener.clone()));
-        let held =
-            Held { connections: self.clone(), listener, holder, topics: Mutex::default(), expiry };
+        let held = Held {
+            connections: self.clone(),
+            listener,
+            token,
+            holder,
+            topics: Mutex::default(),
+            expiry,
+        };
 
         let limit = limits.streams_per_token;
         if of_token > limit.get() as usize {
@@ -103,7 +113,32 @@ impl Connections {
     }
 
     pub fn is_lost(&self, agent: &AgentKey, patience: Duration) -> bool {
-        !self.directory.is_present(agent) && self.presence.silence(agent) >= patience
+        !self.directory.is_present(agent) && self.presence.agent_silence(agent) >= patience
+    }
+
+    /// A claim lives by the calls that name it. While its token has asked for no other task, any
+    /// sign of that token's life will do. `token` is `None` if it is gone.
+    pub fn is_claim_lost(
+        &self,
+        claim: &ClaimId,
+        (agent, token): (&AgentKey, Option<Credential>),
+        patience: Duration,
+    ) -> bool {
+        let vouches = |token| {
+            let is_alive = self.directory.count(&Topic::Token(token)) > 0
+                || self.presence.token_silence(token) < patience;
+            is_alive && !self.presence.has_moved_on(agent, token, claim)
+        };
+        self.presence.claim_silence(claim) >= patience
+            && (self.is_lost(agent, patience) || !token.is_some_and(vouches))
+    }
+
+    /// How long ago the agent last looked for work, if it has since the hub's start.
+    pub fn since_listening(&self, agent: &AgentKey) -> Option<Duration> {
+        self.directory
+            .is_present(agent)
+            .then_some(Duration::ZERO)
+            .or_else(|| self.presence.since_listening(agent))
     }
 
     /// CommHub clients fetch one page per announcement, so they need another once it is acked.
@@ -172,7 +207,7 @@ impl Held {
             // Before the removal, or the agent would look lost in between.
             if let (Topic::Presence(agent), _) | (_, Some(agent)) = (&topic, self.listener.agent())
             {
-                all.presence.touch(agent.clone());
+                all.presence.hear_listening(self.token, agent, 0);
             }
             all.directory.remove(&topic, &self.listener);
             if let (Topic::Inbox(_), Some(agent)) = (&topic, self.listener.agent()) {
@@ -189,6 +224,7 @@ impl Held {
 impl Drop for Held {
     fn drop(&mut self) {
         self.leave();
+        self.connections.presence.hear(self.token, None);
         self.expiry.iter().for_each(AbortHandle::abort);
         self.holder
             .iter()

@@ -4,10 +4,12 @@ mod directory;
 mod feed;
 mod frame;
 mod held;
+mod pools;
 mod presence;
 mod refusals;
 mod tokens;
 mod turns;
+mod twins;
 
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ pub(crate) use directory::{Listener, Signal, Topic};
 pub(crate) use feed::Change;
 pub use frame::{Frame, Unwritten};
 pub(crate) use held::Held;
+pub(crate) use pools::Runner;
 pub(crate) use refusals::Counted;
 pub(crate) use turns::Turns;
 
@@ -23,6 +26,7 @@ use feed::Feed;
 use held::Connections;
 use refusals::Refusals;
 use tokens::TokenCache;
+use twins::Twins;
 
 pub(crate) struct Live {
     pub clock: Clock,
@@ -30,6 +34,7 @@ pub(crate) struct Live {
     pub connections: Arc<Connections>,
     pub feed: Feed,
     pub refusals: Refusals,
+    pub twins: Twins,
 }
 
 impl Live {
@@ -41,6 +46,7 @@ impl Live {
             connections: Arc::new(Connections::new(feed.clone(), most_held)),
             feed,
             refusals,
+            twins: Twins::default(),
         }
     }
 
@@ -54,9 +60,17 @@ impl Live {
                     let signal = Signal::Message { position: *position, notice: notice.clone() };
                     tell(Topic::Inbox(to.clone()), &signal);
                     tell(Topic::InboxAnywhere(to.alias.clone()), &signal);
+                    self.connections.directory.wake_first(&Topic::Queue(to.clone()));
                 }
+                Event::MessageReturned(to) => {
+                    tell(Topic::Inbox(to.clone()), &Signal::Remind);
+                    tell(Topic::InboxAnywhere(to.alias.clone()), &Signal::Remind);
+                    self.connections.directory.wake_first(&Topic::Queue(to.clone()));
+                }
+                Event::TaskSent { id, likeness } => self.twins.open(id, *likeness),
                 Event::MessageLeftInbox { of, id } => self.connections.note_ack(of, id),
                 Event::TaskChanged { id, status, .. } if !status.is_open() => {
+                    self.twins.close(id);
                     tell(Topic::Task(id.clone()), &Signal::Remind);
                 }
                 Event::TokenRevoked(hash) => {

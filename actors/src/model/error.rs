@@ -95,6 +95,8 @@ codes! {
     TaskNotFound: NotFound, "task not found", "Check the id against the network's list of tasks.";
     MessageNotFound: NotFound, "message not found or not yours", "Use an id that get_inbox gave for this alias.";
     WrongTaskStatus: Conflict, "task is in the wrong status", "Read the task again for its present status.";
+    ClaimEnded: Conflict, "claim has ended", "The task is no longer yours; claim_task gives you the next one.";
+    TooManyClaims: Conflict, "too many claims", "Answer some of the tasks that this agent has claimed.";
     TaskTooDeep: Conflict, "task chain too deep", "Do this work yourself instead of delegating it.";
     InboxFull: Conflict, "inbox_full", "Wait until the recipient has acked some of its messages.";
     IdempotencyConflict: Conflict, "idempotency key reused", "That key was used with other content; use a new key.";

@@ -17,6 +17,13 @@ pub enum Event {
         of: AgentKey,
         id: MessageId,
     },
+    /// A message is unacked again, in its old place.
+    MessageReturned(AgentKey),
+    /// Tasks from one sender to one recipient that say the same have one `likeness`.
+    TaskSent {
+        id: TaskId,
+        likeness: u64,
+    },
     TaskChanged {
         network: NetworkId,
         id: TaskId,

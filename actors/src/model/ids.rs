@@ -48,6 +48,7 @@ name_type!(NetworkId, parse_id);
 name_type!(TokenId, parse_id);
 name_type!(InviteId, parse_id);
 name_type!(FileId, parse_id);
+name_type!(ClaimId, parse_id);
 name_type!(
     /// Names a message. A task has the id of the message that delivers it.
     MessageId,
@@ -85,7 +86,7 @@ macro_rules! random_ids {
     )+};
 }
 
-random_ids!(UserId => "u_", NetworkId => "net_", TokenId => "tok_", InviteId => "ivt_");
+random_ids!(UserId => "u_", NetworkId => "net_", TokenId => "tok_", InviteId => "ivt_", ClaimId => "clm_");
 
 impl FileId {
     pub fn generate() -> Self {

@@ -1,5 +1,6 @@
 //! What agents send each other, and how a stream announces it.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Alias, Attachments, MessageId, Shortened, StoredText, TaskStatus, word_enum};
@@ -17,6 +18,14 @@ word_enum!(
 );
 
 word_enum!(AgentStatus { Working, Idle, Blocked, Error, WaitingInput, Offline });
+
+/// Those of an agent's workers that take no tasks for now.
+#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+pub struct Paused {
+    pub workers: i64,
+    /// Of the runner that reported last.
+    pub reason: String,
+}
 
 /// A message without its recipient and bookkeeping.
 #[derive(Debug, Clone, Copy)]

@@ -64,6 +64,7 @@ section!(Limits {
     tokens_per_user: NonZeroU32 = positive(20_000),
     networks_per_user: NonZeroU32 = positive(100),
     inbox_messages: NonZeroU32 = positive(10_000),
+    claims_per_agent: NonZeroU32 = positive(1000),
     task_depth: u32 = 8,
     write_queue: NonZeroU32 = positive(16_384),
     read_seconds: NonZeroU32 = positive(10),
@@ -95,6 +96,7 @@ impl Limits {
 section!(Agents {
     lost_after_seconds: NonZeroU32 = positive(600),
     offline_after_seconds: NonZeroU32 = positive(600),
+    default_ttl_seconds: NonZeroU32 = positive(3600),
     keepalive_seconds: NonZeroU32 = positive(30),
 });
 

@@ -1,6 +1,6 @@
 //! The task state machine.
 
-use super::{Code, Result, word_enum};
+use super::{Code, Error, Result, word_enum};
 
 word_enum!(TaskStatus { Delivered, Acked, Running, Replied, Failed, Cancelled, Expired });
 
@@ -14,6 +14,13 @@ word_enum!(
     }
 );
 
+// A worker's answer closes a task that it holds, or that failed only because the worker was taken
+// for lost. The answer to one that was withdrawn from it closes nothing.
+word_enum!(Standing { Held, Lost, Withdrawn });
+
+/// The failure of a task whose worker fell silent.
+pub const AGENT_LOST: &str = "agent_lost";
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Step {
     Ack,
@@ -23,10 +30,14 @@ pub enum Step {
     Expire,
     Retry,
     Reassign,
-    /// The agent was lost and the task has attempts left.
+    /// Its worker gave it back before any work began.
+    Return,
+    /// Its worker was lost or interrupted, and the task has attempts left.
     Redeliver,
     /// The agent was lost on the last attempt.
     Abandon,
+    /// The worker that was taken for lost has answered after all.
+    AnswerLate(Outcome),
 }
 
 impl From<Outcome> for TaskStatus {
@@ -58,37 +69,33 @@ impl TaskStatus {
         matches!(self, Self::Delivered | Self::Acked | Self::Running)
     }
 
-    pub fn check_takes_children(self) -> Result<()> {
-        if self == Self::Cancelled {
-            return Err(Code::WrongTaskStatus
-                .titled("parent task is cancelled")
-                .saying("Stop working on it; nothing can be sent or retried below it."));
-        }
-        Ok(())
-    }
-
     /// The status after `step`, or why the step is not possible.
     pub fn after(self, step: Step) -> Result<Self> {
         use TaskStatus::*;
-        let title = match (step, self) {
-            (Step::Ack, Delivered) => return Ok(Acked),
-            (Step::Start, Delivered | Acked) => return Ok(Running),
-            (Step::Expire, Delivered | Acked) => return Ok(Expired),
-            (Step::Answer(outcome), Delivered | Acked | Running) => return Ok(outcome.into()),
-            (Step::Cancel, Delivered | Acked | Running) => return Ok(Cancelled),
-            (Step::Reassign, Delivered | Acked | Running) => return Ok(Delivered),
-            (Step::Redeliver, Acked | Running) => return Ok(Delivered),
-            (Step::Abandon, Acked | Running) => return Ok(Failed),
-            (Step::Retry, Failed | Expired | Cancelled) => return Ok(Delivered),
-            (Step::Retry, _) => format!("task status is {self}, not retryable"),
-            (_, Delivered | Acked | Running) => format!("task is already {self}"),
-            (_, Replied | Failed | Cancelled | Expired) => format!("task is terminal ({self})"),
+        Ok(match (step, self) {
+            (Step::Ack, Delivered) => Acked,
+            (Step::Start, Delivered | Acked) => Running,
+            (Step::Expire, Delivered | Acked) => Expired,
+            (Step::Answer(outcome), Delivered | Acked | Running) => outcome.into(),
+            (Step::Cancel, Delivered | Acked | Running) => Cancelled,
+            (Step::Reassign, Delivered | Acked | Running) => Delivered,
+            (Step::Return | Step::Redeliver, Acked | Running) => Delivered,
+            (Step::Abandon, Acked | Running) => Failed,
+            (Step::AnswerLate(outcome), Failed) => outcome.into(),
+            (Step::Retry, Failed | Expired | Cancelled) => Delivered,
+            _ => return Err(self.refusal(step)),
+        })
+    }
+
+    pub fn refusal(self, step: Step) -> Error {
+        let (title, advice) = match step {
+            Step::Retry => (
+                format!("task status is {self}, not retryable"),
+                "Only a failed, expired or cancelled task can be retried.",
+            ),
+            _ if self.is_open() => (format!("task is already {self}"), "Nothing was changed."),
+            _ => (format!("task is terminal ({self})"), "The task is closed and keeps its result."),
         };
-        let advice = match step {
-            Step::Retry => "Only a failed, expired or cancelled task can be retried.",
-            _ if self.is_open() => "Nothing was changed.",
-            _ => "The task is closed and keeps its result.",
-        };
-        Err(Code::WrongTaskStatus.titled(title).saying(advice))
+        Code::WrongTaskStatus.titled(title).saying(advice)
     }
 }

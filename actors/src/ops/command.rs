@@ -40,9 +40,17 @@ impl Context<'_> {
     pub(super) fn act_as(&self, db: &Db, scope: &WriteScope, alias: &Alias) -> Result<()> {
         db.check_acts_as(scope, alias)?;
         if !alias.is_reserved() {
-            self.live.connections.presence.touch(scope.key(alias));
+            self.hear_from(scope, alias);
         }
         Ok(())
+    }
+
+    pub(super) fn hear_from(&self, scope: &WriteScope, alias: &Alias) {
+        self.live.connections.presence.hear(Credential::of(self.caller), Some(scope.key(alias)));
+    }
+
+    pub(crate) fn token(&self) -> Option<&TokenId> {
+        self.caller.account().map(|account| &account.token_id)
     }
 
     /// Stores a text if the network's quota has room. An answer that closes a task does not come

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use actix::Recipient;
+use tokio::sync::oneshot;
 
 use super::Command;
 use super::messages::{PasswordChecked, PasswordTurn, Proceed, Verify};
@@ -192,11 +193,16 @@ impl Core {
     }
 
     pub(crate) async fn write<C: Command>(&self, caller: &Caller, command: C) -> Result<C::Output> {
-        self.actors
-            .writes
-            .enqueue(Payer::of(caller), caller, command)?
-            .await
-            .map_err(|_| Code::ShuttingDown)?
+        self.start_write(caller, command)?.await.map_err(|_| Code::ShuttingDown)?
+    }
+
+    /// The command runs whether or not its answer is awaited.
+    pub(crate) fn start_write<C: Command>(
+        &self,
+        caller: &Caller,
+        command: C,
+    ) -> Result<oneshot::Receiver<Result<C::Output>>> {
+        self.actors.writes.enqueue(Payer::of(caller), caller, command)
     }
 
     pub fn is_stopping(&self) -> bool {

@@ -73,7 +73,7 @@ macro_rules! name_columns {
     )+};
 }
 
-name_columns!(UserId, NetworkId, TokenId, InviteId, FileId, MessageId, Alias);
+name_columns!(UserId, NetworkId, TokenId, InviteId, FileId, ClaimId, MessageId, Alias);
 
 macro_rules! word_columns {
     ($($name:ident),+) => {$(
@@ -140,7 +140,7 @@ macro_rules! empty_columns {
     )+};
 }
 
-empty_columns!(Attachments, Shortened);
+empty_columns!(Attachments, Shortened, Paused);
 
 impl<const MAX: usize, const MIN: usize> ToSql for Text<MAX, MIN> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {

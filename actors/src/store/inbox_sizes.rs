@@ -35,7 +35,8 @@ impl InboxSizes {
     pub fn undo(&self, events: &[Event]) {
         for event in events {
             if let Event::MessageQueued { to: agent, .. }
-            | Event::MessageLeftInbox { of: agent, .. } = event
+            | Event::MessageLeftInbox { of: agent, .. }
+            | Event::MessageReturned(agent) = event
             {
                 self.0.borrow_mut().remove(agent);
             }

@@ -39,13 +39,14 @@ impl Old {
 }
 
 /// Every table with a network's rows, and its key. Tasks come before the totals that they change.
-const OF_A_NETWORK: [(&str, &str); 17] = [
+const OF_A_NETWORK: [(&str, &str); 18] = [
     ("api_tokens", "rowid"),
     ("dead_tokens", "rowid"),
     ("network_invites", "rowid"),
     ("aliases", "network_id, alias"),
     ("sessions", "rowid"),
     ("nodes", "rowid"),
+    ("claims", "network_id, alias, task_id"),
     ("tasks", "rowid"),
     ("inbox", "rowid"),
     ("task_events", "rowid"),

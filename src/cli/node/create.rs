@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 
+use super::load::LoadFlags;
 use crate::cli::account::HubFlag;
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output};
@@ -12,6 +13,7 @@ use crate::cli::session::{NetworkFlag, Session};
 use crate::cli::{connect, duration, table};
 use crate::node::config::{Config, Limits, SandboxChoice};
 use crate::node::folder::{self, Folder, parse_name};
+use crate::node::place::Place;
 use crate::node::runtime_names::{CLAUDE_TOOLS, Runtime};
 use crate::node::{launch, sandbox, secrets, share};
 use crate::{files, terminal};
@@ -39,6 +41,8 @@ pub struct Args {
     /// Stop a task once it has cost this many dollars
     #[arg(long, value_name = "USD", alias = "max-budget-usd", allow_negative_numbers = true)]
     max_budget: Option<f64>,
+    #[command(flatten)]
+    load: LoadFlags,
     /// Stop a task after this many model calls
     #[arg(long, value_name = "N")]
     max_turns: Option<u32>,
@@ -88,7 +92,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     config.network_id = Some(network_id);
     config.token = Some(minted.token);
     config.token_id = Some(minted.token_id);
-    let saved = files::create_private_folder(&folder.work())
+    let saved = files::create_private_folder(&Place::first(&folder).work())
         .and_then(|()| config.save(&folder.config_path()));
     if saved.is_err() {
         // Nobody holds the token, so failing to revoke it does no harm.
@@ -101,8 +105,10 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
         ("Runtime", config.runtime.to_string()),
         ("Tools", config.describe_tools()),
         ("Budget", config.flags.max_budget_usd.map_or("-".into(), |usd| format!("${usd} a task"))),
+        ("Daily budget", config.flags.daily_budget_usd.map_or("-".into(), |usd| format!("${usd}"))),
+        ("At once", config.concurrency().to_string()),
         ("Sandbox", if sandboxed { "bubblewrap" } else { "none" }.to_owned()),
-        ("Works in", folder.work().display().to_string()),
+        ("Works in", Place::first(&folder).work().display().to_string()),
     ]);
     let node = super::summary(&folder, &config)?;
     out.show(
@@ -139,6 +145,7 @@ fn configure(args: &Args) -> Result<Config> {
         },
         ..Config::default()
     };
+    args.load.apply(&mut config.flags);
     for entry in &args.env {
         match entry.split_once('=') {
             None => config.pass_env.push(entry.clone()),

@@ -1,7 +1,9 @@
 //! `anet node`: the agents of the current folder.
 
 mod create;
+mod load;
 mod logs;
+mod service;
 mod start;
 mod stop;
 
@@ -13,6 +15,7 @@ use super::{session, table};
 use crate::client::Address;
 use crate::node::config::Config;
 use crate::node::folder::Folder;
+use crate::node::place::Place;
 use crate::saved_login::SavedLogin;
 
 #[derive(clap::Subcommand)]
@@ -21,13 +24,15 @@ pub enum Command {
     Create(Box<create::Args>),
     /// Run a node until it is stopped
     Start(start::Args),
-    /// Stop a node; a task in progress fails as node_stopped
+    /// Stop a node; a task in progress is delivered again if it has attempts left, or else fails
     Stop(stop::StopArgs),
     /// List this folder's nodes
     #[command(alias = "list")]
     Ls,
     /// Show a node's log
     Logs(logs::Args),
+    /// Print a systemd user unit that keeps a node running
+    Service(service::Args),
     /// Stop a node, revoke its token, release its name and remove its folder
     #[command(alias = "rm")]
     Delete(stop::DeleteArgs),
@@ -70,6 +75,7 @@ pub async fn run(command: Command, out: Output) -> Result<()> {
         Command::Stop(args) => stop::stop(args, out).await,
         Command::Ls => ls(out),
         Command::Logs(args) => logs::run(args, out).await,
+        Command::Service(args) => service::run(args, out),
         Command::Delete(args) => stop::delete(args, out).await,
     }
 }
@@ -94,12 +100,14 @@ fn summary(folder: &Folder, config: &Config) -> Result<Value> {
         "model": config.model,
         "tools": config.describe_tools(),
         "max_budget_usd": config.flags.max_budget_usd,
+        "daily_budget_usd": config.flags.daily_budget_usd,
+        "concurrency": config.concurrency(),
         "timeout_seconds": config.timeout().as_secs(),
         "sandbox": config.sandbox,
         "hub": config.hub,
         "network_id": config.network_id,
         "token_id": config.token_id,
-        "work_folder": folder.work().to_string_lossy(),
+        "work_folder": Place::first(folder).work().to_string_lossy(),
     }))
 }
 
@@ -114,10 +122,18 @@ fn ls(out: Output) -> Result<()> {
     let rows = nodes.iter().map(|node| {
         let keys = ["name", "state", "pid", "runtime", "model", "tools", "sandbox"];
         let mut cells = keys.map(|key| plain(&node[key])).to_vec();
-        cells.push(node["max_budget_usd"].as_f64().map_or("-".into(), |usd| format!("${usd}")));
+        let dollars = |key| node[key].as_f64().map_or("-".into(), |usd| format!("${usd}"));
+        cells.extend([
+            dollars("max_budget_usd"),
+            dollars("daily_budget_usd"),
+            plain(&node["concurrency"]),
+        ]);
         cells
     });
-    let headings = ["NAME", "STATE", "PID", "RUNTIME", "MODEL", "TOOLS", "SANDBOX", "BUDGET"];
+    let headings = [
+        "NAME", "STATE", "PID", "RUNTIME", "MODEL", "TOOLS", "SANDBOX", "BUDGET", "DAILY",
+        "AT ONCE",
+    ];
     let none = "This folder has no nodes. Create one with `anet node create NAME`.";
     out.show(
         &json!({"ok": true, "nodes": nodes}),

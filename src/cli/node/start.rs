@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use serde_json::json;
 use tokio::io::{AsyncBufReadExt, BufReader};
 
+use super::load::LoadFlags;
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output};
 use crate::cli::session;
@@ -24,6 +25,8 @@ pub struct Args {
     /// Run in the background; see `anet node logs` and `anet node stop`
     #[arg(long, short)]
     detach: bool,
+    #[command(flatten)]
+    load: LoadFlags,
     /// Marks the process that --detach starts
     #[arg(long, hide = true, conflicts_with = "detach")]
     detached: bool,
@@ -31,7 +34,10 @@ pub struct Args {
 
 pub async fn run(args: Args, out: Output) -> Result<()> {
     let folder = Folder::existing(&args.name)?;
-    let config = folder.config()?;
+    let mut config = folder.config()?;
+    config.check().with_context(|| format!("in {}", folder.config_path().display()))?;
+    args.load.apply(&mut config.flags);
+    config.check().map_err(|error| Exit::Usage.because(format!("{error:#}")))?;
     let address = super::hub_of(&config)?;
     // The node's own token comes first: its model gets it, and must not get a person's.
     let token = (config.token.clone())
@@ -45,7 +51,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     let folder = &launcher.folder;
     if args.detach {
         warnings.iter().for_each(|warning| output::warn(warning));
-        return detach(folder, out).await;
+        return detach(folder, args.load, out).await;
     }
 
     let _lock = folder.lock()?;
@@ -65,10 +71,11 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     served.inspect_err(|error| Log::new(folder.log(), false).warn(format!("{error:#}")))
 }
 
-async fn detach(folder: &Folder, out: Output) -> Result<()> {
+async fn detach(folder: &Folder, load: LoadFlags, out: Output) -> Result<()> {
     let name = &folder.name;
     let mut node = tokio::process::Command::new(std::env::current_exe()?)
         .args(["node", "start", "--detached", name])
+        .args(load.words())
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

@@ -4,7 +4,7 @@ use std::fs;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use rustix::process::{Signal, kill_process};
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::json;
 
 use crate::cli::output::{self, Output, plain};
@@ -14,7 +14,8 @@ use crate::client::Address;
 use crate::client::rows::{field, list};
 use crate::node::config::Config;
 use crate::node::folder::{Folder, remove_tree};
-use crate::terminal;
+use crate::node::place::Place;
+use crate::{files, terminal};
 
 /// Longer than a node takes to end its task and tell the hub.
 const STOP_WAIT: Duration = Duration::from_secs(15);
@@ -22,6 +23,9 @@ const STOP_WAIT: Duration = Duration::from_secs(15);
 #[derive(clap::Args)]
 pub struct StopArgs {
     name: String,
+    /// Take no more tasks, and wait until the running ones are done
+    #[arg(long)]
+    drain: bool,
 }
 
 #[derive(clap::Args)]
@@ -32,35 +36,52 @@ pub struct DeleteArgs {
     force: bool,
 }
 
-pub async fn stop(StopArgs { name }: StopArgs, out: Output) -> Result<()> {
-    let was_running = end(&Folder::existing(&name)?).await?;
+pub async fn stop(StopArgs { name, drain }: StopArgs, out: Output) -> Result<()> {
+    let folder = Folder::existing(&name)?;
+    let was_running = if drain { let_finish(&folder).await? } else { end(&folder).await? };
     let state = if was_running { "is stopped" } else { "was not running" };
     out.show(&json!({"ok": true, "was_running": was_running}), format!("Node {name} {state}."))
+}
+
+async fn let_finish(folder: &Folder) -> Result<bool> {
+    let Some(pid) = folder.running_process()? else { return Ok(false) };
+    let _progress =
+        output::progress(&format!("Waiting for the tasks of {} to finish", folder.name));
+    files::write_private(&folder.drain_request(), b"")?;
+    ends_within(folder, pid, Signal::TERM, Duration::MAX).await
 }
 
 async fn end(folder: &Folder) -> Result<bool> {
     let Some(pid) = folder.running_process()? else { return Ok(false) };
     let _progress = output::progress(&format!("Stopping {}", folder.name));
+    let _ = fs::remove_file(folder.drain_request());
     for signal in [Signal::TERM, Signal::KILL] {
-        match kill_process(pid, signal) {
-            Err(rustix::io::Errno::SRCH) => return Ok(true),
-            sent => sent.context("cannot signal the node")?,
-        }
-        let sent = Instant::now();
-        while sent.elapsed() < STOP_WAIT {
-            if folder.running_process()? != Some(pid) {
-                return Ok(true);
-            }
-            tokio::time::sleep(Duration::from_millis(20)).await;
+        if ends_within(folder, pid, signal, STOP_WAIT).await? {
+            return Ok(true);
         }
     }
     bail!("process {} does not end", pid.as_raw_nonzero())
 }
 
+async fn ends_within(folder: &Folder, pid: Pid, signal: Signal, wait: Duration) -> Result<bool> {
+    match kill_process(pid, signal) {
+        Err(rustix::io::Errno::SRCH) => return Ok(true),
+        sent => sent.context("cannot signal the node")?,
+    }
+    let sent = Instant::now();
+    while folder.running_process()? == Some(pid) {
+        if sent.elapsed() >= wait {
+            return Ok(false);
+        }
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+    Ok(true)
+}
+
 pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Result<()> {
     let folder = Folder::existing(&name)?;
-    let in_use: Vec<_> = [folder.work(), folder.unsent()]
-        .iter()
+    let in_use: Vec<_> = (Place::used(&folder).iter().map(Place::work))
+        .chain([folder.unsent()])
         .filter(|path| fs::read_dir(path).is_ok_and(|mut files| files.next().is_some()))
         .map(|path| path.display().to_string())
         .collect();

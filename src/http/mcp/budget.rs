@@ -11,7 +11,7 @@ use crate::http::endpoint::abridged;
 use crate::http::exchange::Exchange;
 
 /// What a model needs to make sense of an answer and to go on from it, the most needed last.
-const VITAL: [&str; 18] = [
+const VITAL: [&str; 19] = [
     "from_name",
     "hint",
     "recipients",
@@ -27,6 +27,7 @@ const VITAL: [&str; 18] = [
     "next_before",
     "code",
     "status",
+    "claim_id",
     "message_id",
     "task_id",
     "id",

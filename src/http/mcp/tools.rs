@@ -31,6 +31,10 @@ fn tool<O: Operation>(name: &'static str, effect: Effect) -> Tool {
     Tool { name, endpoint: Endpoint::of::<O>(), effect }
 }
 
+/// Arguments for programs that run tasks. A model reads the list on every turn, and is spared them.
+const FOR_RUNNERS: [(&str, &str); 3] =
+    [("claim_task", "below"), ("report_status", "runner"), ("report_status", "concurrency")];
+
 static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
     use Effect::*;
     vec![
@@ -42,6 +46,7 @@ static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tool::<task_reads::GetTask>("get_task", Reads),
         tool::<task_reads::ListTasks>("list_tasks", Reads),
         tool::<texts::ReadText>("read_text", Reads),
+        tool::<claims::ClaimTask>("claim_task", Adds),
         tool::<inbox::WaitInbox>("wait_inbox", Reads),
         tool::<inbox::GetInbox>("get_inbox", Reads),
         tool::<inbox::AckInbox>("ack_inbox", Sets),
@@ -70,11 +75,12 @@ impl Tool {
     fn describe(&self, hub: &Hub) -> Value {
         let signature = &self.endpoint.signature;
         let mut properties = signature.published(hub);
+        properties.retain(|name, _| !FOR_RUNNERS.contains(&(self.name, name)));
         if let Some(network) = properties.get_mut("network_id") {
             network["description"] = "Leave out, unless your token spans several networks.".into();
         }
         if let Some(task) = properties.get_mut("task_id") {
-            task["description"] = "From send_task, or the `id` of a task in your inbox.".into();
+            task["description"] = "From send_task or claim_task.".into();
         }
         let title = self.name[..1].to_uppercase() + &self.name[1..].replace('_', " ");
         json!({

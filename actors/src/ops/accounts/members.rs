@@ -153,7 +153,7 @@ fn sheds_tokens(
 ) -> Result<bool> {
     let has_more = tx.revoke_surplus(scope, user, alias, TOKENS_AT_ONCE)?;
     if has_more {
-        let whose = user.map_or_else(|| alias.map_or("", |alias| alias), |user| user);
+        let whose = user.map(|id| &**id).or(alias.map(|alias| &**alias)).unwrap_or_default();
         tx.audit(
             context
                 .network_entry("revoke_token", scope)

@@ -4,15 +4,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::lifecycle::{Actor, Detail, Lifecycle};
+use super::answering::{Answer, Late, Settled};
+use super::footing::{Footing, Withdrawal};
+use super::lifecycle::Detail;
 use super::paging::Paging;
-use super::task_answers::check_addressee;
 use super::task_naming::Named;
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
 use crate::ops::{Command, Context};
-use crate::store::{Completion, Db, Ending, Likeness, NewCompletion, TaskHead, Tx};
+use crate::store::{Completion, Likeness, NewCompletion, Tx};
 
 /// File a report on finished work, with artifacts, and set yourself idle.
 ///
@@ -24,6 +25,8 @@ pub struct ReportCompletion {
     alias: Alias,
     /// The task's id, or its exact text.
     task: LongText,
+    /// From claim_task.
+    claim_id: Option<ClaimId>,
     /// The whole answer.
     result: LongText,
     #[serde(default)]
@@ -63,73 +66,75 @@ impl Operation for ReportCompletion {
             Likeness::Whole,
         )
         .await?;
-        core.write(caller, FileReport(report, named)).await
+        match core.write(caller, FileReport(report, named)).await? {
+            (_, Some(late @ Late { why: Withdrawal::Moved(_), .. })) => Err(late.refusal()),
+            (completed, _) => Ok(completed),
+        }
     }
 }
 
 struct FileReport(ReportCompletion, Named);
 
 impl Command for FileReport {
-    type Output = Completed;
+    type Output = (Completed, Option<Late>);
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Completed> {
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
         let Self(report, named) = self;
-        let scope = context.caller.write_scope(report.network_id.as_ref())?;
-        context.act_as(tx, &scope, &report.alias)?;
+        let (scope, alias) =
+            (context.caller.write_scope(report.network_id.as_ref())?, &report.alias);
+        context.act_as(tx, &scope, alias)?;
         let files = tx.files_to_attach(&scope, &report.files)?;
-        let task = worked_on(tx, &scope, &report.alias, &named)?;
-        if let Some(task) = &task {
-            check_addressee(tx, context, &scope, &report.alias, &task.to_name)?;
-        }
-        let warning = match &task {
-            None => Some("No task was closed; none of yours has that id or text.".to_owned()),
-            Some(task) if task.status.is_open() => None,
-            Some(task) => {
-                Some(format!("The task is {} already and keeps its result.", task.status))
+        // Of twins it is the one furthest along.
+        let tasks = named.tasks((tx, context), &scope, alias)?;
+        let task = tasks.into_iter().min_by_key(|task| std::cmp::Reverse(task.status));
+        let keep = |text: &str, files: &[Attachment]| match &task {
+            Some(task) if task.status.is_open() || task.late_answers == 0 => {
+                tx.keep_text(&scope, text, files)
             }
-        };
-        let keep = |text: &str, files: &[Attachment]| match task {
-            Some(_) => tx.keep_text(&scope, text, files),
-            None => context.keep_within_quota(tx, &scope, text, files),
+            _ => context.keep_within_quota(tx, &scope, text, files),
         };
         let result = keep(&report.result, &files)?;
         let task_text = match (&named, &task) {
-            (Named::Text(_), Some(task)) => tx.task(&scope.reading(), &task.task_id)?.content,
+            (Named::Text { .. }, Some(task)) => tx.task(&scope.reading(), &task.task_id)?.content,
             _ => keep(&report.task, &[])?,
         };
         let artifacts = report.artifacts.map(|paths| keep(&json!(paths).to_string(), &[]));
         let completion = NewCompletion {
-            alias: &report.alias,
+            alias,
             task: &task_text,
             result: &result,
             artifacts: artifacts.transpose()?,
             score: report.score.map(|score| score.0),
             duration_minutes: report.duration_minutes.map(|minutes| minutes.0),
         };
-        let closed = task.filter(|task| task.status.is_open());
-        if let Some(task) = &closed {
-            Lifecycle::new(tx, context, &scope, Actor::Agent(&report.alias)).close(
-                task,
-                Step::Answer(Outcome::Replied),
-                Ending { result: Some(&result), ..Ending::default() },
-                Some(Detail::Words("report_completion")),
-            )?;
-        }
-        tx.mark_session_done(&scope, &report.alias)?;
         let completion_id = tx.insert_completion(&scope, completion)?;
-        Ok(Completed { completion_id, task_id: closed.map(|task| task.task_id), warning })
+        tx.mark_session_done(&scope, alias)?;
+        let completed = |task_id, warning| Completed { completion_id, task_id, warning };
+        let Some(task) = task else {
+            let warning = "No task was closed; none of yours has that id or text.";
+            return Ok((completed(None, Some(warning.to_owned())), None));
+        };
+        let footing = Footing::of((tx, context), &scope, &task, alias, report.claim_id.as_ref())?;
+        let answer = Answer {
+            from: alias,
+            text: &report.result,
+            stored: &result,
+            detail: Detail::Words("report_completion"),
+            outcome: Outcome::Replied,
+            failure: None,
+            cost_usd: None,
+            give_back: None,
+            has_key: false,
+        };
+        Ok(match answer.settle((tx, context), &scope, &task, &footing)? {
+            Settled::Late(late) => {
+                let warning =
+                    format!("Taken to be about task {}. {}", task.task_id, late.explain());
+                (completed(None, Some(warning)), Some(late))
+            }
+            _ => (completed(Some(task.task_id), footing.rival(context, None)), None),
+        })
     }
-}
-
-/// Of twins it is the one furthest along, never one that the agent has yet to fetch.
-fn worked_on(
-    db: &Db,
-    scope: &WriteScope,
-    alias: &Alias,
-    named: &Named,
-) -> Result<Option<TaskHead>> {
-    let tasks = named.tasks(db, scope, alias)?;
-    Ok(tasks.into_iter().min_by_key(|task| std::cmp::Reverse(task.status)))
 }
 
 /// List the reports that agents filed with report_completion, newest first.

@@ -3,20 +3,21 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::footing::{Footing, TWO_WORKERS};
 use super::lifecycle::{Actor, Lifecycle};
-use super::waiting::{Timeout, wait_for};
+use super::waiting::{Timeout, attend, wait_for};
 use crate::live::{Held, Topic};
 use crate::model::*;
 use crate::ops::Core;
+use crate::ops::Operation;
 use crate::ops::{Command, Context};
-use crate::ops::{Done, Operation};
-use crate::store::{Cuts, InboxMessage, Tx};
+use crate::store::{Cuts, Holder, InboxMessage, Tx};
 
 /// Read your unacked messages: high priority first, then oldest first.
 ///
-/// A `task` wants send_reply; a `reply` is the result of a task that you sent; a `message` or
-/// `broadcast` informs you. Reading removes nothing, so call ack_inbox for each. To wait for
-/// messages use wait_inbox instead of polling.
+/// A `task` is best taken with claim_task; a `reply` is the result of a task that you sent; a
+/// `message` or `broadcast` informs you. Reading removes nothing, so call ack_inbox for each. To
+/// wait for messages use wait_inbox instead of polling.
 #[derive(Deserialize, JsonSchema)]
 pub struct GetInbox {
     /// Your own alias.
@@ -29,6 +30,9 @@ pub struct GetInbox {
 #[derive(Serialize, JsonSchema)]
 pub struct Inbox {
     messages: Vec<InboxMessage>,
+    /// Present if more are waiting than these: how many there are in all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inbox_count: Option<i64>,
     #[serde(flatten)]
     cuts: Cuts,
 }
@@ -46,7 +50,16 @@ impl GetInbox {
             let found = messages.len();
             let mut cuts = db.show(&mut messages, space, space.room())?;
             cuts.leave_out(found - messages.len(), "ack these, then call again");
-            Ok((Inbox { messages, cuts }, own.map(|scope| scope.key(&alias))))
+            let in_all =
+                (found as i64 == limit).then(|| db.inbox_count(&scope, &alias)).transpose()?;
+            let inbox_count = in_all.filter(|count| *count > limit);
+            if let (Some(count), None) = (inbox_count, &cuts.hint) {
+                cuts.hint = Some(format!(
+                    "{} more are waiting; ack these, then call again.",
+                    count - limit
+                ));
+            }
+            Ok((Inbox { messages, inbox_count, cuts }, own.map(|scope| scope.key(&alias))))
         });
         let (inbox, agent) = reading.await?;
         if let Some(agent) = &agent {
@@ -54,7 +67,8 @@ impl GetInbox {
                 let page = inbox.messages.iter().map(|message| message.id.clone()).collect();
                 core.live.connections.note_full_page(agent, page);
             }
-            core.live.connections.presence.touch(agent.clone());
+            let newest = inbox.messages.iter().map(|message| message.seq).max().unwrap_or(0);
+            core.live.connections.presence.hear_listening(Credential::of(caller), agent, newest);
         }
         Ok((inbox, agent))
     }
@@ -105,7 +119,9 @@ impl Operation for WaitInbox {
                 }),
             }
             let (inbox, agent) = inbox.fetch(core, caller).await?;
-            agent.into_iter().for_each(|agent| held.follow(Topic::Presence(agent)));
+            if let Some(agent) = agent {
+                attend(core, caller, held, agent).await?;
+            }
             let timed_out = inbox.messages.is_empty();
             Ok((is_late || !timed_out).then_some(AwaitedInbox { inbox, timed_out }))
         };
@@ -128,22 +144,41 @@ pub struct AckInbox {
     network_id: Option<NetworkId>,
 }
 
-impl Command for AckInbox {
-    type Output = Done;
+#[derive(Serialize, JsonSchema)]
+pub struct AckedMessage {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+}
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<Done> {
-        let scope = context.caller.write_scope(self.network_id.as_ref())?;
-        context.act_as(tx, &scope, &self.alias)?;
-        if tx.message_recipient(&scope, &self.message_id)?.as_ref() != Some(&self.alias) {
+impl Command for AckInbox {
+    type Output = AckedMessage;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<AckedMessage> {
+        let (scope, alias) = (context.caller.write_scope(self.network_id.as_ref())?, &self.alias);
+        context.act_as(tx, &scope, alias)?;
+        if tx.message_recipient(&scope, &self.message_id)?.as_ref() != Some(alias) {
             return Err(Code::MessageNotFound.into());
         }
-        tx.ack_message(&scope, &self.alias, &self.message_id)?;
-        if let Some(task) = tx.task_head(&scope, &self.message_id)?
-            && task.status == TaskStatus::Delivered
-        {
-            let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&self.alias));
-            lifecycle.advance(&task.task_id, task.status, Step::Ack)?;
-        }
-        Ok(Done {})
+        let is_first = tx.ack_message(&scope, alias, &self.message_id)?;
+        let warning = match tx.task_head(&scope, &self.message_id)? {
+            Some(task) if task.status == TaskStatus::Delivered => {
+                let holder = Holder { token: context.token(), ..Holder::default() };
+                Lifecycle::new(tx, context, &scope, Actor::Agent(alias)).advance(
+                    &task,
+                    Step::Ack,
+                    holder,
+                )?;
+                None
+            }
+            Some(task) if task.status.is_open() => {
+                let footing = Footing::of((tx, context), &scope, &task, alias, None)?;
+                // One worker acks before it starts.
+                let is_out_of_turn =
+                    !is_first && task.status == TaskStatus::Running && footing.claim.is_none();
+                footing.rival(context, None).or(is_out_of_turn.then(|| TWO_WORKERS.to_owned()))
+            }
+            _ => None,
+        };
+        Ok(AckedMessage { warning })
     }
 }

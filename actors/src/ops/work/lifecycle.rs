@@ -2,7 +2,10 @@
 
 use crate::model::*;
 use crate::ops::{Context, STEP};
-use crate::store::{Ending, NewTask, TaskHead, Transition, Tx};
+use crate::store::{Db, Ending, Holder, NewTask, TaskHead, Transition, Tx};
+
+const STILL_WANTED: &str = "agent_lost. But if you have its answer or are close to it, send it all \
+    the same: it will still reach the sender.";
 
 pub(crate) enum Actor<'a> {
     Agent(&'a Alias),
@@ -16,6 +19,21 @@ pub(crate) enum Detail<'a> {
     Words(&'a str),
     /// The start of this answer.
     Quote(&'a str),
+}
+
+/// What a step's event says beside the change of status.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Remark<'a> {
+    pub detail: Option<Detail<'a>>,
+    pub holder: Holder<'a>,
+    pub cost_usd: Option<f64>,
+    pub late_answer: Option<&'a StoredText>,
+}
+
+impl<'a> From<&'a str> for Remark<'a> {
+    fn from(words: &'a str) -> Self {
+        Self { detail: Some(Detail::Words(words)), ..Self::default() }
+    }
 }
 
 /// How far one step of cancelling a tree has got.
@@ -63,8 +81,9 @@ impl<'a> Lifecycle<'a> {
         id: &TaskId,
         from: Option<TaskStatus>,
         to: TaskStatus,
-        detail: Option<Detail>,
+        remark: Remark,
     ) -> Result<()> {
+        let Remark { detail, holder, cost_usd, late_answer } = remark;
         let actor = match self.actor {
             Actor::Agent(alias) => alias,
             Actor::Patrol => "patrol",
@@ -80,7 +99,7 @@ impl<'a> Lifecycle<'a> {
         self.tx.record_transition(
             self.scope,
             id,
-            Transition { from, to, actor, detail, detail_length },
+            Transition { from, to, actor, holder, detail, detail_length, cost_usd, late_answer },
         )
     }
 
@@ -98,15 +117,36 @@ impl<'a> Lifecycle<'a> {
             task.letter.id,
             None,
             TaskStatus::Delivered,
-            Some(Detail::Words(&format!("→ {}", task.to))),
+            format!("→ {}", task.to).as_str().into(),
         )
     }
 
     /// Acks or starts a task.
-    pub fn advance(&self, id: &TaskId, status: TaskStatus, step: Step) -> Result<()> {
-        let next = status.after(step)?;
-        self.tx.advance_task(self.scope, id, next)?;
-        self.record(id, Some(status), next, None)
+    pub fn advance(&self, task: &TaskHead, step: Step, holder: Holder) -> Result<()> {
+        let next = task.status.after(step)?;
+        self.tx.advance_task(self.scope, &task.task_id, next)?;
+        self.record(&task.task_id, Some(task.status), next, Remark { holder, ..Remark::default() })
+    }
+
+    pub fn claim(&self, task: &TaskHead, holder: Holder) -> Result<()> {
+        self.tx.ack_message(self.scope, &task.to_name, &task.task_id)?;
+        self.advance(task, Step::Start, holder)?;
+        self.tx.insert_claim(self.scope, task, holder)
+    }
+
+    /// For a task that has just stopped running. Returns whether it had a claim.
+    fn end_claim(&self, task: &TaskHead) -> Result<bool> {
+        let had_claim = self.tx.delete_claim(self.scope, task)?;
+        if had_claim {
+            self.tx.settle_working_session(self.scope, &task.to_name)?;
+        }
+        Ok(had_claim)
+    }
+
+    /// Puts an answer on the task's timeline, and leaves its status as it is.
+    pub fn keep_late_answer(&self, task: &TaskHead, remark: Remark) -> Result<()> {
+        self.tx.count_late_answer(self.scope, &task.task_id)?;
+        self.record(&task.task_id, Some(task.status), task.status, remark)
     }
 
     /// Closes a task and tells its sender; returns the id of that reply.
@@ -115,27 +155,31 @@ impl<'a> Lifecycle<'a> {
         task: &TaskHead,
         step: Step,
         ending: Ending,
-        detail: Option<Detail>,
+        remark: Remark,
     ) -> Result<MessageId> {
         let status = task.status.after(step)?;
         self.tx.close_task(self.scope, task, status, ending)?;
+        self.end_claim(task)?;
         self.tx.ack_message(self.scope, &task.to_name, &task.task_id)?;
-        self.record(&task.task_id, Some(task.status), status, detail)?;
+        self.record(&task.task_id, Some(task.status), status, remark)?;
+        if let Step::AnswerLate(_) = step {
+            self.tx.ack_stop_notices(self.scope, &task.to_name, &task.task_id)?;
+            self.tx.ack_failure_reply(self.scope, &task.from_name, &task.task_id)?;
+        }
 
         let (id, from) = (MessageId::generate(), self.sender_label());
-        let expired =
-            StoredText::Here("expired: nobody started the task within its time to live".into());
-        let text = ending.result.unwrap_or(&expired);
         let reply = Letter {
             in_reply_to: Some(&task.task_id),
             status: Some(status),
-            ..Letter::new(&id, MessageKind::Reply, &from, text)
+            ..Letter::new(&id, MessageKind::Reply, &from, ending.result)
         };
         self.notify(&task.from_name, reply)?;
-        if matches!(step, Step::Cancel | Step::Abandon) {
-            self.call_off(task, &self.tx.whole_text(text)?)?;
+        match step {
+            Step::Cancel => self.call_off(task, &self.tx.whole_text(ending.result)?)?,
+            Step::Abandon => self.call_off(task, STILL_WANTED)?,
+            _ => {}
         }
-        if step == Step::Answer(Outcome::Cancelled) {
+        if let Step::Answer(Outcome::Cancelled) | Step::AnswerLate(Outcome::Cancelled) = step {
             self.cancel_below(&task.task_id)?;
         }
         Ok(id)
@@ -175,8 +219,9 @@ impl<'a> Lifecycle<'a> {
 
     pub fn cancel(&self, task: &TaskHead, result: &str, reason: Option<&str>) -> Result<()> {
         let result = self.tx.keep_text(self.scope, result, &[])?;
-        let ending = Ending { result: Some(&result), ..Ending::default() };
-        self.close(task, Step::Cancel, ending, reason.map(Detail::Words)).map(drop)
+        let ending = Ending { result: &result, failure: None };
+        self.close(task, Step::Cancel, ending, reason.map(Remark::from).unwrap_or_default())
+            .map(drop)
     }
 
     /// Tells a task's recipient to stop working on it.
@@ -198,27 +243,62 @@ impl<'a> Lifecycle<'a> {
         task: &TaskHead,
         step: Step,
         to: &Alias,
-        detail: &str,
+        remark: Remark,
     ) -> Result<()> {
-        let status = task.status.after(step)?;
-        let (id, reading) = (&task.task_id, self.scope.reading());
+        let (status, id) = (task.status.after(step)?, &task.task_id);
+        let attempt = match step {
+            Step::Return => task.attempts,
+            Step::Redeliver => task.attempts + 1,
+            _ => 1,
+        };
+        self.tx.reopen_task(
+            self.scope,
+            id,
+            to,
+            attempt,
+            step != Step::Return || task.ttl_is_default,
+        )?;
+        let had_claim = self.end_claim(task)?;
+        let keeps_its_place = step == Step::Return || (step == Step::Redeliver && had_claim);
+        if !(keeps_its_place && self.tx.unack_message(self.scope, to, id)?) {
+            self.queue_again(task, step, to)?;
+        }
+        self.record(id, Some(task.status), status, remark)
+    }
+
+    fn queue_again(&self, task: &TaskHead, step: Step, to: &Alias) -> Result<()> {
+        let id = &task.task_id;
         self.tx.retire_message(self.scope, &task.to_name, id)?;
         self.tx.ack_stop_notices(self.scope, to, id)?;
         if matches!(task.status, TaskStatus::Acked | TaskStatus::Running) && *to != task.to_name {
             self.call_off(task, &format!("reassigned to {to}"))?;
         }
-        let (waiting, attempt) = match step {
-            Step::Redeliver => (self.tx.inbox_size(self.scope, to)?, task.attempts + 1),
-            _ => (self.room_in_inbox(to)?, 1),
+        let waiting = match step {
+            Step::Return | Step::Redeliver => self.tx.inbox_size(self.scope, to)?,
+            _ => self.room_in_inbox(to)?,
         };
-        self.tx.reopen_task(self.scope, id, to, attempt)?;
-        let stored = self.tx.task(&reading, id)?;
+        let stored = self.tx.task(&self.scope.reading(), id)?;
         let letter = Letter {
             priority: stored.priority,
             context: stored.context.as_ref(),
             ..Letter::new(id, MessageKind::Task, &task.from_name, &stored.content)
         };
-        self.tx.insert_message(self.scope, to, letter, task.from_user.as_ref(), waiting)?;
-        self.record(id, Some(task.status), status, Some(Detail::Words(detail)))
+        self.tx.insert_message(self.scope, to, letter, task.from_user.as_ref(), waiting)
     }
+}
+
+/// Refuses new work below `parent` if that or any task above it is cancelled.
+pub(super) fn check_takes_children(db: &Db, scope: &WriteScope, parent: &TaskId) -> Result<()> {
+    let (mut next, mut depth) = (Some(parent.clone()), i64::MAX);
+    while let Some(id) = next
+        && let Some(task) = db.task_head(scope, &id)?.filter(|task| task.depth < depth)
+    {
+        if task.status == TaskStatus::Cancelled {
+            return Err(Code::WrongTaskStatus.titled("parent task is cancelled").saying(format!(
+                "Task {id} is cancelled. Stop working on it; nothing can be sent or retried below it."
+            )));
+        }
+        (next, depth) = (task.parent_task_id, task.depth);
+    }
+    Ok(())
 }

@@ -1,15 +1,20 @@
 //! Tasks, messages, files, and the agents that exchange them.
 
+mod answering;
 pub mod broadcast;
 pub mod charts;
+pub mod claims;
 pub mod completions;
 pub mod feed;
 pub mod files;
+mod footing;
 pub mod inbox;
 pub(crate) mod lifecycle;
 pub mod messages;
 pub mod overview;
 mod paging;
+pub(crate) mod patrol;
+mod reporting;
 pub mod status;
 pub mod task_answers;
 pub mod task_control;

@@ -3,34 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::answering::{Answer, GiveBack, Late, Settled};
+use super::footing::{Footing, check_addressee};
 use super::lifecycle::{Actor, Detail, Lifecycle};
 use super::task_sending::{Sent, sender_identity};
 use crate::model::*;
-use crate::ops::{Command, Context};
-use crate::store::{Db, Ending, TaskHead, Tx};
+use crate::ops::{Command, Context, Core, Operation};
+use crate::store::{Holder, TaskHead, Tx};
 
 const CLOSED_NOTHING: &str = "No task was closed; to answer one, pass its id as in_reply_to.";
-
-/// Passes only if the caller may act as `recipient` and speaks as no other agent.
-pub(super) fn check_addressee(
-    db: &Db,
-    context: &Context,
-    scope: &WriteScope,
-    from: &Alias,
-    recipient: &Alias,
-) -> Result<()> {
-    let refusal = || {
-        Code::PermissionDenied
-            .saying(format!("That is addressed to `{recipient}`; only it may ack or answer."))
-    };
-    if !from.is_reserved() && from != recipient {
-        return Err(refusal());
-    }
-    context.act_as(db, scope, recipient).map_err(|error| match error.code {
-        Code::AliasNotYours => refusal(),
-        _ => error,
-    })
-}
 
 /// Mark a task as received while leaving its message in your inbox.
 ///
@@ -59,7 +40,11 @@ impl Command for SendAck {
             let task = tx.task_head(&scope, &self.task_id)?.ok_or(Code::TaskNotFound)?;
             check_addressee(tx, context, &scope, &from, &task.to_name)?;
             let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&from));
-            lifecycle.advance(&task.task_id, task.status, Step::Ack)
+            lifecycle.advance(
+                &task,
+                Step::Ack,
+                Holder { token: context.token(), ..Holder::default() },
+            )
         };
         ack().map_err(|error| error.with("updated", 0))?;
         Ok(Acked { task_id: self.task_id, updated: 1 })
@@ -68,12 +53,13 @@ impl Command for SendAck {
 
 /// Answer a task, which closes it and gives your text to its sender as the result.
 ///
-/// Pass the inbox message's `id` as in_reply_to and its `from_session` as alias. Answer every task
-/// exactly once, with status `failed` and the reason if you could not do it. You may also answer a
-/// message or broadcast. Never answer a `reply`.
+/// Pass the task's id as in_reply_to, its sender as alias, and your claim_id. Answer every task
+/// exactly once, with status `failed` and the reason if you could not do it. If the task is no
+/// longer yours, the answer is kept on its timeline. You may also answer a message or broadcast.
+/// Never answer a `reply`.
 #[derive(Deserialize, JsonSchema)]
 pub struct SendReply {
-    /// Who gets the reply: the `from_session` of what you are answering.
+    /// Who gets the reply: the sender of what you are answering.
     alias: Alias,
     /// The whole answer: the sender sees nothing else of your work.
     text: LongText,
@@ -81,6 +67,11 @@ pub struct SendReply {
     files: FileIds,
     /// The id of the task or message. Without it no task is closed.
     in_reply_to: Option<MessageId>,
+    /// From claim_task.
+    claim_id: Option<ClaimId>,
+    /// Put the task back in the queue, with text as the reason. `interrupted` uses up an attempt,
+    /// and fails the task on its last; `unstarted` does not.
+    give_back: Option<GiveBack>,
     /// How the task ended.
     #[serde(default)]
     status: Outcome,
@@ -95,10 +86,40 @@ pub struct SendReply {
     network_id: Option<NetworkId>,
 }
 
-impl Command for SendReply {
-    type Output = Sent;
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Replied {
+    #[serde(flatten)]
+    sent: Sent,
+    /// Present if the task is in the queue again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    given_back: Option<bool>,
+    /// Committed and remembered like any answer, but told as a refusal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
+    late: Option<Late>,
+}
 
-    fn apply(mut self, tx: &Tx, context: &Context) -> Result<Sent> {
+impl Operation for SendReply {
+    type Output = Replied;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Replied> {
+        let replied = core.write(caller, PostReply(self)).await?;
+        replied.late.as_ref().map(Late::refusal).map_or(Ok(replied), Err)
+    }
+}
+
+struct PostReply(SendReply);
+
+impl Command for PostReply {
+    type Output = Replied;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Replied> {
+        self.0.post(tx, context)
+    }
+}
+
+impl SendReply {
+    fn post(mut self, tx: &Tx, context: &Context) -> Result<Replied> {
         let scope = context.caller.write_scope(self.network_id.as_ref())?;
         let from = context.sender(tx, &scope, self.from_session.take())?;
         if let Some(failure) = &self.failure {
@@ -112,77 +133,107 @@ impl Command for SendReply {
         let content =
             ("reply", sender_identity(&from), &self.alias, &self.text, &self.in_reply_to, ending);
         tx.once(&scope, self.idempotency_key.as_deref(), content, &files, || {
-            let (id, warning) = self.deliver(tx, context, &scope, &from, &files)?;
-            Ok(Sent { warning, ..Sent::new(id, tx.session_brief(&scope, &self.alias)?.as_ref()) })
+            let task = self.in_reply_to.as_ref().map(|id| tx.task_head(&scope, id)).transpose()?;
+            match task.flatten() {
+                Some(task) => self.answer_task((tx, context), &scope, (&from, &files), &task),
+                None => self.answer_message((tx, context), &scope, (&from, &files)),
+            }
         })
     }
-}
 
-impl SendReply {
-    /// Returns the reply's id, and any warning.
-    fn deliver(
+    fn answer_task(
         &self,
-        tx: &Tx,
-        context: &Context,
+        (tx, context): (&Tx, &Context),
         scope: &WriteScope,
-        from: &Alias,
-        files: &[Attachment],
-    ) -> Result<(MessageId, Option<String>)> {
-        let lifecycle = Lifecycle::new(tx, context, scope, Actor::Agent(from));
-        let (id, task) = (MessageId::generate(), self.answered_task(tx, context, scope, from)?);
-        let text = match task {
-            Some(_) => tx.keep_text(scope, &self.text, files)?,
-            None => context.keep_within_quota(tx, scope, &self.text, files)?,
-        };
-        let letter = Letter {
-            in_reply_to: self.in_reply_to.as_ref(),
-            status: Some(self.status.into()),
-            ..Letter::new(&id, MessageKind::Reply, from, &text)
-        };
-        let Some(task) = task else {
-            lifecycle.post(&self.alias, letter)?;
-            return Ok((id, self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned())));
-        };
-        let ending = Ending {
-            result: Some(&text),
-            failure: self.failure.as_deref().filter(|_| self.status == Outcome::Failed),
+        (from, files): (&Alias, &[Attachment]),
+        task: &TaskHead,
+    ) -> Result<Replied> {
+        let footing = Footing::of((tx, context), scope, task, from, self.claim_id.as_ref())?;
+        let stored = &tx.keep_text(scope, &self.text, files)?;
+        let answer = Answer {
+            from,
+            text: &self.text,
+            stored,
+            detail: Detail::Quote(&self.text),
+            outcome: self.status,
+            failure: self.failure.as_deref(),
             cost_usd: self.cost_usd.map(|cost| cost.0),
+            give_back: self.give_back,
+            has_key: self.idempotency_key.is_some(),
         };
-        let detail = Some(Detail::Quote(&self.text));
-        let to_sender = lifecycle.close(&task, Step::Answer(self.status), ending, detail)?;
+        let unposted = || self.replied(tx, scope, task.task_id.clone(), None);
+        let to_sender = match answer.settle((tx, context), scope, task, &footing)? {
+            Settled::Closed(reply) => reply,
+            Settled::GivenBack => return Ok(Replied { given_back: Some(true), ..unposted()? }),
+            Settled::Late(late) => return Ok(Replied { late: Some(late), ..unposted()? }),
+        };
+        let rival = footing.rival(context, None);
         if self.alias == task.from_name {
-            return Ok((to_sender, None));
+            return self.replied(tx, scope, to_sender, rival);
         }
-        match lifecycle.post(&self.alias, letter) {
-            Ok(()) => Ok((id, None)),
+        match self.send(tx, context, scope, from, stored) {
+            Ok(copy) => self.replied(tx, scope, copy, rival),
             Err(full) if full.code == Code::InboxFull => {
                 let warning = format!(
                     "The task is closed and its sender told, but `{}` got no copy: its inbox is full.",
                     self.alias
                 );
-                Ok((to_sender, Some(warning)))
+                self.replied(tx, scope, to_sender, Some(warning))
             }
             Err(error) => Err(error),
         }
     }
 
-    /// Checks `in_reply_to`, and gives the task if it names one.
-    fn answered_task(
+    fn answer_message(
         &self,
-        db: &Db,
+        (tx, context): (&Tx, &Context),
+        scope: &WriteScope,
+        (from, files): (&Alias, &[Attachment]),
+    ) -> Result<Replied> {
+        if let Some(id) = &self.in_reply_to {
+            let recipient = tx.message_recipient(scope, id)?.ok_or_else(|| {
+                Code::TaskNotFound.saying("`in_reply_to` names no task or message in this network.")
+            })?;
+            check_addressee(tx, context, scope, from, &recipient)?;
+        }
+        if self.claim_id.is_some() || self.give_back.is_some() {
+            return Err(Error::invalid(
+                "in_reply_to",
+                "must be a task's id, to go with claim_id or give_back",
+            ));
+        }
+        let text = context.keep_within_quota(tx, scope, &self.text, files)?;
+        let warning = self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned());
+        self.replied(tx, scope, self.send(tx, context, scope, from, &text)?, warning)
+    }
+
+    fn send(
+        &self,
+        tx: &Tx,
         context: &Context,
         scope: &WriteScope,
         from: &Alias,
-    ) -> Result<Option<TaskHead>> {
-        let Some(id) = &self.in_reply_to else { return Ok(None) };
-        let task = db.task_head(scope, id)?;
-        let recipient = match &task {
-            Some(task) => task.to_name.clone(),
-            None => db.message_recipient(scope, id)?.ok_or_else(|| {
-                Code::TaskNotFound.saying("`in_reply_to` names no task or message in this network.")
-            })?,
+        text: &StoredText,
+    ) -> Result<MessageId> {
+        let id = MessageId::generate();
+        let letter = Letter {
+            in_reply_to: self.in_reply_to.as_ref(),
+            status: Some(self.status.into()),
+            ..Letter::new(&id, MessageKind::Reply, from, text)
         };
-        check_addressee(db, context, scope, from, &recipient)?;
-        Ok(task)
+        Lifecycle::new(tx, context, scope, Actor::Agent(from)).post(&self.alias, letter)?;
+        Ok(id)
+    }
+
+    fn replied(
+        &self,
+        tx: &Tx,
+        scope: &WriteScope,
+        id: MessageId,
+        warning: Option<String>,
+    ) -> Result<Replied> {
+        let sent =
+            Sent { warning, ..Sent::new(id, tx.session_brief(scope, &self.alias)?.as_ref()) };
+        Ok(Replied { sent, given_back: None, late: None })
     }
 }

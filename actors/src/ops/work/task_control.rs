@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::lifecycle::{Actor, Lifecycle, Progress};
+use super::lifecycle::{Actor, Lifecycle, Progress, check_takes_children};
 use super::task_sending::Stranger;
 use crate::model::*;
 use crate::ops::Core;
@@ -164,12 +164,15 @@ impl Command for RetryTask {
                 .saying("The tasks below it are still being cancelled; try again in a moment."));
         }
         check_quota(tx, &context.settings.limits, &steered.scope, ROW_BYTES)?;
-        if let Some(id) = &task.parent_task_id
-            && let Some(parent) = tx.task_head(&steered.scope, id)?
-        {
-            parent.status.check_takes_children()?;
+        if let Some(parent) = &task.parent_task_id {
+            check_takes_children(tx, &steered.scope, parent)?;
         }
-        steered.lifecycle(tx, context).deliver_again(task, Step::Retry, &task.to_name, "retry")?;
+        steered.lifecycle(tx, context).deliver_again(
+            task,
+            Step::Retry,
+            &task.to_name,
+            "retry".into(),
+        )?;
         Ok(Retried { task_id: self.task_id, retried_to: steered.task.to_name })
     }
 }
@@ -219,7 +222,7 @@ impl Command for MoveTask {
             &steered.task,
             Step::Reassign,
             &to,
-            &detail,
+            detail.as_str().into(),
         )?;
         let session = tx.session_brief(&steered.scope, &to)?;
         let stranger = Stranger::check(tx, context, &steered.scope, &to, session.as_ref())?;

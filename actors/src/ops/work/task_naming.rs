@@ -1,14 +1,18 @@
 //! An agent may name its task by id or, as CommHub clients do, by its text.
 
 use crate::model::*;
-use crate::ops::Core;
+use crate::ops::{Context, Core};
 use crate::store::{Db, Likeness, TaskHead};
 
 /// Comparing texts is no work for the writer, so a reader finds these and the command checks them.
 pub(super) enum Named {
     Id(TaskId),
-    /// The likeliest first.
-    Text(Vec<TaskId>),
+    Text {
+        /// The likeliest first.
+        open: Vec<TaskId>,
+        /// One that the agent may still be working on.
+        withdrawn: Option<TaskId>,
+    },
 }
 
 impl Named {
@@ -33,26 +37,43 @@ impl Named {
                 Likeness::Start => name.trim_end_matches(char::REPLACEMENT_CHARACTER),
                 Likeness::Whole => name,
             };
-            let alike = if text.is_empty() {
-                Vec::new()
-            } else {
-                db.open_tasks_like(&scope, alias, text, likeness)?
-            };
-            Ok((request, Self::Text(alike)))
+            let (mut open, mut withdrawn) = (Vec::new(), None);
+            if !text.is_empty() {
+                open = db.open_tasks_like(&scope, alias, text, likeness)?;
+                withdrawn = db.withdrawn_task_like(&scope, alias, text, likeness)?;
+            }
+            Ok((request, Self::Text { open, withdrawn }))
         });
         matching.await
     }
 
-    /// The tasks as they are now. A text names only what is still open for `alias`.
-    pub fn tasks(&self, db: &Db, scope: &WriteScope, alias: &Alias) -> Result<Vec<TaskHead>> {
-        let ids = match self {
+    /// The tasks as they are now. A text names what is open for `alias` and what it has seen, and
+    /// only then a task that was taken from it: a sender often cancels a task and sends it again.
+    pub fn tasks(
+        &self,
+        (db, context): (&Db, &Context),
+        scope: &WriteScope,
+        alias: &Alias,
+    ) -> Result<Vec<TaskHead>> {
+        let (open, withdrawn) = match self {
             Self::Id(id) => return Ok(db.task_head(scope, id)?.into_iter().collect()),
-            Self::Text(ids) => ids,
+            Self::Text { open, withdrawn } => (open, withdrawn),
         };
+        let (presence, agent) = (&context.live.connections.presence, scope.key(alias));
         let mut tasks = Vec::new();
-        for id in ids {
-            let task = db.task_head(scope, id)?;
-            tasks.extend(task.filter(|task| task.status.is_open() && task.to_name == *alias));
+        for id in open {
+            let Some(task) = db.task_head(scope, id)? else { continue };
+            let is_unseen = withdrawn.is_some()
+                && task.status == TaskStatus::Delivered
+                && !db
+                    .message_position(scope, id)?
+                    .is_some_and(|at| presence.has_fetched(&agent, at));
+            if task.status.is_open() && task.to_name == *alias && !is_unseen {
+                tasks.push(task);
+            }
+        }
+        if let (true, Some(id)) = (tasks.is_empty(), withdrawn) {
+            tasks.extend(db.task_head(scope, id)?);
         }
         Ok(tasks)
     }

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::paging::Paging;
-use super::waiting::{Timeout, wait_for};
+use super::waiting::{Timeout, attend, wait_for};
 use crate::live::{Held, Topic};
 use crate::model::*;
 use crate::ops::Core;
@@ -75,22 +75,45 @@ impl Operation for WaitTask {
             let (scope, id) = (caller.scope(self.network_id.as_ref())?, self.task_id.clone());
             let reading = core.show(caller, move |db, space| {
                 let task = db.task(&scope, &id)?;
-                let sender =
-                    (task.network_id.clone(), task.from_name.clone(), task.from_user.clone());
+                let parties = Parties::of(&task);
                 let timed_out = task.status.is_open();
                 let task = (is_late || !timed_out).then(|| OneTask::show(db, space, task));
-                Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out }), sender))
+                Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out }), parties))
             });
-            let (answer, (network, from, from_user)) = reading.await?;
-            // An agent that waits for work it has delegated is not lost.
-            if let Ok(scope) = caller.write_scope(Some(&network))
-                && scope.is_sender(&from, from_user.as_ref())
+            let (answer, parties) = reading.await?;
+            if answer.is_none()
+                && let Some(agent) = parties.waiter(core, caller)
             {
-                held.follow(Topic::Presence(scope.key(&from)));
+                attend(core, caller, held, agent).await?;
             }
             Ok(answer)
         };
         wait_for(core, caller, self.timeout_seconds, look).await
+    }
+}
+
+struct Parties {
+    network: NetworkId,
+    from: Alias,
+    from_user: Option<UserId>,
+    to: Alias,
+}
+
+impl Parties {
+    fn of(task: &Task) -> Self {
+        let (from, from_user) = (task.from_name.clone(), task.from_user.clone());
+        Self { network: task.network_id.clone(), from, from_user, to: task.to_name.clone() }
+    }
+
+    /// The agent that a wait for the task shows to be alive.
+    fn waiter(&self, core: &Core, caller: &Caller) -> Option<AgentKey> {
+        let scope = caller.write_scope(Some(&self.network)).ok()?;
+        let is_sender = scope.is_sender(&self.from, self.from_user.as_ref());
+        // A sender may share its token with the recipient, whose loss it is waiting to hear of.
+        let known = core.live.connections.presence.only_agent_of(Credential::of(caller));
+        let known = known.filter(|agent| !(is_sender && agent.alias == self.to));
+        let sender = (is_sender && !self.from.is_reserved()).then(|| scope.key(&self.from));
+        scope.node().map(|node| scope.key(node)).or(known).or(sender)
     }
 }
 
@@ -279,7 +302,8 @@ impl Operation for ShowTask {
         let scope = caller.scope(self.network_id.as_ref())?;
         core.show(caller, move |db, space| {
             let (task, _) = db.show_one(db.task(&scope, &self.task_id)?, space)?;
-            let mut events = db.task_events(&scope, Some(&self.task_id), 500)?;
+            let mut events = db.task_events(&scope, Some(&self.task_id), None, 500)?;
+            db.show(&mut events, space, space.room().without(space.room().bytes / 2).rows_first())?;
             events.reverse();
             let (parent, before) = (Some(&self.task_id), self.before.map(|before| before.0));
             let mut children =
@@ -298,6 +322,8 @@ pub struct ListTaskEvents {
     task_id: Option<TaskId>,
     #[serde(default)]
     limit: PageSize<50, 500>,
+    /// The `next_before` of the page before.
+    before: Before,
     network_id: Option<NetworkId>,
 }
 
@@ -305,6 +331,8 @@ pub struct ListTaskEvents {
 pub struct TaskEvents {
     events: Vec<TaskEvent>,
     count: usize,
+    #[serde(flatten)]
+    paging: Paging,
 }
 
 impl Operation for ListTaskEvents {
@@ -312,8 +340,12 @@ impl Operation for ListTaskEvents {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<TaskEvents> {
         let scope = caller.scope(self.network_id.as_ref())?;
-        let reading = core
-            .search(caller, move |db| db.task_events(&scope, self.task_id.as_ref(), self.limit.0));
-        reading.await.map(|events| TaskEvents { count: events.len(), events })
+        core.show_list(caller, move |db, space| {
+            let (before, limit) = (self.before.map(|before| before.0), self.limit.0);
+            let mut events = db.task_events(&scope, self.task_id.as_ref(), before, limit + 1)?;
+            let paging = Paging::show(db, space, &mut events, (limit, None), |event| event.id)?;
+            Ok(TaskEvents { count: events.len(), events, paging })
+        })
+        .await
     }
 }

@@ -3,14 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::lifecycle::{Actor, Lifecycle};
+use super::lifecycle::{Actor, Lifecycle, check_takes_children};
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
 use crate::ops::{Command, Context};
 use crate::store::{Db, IN_ROW_BYTES, NewTask, SessionBrief, TaskHead, Tx};
 
-const DEFAULT_TTL_SECONDS: i64 = 3600;
+/// How idempotency sees a time to live that is not given, whatever the hub's default is.
+const UNSTATED_TTL: i64 = 3600;
 
 /// Give another agent a task and get its id back at once.
 ///
@@ -32,11 +33,12 @@ pub struct SendTask {
     files: FileIds,
     /// Your own alias, so that the reply reaches your inbox. A node token's default is its alias.
     from_session: Option<Alias>,
-    /// The task expires unless it is started within this time. Default 3600.
-    ttl_seconds: Option<Int<1, 86_400>>,
+    /// The task expires unless it is started within this time. Without it, it waits an hour, and
+    /// for as long as its recipient is at work or paused.
+    ttl_seconds: Option<Int<1, 2_592_000>>,
     /// Your present task, if this is part of it. Cancelling that one then cancels this one.
     parent_task_id: Option<TaskId>,
-    /// How many times to deliver the task if its agent is lost while holding it. Default 1.
+    /// How many times to deliver the task if its worker is lost or stopped. Default 1.
     max_attempts: Option<Int<1, 100>>,
     /// Any unique text. Repeating the call with it returns the first id and sends nothing new.
     idempotency_key: Option<Text<200>>,
@@ -116,34 +118,46 @@ impl Operation for SendTask {
     type Output = Sent;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Sent> {
-        let (sent, stranger) = core.write(caller, QueueTask(self)).await?;
-        Ok(Sent { warning: Stranger::warning(stranger, core, caller).await, ..sent })
+        let scope = caller.write_scope(self.network_id.as_ref())?;
+        let from = self.from_session.clone().unwrap_or_else(|| scope.default_sender());
+        let parties = (scope.network(), scope.user(), from, &self.alias, &self.parent_task_id);
+        let text = (&*self.task, self.context.as_deref(), &self.files.0);
+        let (likeness, has_key) =
+            (core.live.twins.likeness((parties, text)), self.idempotency_key.is_some());
+        let (sent, stranger) = core.write(caller, QueueTask(self, likeness)).await?;
+        let twin = core.live.twins.elder_of(&sent.message_id, likeness).filter(|_| !has_key).map(|twin| {
+            format!("You sent the same as {twin}, which is still open. This is a second task; cancel it if you meant one.")
+        });
+        let warnings =
+            [Stranger::warning(stranger, core, caller).await, twin].into_iter().flatten();
+        Ok(Sent { warning: warnings.reduce(|first, second| format!("{first} {second}")), ..sent })
     }
 }
 
-struct QueueTask(SendTask);
+/// With the likeness by which its twins are known.
+struct QueueTask(SendTask, u64);
 
 impl Command for QueueTask {
     type Output = (Sent, Option<Stranger>);
 
     /// A text that is stored apart is the first change, and a full inbox may refuse it after that.
     fn checks_before_changing(&self) -> bool {
-        let Self(send) = self;
+        let Self(send, _) = self;
         let longest = send.task.len().max(send.context.as_ref().map_or(0, |text| text.len()));
         longest <= IN_ROW_BYTES && send.files.0.is_empty()
     }
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
-        let Self(send) = self;
+        let Self(send, likeness) = self;
         let scope = context.caller.write_scope(send.network_id.as_ref())?;
         let from = context.sender(tx, &scope, send.from_session)?;
-        let ttl_seconds = send.ttl_seconds.map_or(DEFAULT_TTL_SECONDS, |ttl| ttl.0);
+        let ttl_seconds = send.ttl_seconds.map(|ttl| ttl.0);
         let max_attempts = send.max_attempts.map_or(1, |attempts| attempts.0);
         let session = tx.session_brief(&scope, &send.alias)?;
         let stranger = Stranger::check(tx, context, &scope, &send.alias, session.as_ref())?;
         let files = tx.files_to_attach(&scope, &send.files)?;
         let text = (&send.task, &send.context, send.priority);
-        let terms = (ttl_seconds, max_attempts, &send.parent_task_id);
+        let terms = (ttl_seconds.unwrap_or(UNSTATED_TTL), max_attempts, &send.parent_task_id);
         let content = ("task", sender_identity(&from), &send.alias, text, terms);
         let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
             let keep = |text, files| context.keep_within_quota(tx, &scope, text, files);
@@ -160,9 +174,12 @@ impl Command for QueueTask {
                 to: &send.alias,
                 to_node_id: session.as_ref().and_then(|session| session.node_id.as_deref()),
                 parent: parent.as_ref(),
-                ttl_seconds,
+                ttl_seconds: ttl_seconds
+                    .unwrap_or(context.settings.agents.default_ttl_seconds.get().into()),
+                ttl_is_default: ttl_seconds.is_none(),
                 max_attempts,
             })?;
+            tx.emit(Event::TaskSent { id: id.clone(), likeness });
             Ok(Sent { task_id: Some(id.clone()), ..Sent::new(id, session.as_ref()) })
         })?;
         Ok((sent, stranger))
@@ -179,6 +196,6 @@ fn parent(db: &Db, context: &Context, scope: &WriteScope, id: &TaskId) -> Result
             "Tasks may be delegated to a depth of {limit}; do this work yourself."
         )));
     }
-    parent.status.check_takes_children()?;
+    check_takes_children(db, scope, id)?;
     Ok(parent)
 }

@@ -20,7 +20,7 @@ const ENVELOPE_BYTES: usize = 100;
 pub struct ReadText {
     /// The id of a task, message or report, a `file_id`, or an agent's alias.
     id: Text<200>,
-    /// The row's field, such as `content`, `context` or `result`. Default: its main text.
+    /// The row's field, such as `content`, `context`, `result` or `late_answer`. Default: its main text.
     field: Option<Text<50>>,
     /// Where to start. Default 0.
     offset: Option<Position>,
@@ -75,6 +75,16 @@ impl Operation for ReadText {
 impl ReadText {
     fn find(&self, db: &Db, scope: &Scope, alias_scope: &Scope) -> Result<StoredText> {
         let id = MessageId(self.id[..].into());
+        // An event's id is a number, as an alias may be too.
+        let late = match (self.field.as_deref(), self.id.parse()) {
+            (Some("late_answer"), _) => Some(db.last_late_answer(scope, &id)?),
+            (Some("answer"), Ok(event)) => Some(db.task_event(scope, event)?),
+            _ => None,
+        };
+        if let Some(event) = late {
+            let none = || Code::TextNotFound.saying("No late answer is kept under that id.");
+            return event.and_then(|event| event.answer).ok_or_else(none);
+        }
         if let Some(task) = db.find_task(scope, &id)? {
             return self.field_of(db, task, "content");
         }

@@ -5,9 +5,10 @@ use std::time::Duration;
 use tokio::sync::Notify;
 use tokio::time::{Instant, timeout_at};
 
-use crate::live::{Held, Listener};
-use crate::model::{Caller, Int, Result};
-use crate::ops::Core;
+use crate::live::{Held, Listener, Topic};
+use crate::model::*;
+use crate::ops::{Command, Context, Core};
+use crate::store::Tx;
 
 pub type Timeout = Option<Int<0, 300>>;
 
@@ -33,5 +34,40 @@ pub(super) async fn wait_for<T>(
             return Ok(answer);
         }
         let _looks_either_way = timeout_at(deadline, held.woken()).await;
+    }
+}
+
+/// Counts a waiting call as the presence of `agent`, which the caller acts as.
+pub(super) async fn attend(
+    core: &Core,
+    caller: &Caller,
+    held: &Held,
+    agent: AgentKey,
+) -> Result<()> {
+    held.follow(Topic::Presence(agent.clone()));
+    let Ok(scope) = caller.write_scope(Some(&agent.network)) else { return Ok(()) };
+    let alias = agent.alias.clone();
+    let session = core.read(caller, move |db| db.session_brief(&scope, &alias)).await?;
+    if session.is_some_and(|session| session.status == AgentStatus::Offline) {
+        // A wait is a read, and goes on if the disk is full.
+        let _stays_offline = core.write(caller, ComeBack(agent)).await;
+    }
+    Ok(())
+}
+
+struct ComeBack(AgentKey);
+
+impl Command for ComeBack {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<()> {
+        let (scope, alias) = (context.caller.write_scope(Some(&self.0.network))?, &self.0.alias);
+        context.act_as(tx, &scope, alias)?;
+        match tx.session_brief(&scope, alias)? {
+            Some(session) if session.status == AgentStatus::Offline => {
+                tx.show_session_at_work(&scope, alias)
+            }
+            _ => Ok(()),
+        }
     }
 }

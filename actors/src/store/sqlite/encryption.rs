@@ -9,7 +9,7 @@ use crate::store::{Key, Tx, cipher};
 
 const SEALED_COLUMNS: &[(&str, &[&str])] = &[
     ("tasks", &["content", "context", "result"]),
-    ("task_events", &["detail"]),
+    ("task_events", &["detail", "answer"]),
     ("inbox", &["content", "context"]),
     ("sessions", &["task", "output"]),
     ("completions", &["task", "result", "artifacts"]),

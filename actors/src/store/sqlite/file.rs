@@ -15,6 +15,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/001_initial.sql"),
     include_str!("migrations/002_long_text_and_files.sql"),
     include_str!("migrations/003_neighbours.sql"),
+    include_str!("migrations/004_claims.sql"),
 ];
 
 /// Why a database cannot be opened, in words for the operator.

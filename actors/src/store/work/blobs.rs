@@ -159,10 +159,14 @@ impl Tx<'_> {
 
     /// Counts a new task's or message's references. A trigger would cost every send a journal.
     pub(super) fn hold_texts(&self, letter: Letter) -> Result<()> {
-        for text in std::iter::once(letter.content).chain(letter.context) {
-            if let StoredText::Apart(blob) = text {
-                self.execute("UPDATE blobs SET refs = refs + 1 WHERE blob_id = ?", [blob])?;
-            }
+        std::iter::once(letter.content)
+            .chain(letter.context)
+            .try_for_each(|text| self.hold_text(text))
+    }
+
+    pub(super) fn hold_text(&self, text: &StoredText) -> Result<()> {
+        if let StoredText::Apart(blob) = text {
+            self.execute("UPDATE blobs SET refs = refs + 1 WHERE blob_id = ?", [blob])?;
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use crate::model::*;
 use crate::store::columns::record;
 use crate::store::{Db, Filter, SHORT_NOTICE_BYTES, Tx, shown};
 
-const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
+pub(super) const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
 
 record! {
     #[derive(Serialize, JsonSchema)]
@@ -78,29 +78,55 @@ record! {
 
 shown!(LoggedMessage { content => files });
 
-/// The index holds one run of messages per priority, each oldest first.
-fn unacked<'a>(scope: &'a Scope, alias: &'a Alias, priority: Priority) -> Filter<'a> {
+/// The index holds one run of messages per priority and type, each oldest first. SQLite merges the
+/// runs of the `types` that are named, and reads no more of each than the page takes.
+pub(super) fn unacked<'a>(
+    scope: &'a Scope,
+    alias: &'a Alias,
+    priority: Priority,
+    types: &'static str,
+) -> Filter<'a> {
     Filter::within(scope)
         .and("session_name = ?", alias)
         .and("priority = ?", priority)
+        .also(types)
         .also("acked = 0")
 }
+
+const ANY_TYPE: &str = "type IN ('task', 'message', 'reply', 'broadcast')";
+const NO_REPLY: &str = "type IN ('task', 'message', 'broadcast')";
 
 pub(super) const PRIORITIES: [Priority; 3] = [Priority::High, Priority::Normal, Priority::Low];
 
 impl Db<'_> {
-    /// Unacked messages: highest priority first, then oldest first.
+    /// Unacked messages: highest priority first, then oldest first. A page that replies would fill
+    /// begins with the first other message, since an agent that uses `wait_task` lets them pile up.
     pub fn inbox(&self, scope: &Scope, alias: &Alias, limit: i64) -> Result<Vec<InboxMessage>> {
+        let mut page = self.first_unacked(scope, alias, ANY_TYPE, limit)?;
+        if limit > 1
+            && page.len() as i64 == limit
+            && page.iter().all(|message| message.kind == MessageKind::Reply)
+            && let Some(other) = self.first_unacked(scope, alias, NO_REPLY, 1)?.pop()
+        {
+            page.pop();
+            page.insert(0, other);
+        }
+        Ok(page)
+    }
+
+    fn first_unacked(
+        &self,
+        scope: &Scope,
+        alias: &Alias,
+        types: &'static str,
+        limit: i64,
+    ) -> Result<Vec<InboxMessage>> {
         let mut messages = Vec::new();
         for priority in PRIORITIES {
             let room = limit - messages.len() as i64;
             if room > 0 {
-                messages.extend(self.page(
-                    UNACKED,
-                    unacked(scope, alias, priority),
-                    "seq",
-                    room,
-                )?);
+                let filter = unacked(scope, alias, priority, types);
+                messages.extend(self.page(UNACKED, filter, "seq", room)?);
             }
         }
         Ok(messages)
@@ -116,7 +142,7 @@ impl Db<'_> {
     ) -> Result<Vec<InboxMessage>> {
         let mut messages: Vec<InboxMessage> = Vec::new();
         for priority in PRIORITIES {
-            let filter = unacked(scope, alias, priority).and("seq > ?", position);
+            let filter = unacked(scope, alias, priority, ANY_TYPE).and("seq > ?", position);
             messages.extend(self.page(UNACKED, filter, "seq", limit as i64)?);
         }
         messages.sort_by_key(|message| message.seq);
@@ -132,8 +158,7 @@ impl Db<'_> {
         position: i64,
     ) -> Result<Option<InboxMessage>> {
         for priority in PRIORITIES {
-            let filter = unacked(scope, alias, priority)
-                .also("type IN ('task', 'broadcast')")
+            let filter = unacked(scope, alias, priority, "type IN ('task', 'broadcast')")
                 .and("seq <= ?", position);
             if let Some(message) = self.page(UNACKED, filter, "seq", 1)?.pop() {
                 return Ok(Some(message));
@@ -144,6 +169,29 @@ impl Db<'_> {
 
     pub fn inbox_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
         self.total(UNACKED, Filter::within(scope).and("session_name = ?", alias).also("acked = 0"))
+    }
+
+    /// Unacked messages that are neither tasks nor replies.
+    pub fn news_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
+        let count = |priority| {
+            self.total(UNACKED, unacked(scope, alias, priority, "type IN ('message', 'broadcast')"))
+        };
+        PRIORITIES.into_iter().map(count).sum()
+    }
+
+    /// The tasks that the newest unacked messages tell `alias` to stop working on.
+    pub fn tasks_called_off(&self, scope: &WriteScope, alias: &Alias) -> Result<Vec<TaskId>> {
+        self.values(
+            "SELECT in_reply_to FROM (SELECT in_reply_to FROM inbox INDEXED BY inbox_unacked
+                 WHERE network_id = ? AND session_name = ? AND priority = 'normal'
+                 AND type = 'message' AND acked = 0 ORDER BY seq DESC LIMIT 20)
+             WHERE in_reply_to NOT NULL",
+            (scope.network(), alias),
+        )
+    }
+
+    pub fn message_position(&self, scope: &WriteScope, id: &MessageId) -> Result<Option<i64>> {
+        self.value("SELECT seq FROM inbox WHERE id = ? AND network_id = ?", (id, scope.network()))
     }
 
     /// Whether `position` is that of a message to `alias`, and so a place to resume its stream.
@@ -222,14 +270,54 @@ impl Tx<'_> {
         Ok(())
     }
 
-    pub fn ack_message(&self, scope: &WriteScope, recipient: &Alias, id: &MessageId) -> Result<()> {
+    /// Returns whether it was unacked.
+    pub fn ack_message(
+        &self,
+        scope: &WriteScope,
+        recipient: &Alias,
+        id: &MessageId,
+    ) -> Result<bool> {
         let sql = "UPDATE inbox SET acked = 1 WHERE id = ? AND network_id = ? AND acked = 0";
-        if self.execute(sql, (id, scope.network()))? > 0 {
+        let was_unacked = self.execute(sql, (id, scope.network()))? > 0;
+        if was_unacked {
             let of = scope.key(recipient);
             self.inbox_sizes.adjust(&of, -1);
             self.emit(Event::MessageLeftInbox { of, id: id.clone() });
         }
-        Ok(())
+        Ok(was_unacked)
+    }
+
+    /// Puts an acked message back in its place. Returns false if there is none such.
+    pub fn unack_message(
+        &self,
+        scope: &WriteScope,
+        recipient: &Alias,
+        id: &MessageId,
+    ) -> Result<bool> {
+        let sql = "UPDATE inbox SET acked = 0 WHERE id = ? AND network_id = ? AND acked = 1";
+        let is_back = self.execute(sql, (id, scope.network()))? > 0;
+        if is_back {
+            self.inbox_sizes.adjust(&scope.key(recipient), 1);
+            self.emit(Event::MessageReturned(scope.key(recipient)));
+        }
+        Ok(is_back)
+    }
+
+    /// Takes back an unread reply that says that `task` has failed, if it is among the newest.
+    pub fn ack_failure_reply(
+        &self,
+        scope: &WriteScope,
+        sender: &Alias,
+        task: &TaskId,
+    ) -> Result<()> {
+        let reply: Option<MessageId> = self.value(
+            "SELECT id FROM (SELECT id, in_reply_to, status FROM inbox INDEXED BY inbox_unacked
+                 WHERE network_id = ? AND session_name = ? AND priority = 'normal'
+                 AND type = 'reply' AND acked = 0 ORDER BY seq DESC LIMIT 500)
+             WHERE in_reply_to = ? AND status = 'failed'",
+            (scope.network(), sender, task),
+        )?;
+        reply.iter().try_for_each(|reply| self.ack_message(scope, sender, reply).map(drop))
     }
 
     /// Takes back unread notices that tell `recipient` to stop working on `task`.
@@ -244,7 +332,7 @@ impl Tx<'_> {
              WHERE network_id = ? AND session_name = ? AND acked = 0 AND type = 'message' AND in_reply_to = ?",
             (scope.network(), recipient, task),
         )?;
-        notices.iter().try_for_each(|notice| self.ack_message(scope, recipient, notice))
+        notices.iter().try_for_each(|notice| self.ack_message(scope, recipient, notice).map(drop))
     }
 
     /// Keeps a task's old message under a new id, so that the next one can have the task's id.

@@ -3,6 +3,7 @@
 pub(crate) mod blobs;
 pub(crate) mod cancellations;
 pub(crate) mod charts;
+pub(crate) mod claims;
 pub(crate) mod completions;
 pub(crate) mod files;
 pub(crate) mod idempotency;

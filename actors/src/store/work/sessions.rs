@@ -16,6 +16,25 @@ record! {
         status: AgentStatus,
         /// Whether the agent holds an event stream now.
         connected: bool = "0",
+        /// How many tasks it can run at once, as far as the hub can tell.
+        workers: i64 = "(SELECT count(*) FROM claims
+            WHERE network_id = sessions.network_id AND alias = sessions.alias)",
+        /// Present while some of them are paused.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        paused: Option<Paused> = "NULL",
+        /// Its tasks that have been started.
+        running: i64 = "(SELECT count(*) FROM tasks INDEXED BY tasks_by_recipient
+            WHERE network_id = sessions.network_id AND to_name = sessions.alias
+            AND status = 'running' AND untouched = 0)",
+        /// Its open tasks that have not.
+        queued: i64 = "(SELECT count(*) FROM inbox INDEXED BY inbox_unacked
+                WHERE network_id = sessions.network_id AND session_name = sessions.alias
+                AND priority IN ('high', 'normal', 'low') AND type = 'task' AND acked = 0)
+            + (SELECT coalesce(sum((status = 'acked')
+                    - EXISTS (SELECT 1 FROM inbox WHERE id = task_id AND acked = 0)), 0)
+                FROM tasks INDEXED BY tasks_held
+                WHERE network_id = sessions.network_id AND to_name = sessions.alias
+                AND (status = 'acked' OR status = 'running'))",
         task: Option<StoredText> = "unseal(task)",
         output: Option<StoredText> = "unseal(output)",
         #[serde(skip_serializing_if = "Shortened::is_empty")]
@@ -91,11 +110,11 @@ record! {
     }
 }
 
-/// Announce yourself and what you are doing, so that others can find you.
+/// Say what you are doing, and that you are alive.
 ///
-/// Call it once when you start (`idle`), with `working` and the task's id when you begin a task,
-/// and every few minutes: after ten silent minutes you show as offline. Fields that you leave out
-/// keep their value. The first report of an alias makes it your user's.
+/// While you work on a task, call it every few minutes with `working` and the task's id: after ten
+/// silent minutes you count as lost. Fields that you leave out keep their value. The first report
+/// of an alias makes it your user's.
 #[derive(Deserialize, JsonSchema)]
 pub struct Report {
     /// Any id that stays the same for this run of you, such as your alias.
@@ -103,9 +122,15 @@ pub struct Report {
     /// Your name in the network; others send work to it.
     pub alias: Alias,
     pub status: AgentStatus,
-    /// With status `working`: the id of the task that you are starting, or the start of its text.
+    /// With status `working`: the id of your task, or the start of its text. This starts it.
     pub task: Option<LongNote>,
-    /// Your latest output.
+    /// From claim_task.
+    pub claim_id: Option<ClaimId>,
+    /// For a program that shares its alias with others: an id of this process.
+    pub runner: Option<Text<200>>,
+    /// With `runner`: how many tasks it runs at once.
+    pub concurrency: Option<Int<1, 10_000>>,
+    /// Your latest output, or why you are `blocked`.
     pub output: Option<LongNote>,
     /// Your own rating of the work.
     pub score: Option<Amount<10>>,
@@ -228,6 +253,12 @@ impl Tx<'_> {
         for renamed in displaced {
             self.emit(Event::SessionChanged(scope.key(renamed)));
         }
+        // A pool's runners share one session.
+        self.execute(
+            "UPDATE OR IGNORE sessions SET resume_id = ?3
+             WHERE network_id = ?1 AND alias = ?2 AND resume_id != ?3 AND ?4",
+            (scope.network(), &report.alias, &report.resume_id, report.runner.is_some()),
+        )?;
         self.execute(
             "DELETE FROM sessions WHERE network_id = ? AND alias = ? AND resume_id != ?",
             (scope.network(), &report.alias, &report.resume_id),
@@ -305,6 +336,43 @@ impl Tx<'_> {
             ],
         )
         .map(drop)
+    }
+
+    /// Shows the agent as working on its newest running task, or else as idle. It gets a session
+    /// if it has none.
+    pub fn show_session_at_work(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {
+        let task = self.running_task(scope, alias)?;
+        self.emit(Event::SessionChanged(scope.key(alias)));
+        self.execute(
+            "INSERT INTO sessions (network_id, alias, resume_id, status, task, registered_at,
+                 updated_at, last_seen_at)
+             VALUES (?1, ?2, lower(hex(randomblob(8))), iif(?3 IS NULL, 'idle', 'working'), seal(?3), ?4, ?4, ?4)
+             ON CONFLICT (network_id, alias) DO UPDATE SET status = excluded.status,
+                 task = excluded.task, updated_at = ?4, last_seen_at = ?4",
+            (scope.network(), alias, task, self.now),
+        )
+        .map(drop)
+    }
+
+    /// For when a claim has ended, which is no sign of the agent's life.
+    pub fn settle_working_session(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {
+        self.emit(Event::SessionChanged(scope.key(alias)));
+        self.execute(
+            "UPDATE sessions SET status = iif(?3 IS NULL, 'idle', 'working'), task = seal(?3)
+             WHERE network_id = ?1 AND alias = ?2 AND status = 'working'",
+            (scope.network(), alias, self.running_task(scope, alias)?),
+        )
+        .map(drop)
+    }
+
+    pub fn mark_session_seen(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        at: Timestamp,
+    ) -> Result<()> {
+        let sql = "UPDATE sessions SET updated_at = ?3, last_seen_at = ?3 WHERE network_id = ?1 AND alias = ?2";
+        self.execute(sql, (scope.network(), alias, at)).map(drop)
     }
 
     pub fn mark_session_done(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {

@@ -5,7 +5,10 @@ use serde::Serialize;
 
 use crate::model::*;
 use crate::store::columns::record;
-use crate::store::{Db, Filter, Tx};
+use crate::store::{Db, Filter, Tx, shown};
+
+/// How far back a worker is recognised. A task that is retried without end has any number of events.
+const RECENT_EVENTS: i64 = 500;
 
 record! {
     #[derive(Serialize, JsonSchema)]
@@ -18,6 +21,20 @@ record! {
         /// The user whose token made the change.
         actor_user: Option<UserId>,
         detail: Option<String> = "unseal(detail)",
+        /// The name of the worker that took the task.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        worker: Option<String>,
+        /// The claim under which the task was started, or this answer given.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        claim_id: Option<ClaimId>,
+        /// What the run that ended here had cost.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cost_usd: Option<f64>,
+        /// An answer that closed nothing.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        answer: Option<StoredText> = "unseal(answer)",
+        #[serde(skip_serializing_if = "Attachments::is_empty")]
+        files: Attachments = "NULL",
         #[serde(skip_serializing_if = "Shortened::is_empty")]
         shortened: Shortened = "NULL",
         #[serde(skip)]
@@ -27,13 +44,38 @@ record! {
     }
 }
 
+shown!(TaskEvent { answer => files });
+
+record! {
+    /// A worker's ack or start of a task.
+    pub struct Hold {
+        actor: Alias,
+        token_id: Option<TokenId>,
+        worker: Option<String>,
+        claim_id: Option<ClaimId>,
+        /// Whether the task has not been delivered again since.
+        is_of_last_delivery: bool = "id > last_delivery",
+    }
+}
+
+/// The worker behind a step, as far as it can be told.
+#[derive(Clone, Copy, Default)]
+pub struct Holder<'a> {
+    pub token: Option<&'a TokenId>,
+    pub worker: Option<&'a str>,
+    pub claim: Option<&'a ClaimId>,
+}
+
 pub struct Transition<'a> {
     pub from: Option<TaskStatus>,
     pub to: TaskStatus,
     pub actor: &'a str,
+    pub holder: Holder<'a>,
     pub detail: Option<&'a str>,
     /// If `detail` quotes the start of an answer, the characters in all of it.
     pub detail_length: Option<i64>,
+    pub cost_usd: Option<f64>,
+    pub late_answer: Option<&'a StoredText>,
 }
 
 impl Db<'_> {
@@ -42,13 +84,14 @@ impl Db<'_> {
         &self,
         scope: &Scope,
         task: Option<&TaskId>,
+        before: Option<i64>,
         limit: i64,
     ) -> Result<Vec<TaskEvent>> {
         let table = match task {
             Some(_) => "task_events INDEXED BY events_by_task",
             None => "task_events",
         };
-        let filter = Filter::within(scope).and_some("task_id = ?", task);
+        let filter = Filter::within(scope).and_some("task_id = ?", task).and_some("id < ?", before);
         let mut events: Vec<TaskEvent> = self.page(table, filter, "id DESC", limit)?;
         for event in &mut events {
             if let (Some(detail), Some(length)) = (&event.detail, event.detail_length) {
@@ -56,6 +99,28 @@ impl Db<'_> {
             }
         }
         Ok(events)
+    }
+
+    pub fn task_event(&self, scope: &Scope, id: i64) -> Result<Option<TaskEvent>> {
+        Ok(self.select("task_events", Filter::within(scope).and("id = ?", id), "")?.pop())
+    }
+
+    pub fn last_late_answer(&self, scope: &Scope, task: &TaskId) -> Result<Option<TaskEvent>> {
+        let events = self.task_events(scope, Some(task), None, RECENT_EVENTS)?;
+        Ok(events.into_iter().find(|event| event.answer.is_some()))
+    }
+
+    /// Newest first.
+    pub fn holds(&self, scope: &WriteScope, task: &TaskId) -> Result<Vec<Hold>> {
+        self.rows(
+            "FROM (WITH recent AS (SELECT id, to_status, actor, token_id, worker, claim_id, answer
+                     FROM task_events INDEXED BY events_by_task WHERE task_id = ? AND network_id = ?
+                     ORDER BY id DESC LIMIT ?)
+                 SELECT *, max(iif(to_status = 'delivered', id, 0)) OVER () AS last_delivery
+                 FROM recent WHERE answer IS NULL)
+             WHERE to_status IN ('acked', 'running') ORDER BY id DESC",
+            (task, scope.network(), RECENT_EVENTS),
+        )
     }
 }
 
@@ -69,8 +134,9 @@ impl Tx<'_> {
         let network = scope.network();
         self.execute(
             "INSERT INTO task_events (network_id, task_id, from_status, to_status, actor,
-                 actor_user, created_at, detail, detail_length)
-             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?)",
+                 actor_user, created_at, detail, detail_length, token_id, worker, claim_id,
+                 cost_usd, answer)
+             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?, ?, ?, ?, ?, seal(?))",
             (
                 network,
                 task,
@@ -81,8 +147,14 @@ impl Tx<'_> {
                 self.now,
                 step.detail,
                 step.detail_length,
+                step.holder.token,
+                step.holder.worker,
+                step.holder.claim,
+                step.cost_usd,
+                step.late_answer,
             ),
         )?;
+        step.late_answer.iter().try_for_each(|answer| self.hold_text(answer))?;
         self.emit(Event::TaskChanged {
             network: network.clone(),
             id: task.clone(),

@@ -20,7 +20,7 @@ pub struct TaskFilter<'a> {
 
 const TASKS_IN_INBOX: &str = "
     (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
-     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0)
+     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0 AND type = 'task')
     CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
 
 impl TaskFilter<'_> {

@@ -1,4 +1,4 @@
-//! Finding an agent's open tasks by their text, which is how CommHub clients name them.
+//! Finding an agent's tasks by their text, which is how CommHub clients name them.
 
 use super::tasks::HELD;
 use crate::model::*;
@@ -28,7 +28,47 @@ pub enum Likeness {
     Start,
 }
 
+impl Likeness {
+    fn allows(self, bytes: i64, wanted: i64) -> bool {
+        bytes == wanted || (self == Self::Start && bytes > wanted)
+    }
+}
+
 impl Db<'_> {
+    /// The newest such task that was taken from `alias` within a day, and that it has not answered.
+    pub fn withdrawn_task_like(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        text: &str,
+        likeness: Likeness,
+    ) -> Result<Option<TaskId>> {
+        let mut withdrawn = self.tasks_called_off(scope, alias)?;
+        for status in [TaskStatus::Cancelled, TaskStatus::Failed, TaskStatus::Expired] {
+            withdrawn.extend(self.values::<TaskId>(
+                "SELECT task_id FROM (SELECT * FROM tasks INDEXED BY tasks_by_recipient
+                     WHERE network_id = ?1 AND to_name = ?2 AND status = ?3 AND untouched = 0
+                     ORDER BY seq DESC LIMIT 20) AS closed
+                 WHERE completed_at > ?4 AND (status != 'failed' OR failure = 'agent_lost')
+                 AND ?2 != (SELECT actor FROM task_events WHERE task_id = closed.task_id ORDER BY id DESC)",
+                (scope.network(), alias, status, self.now - DAY),
+            )?);
+        }
+        let candidates: Vec<Candidate> = self.rows(
+            "FROM tasks WHERE task_id IN (SELECT value FROM json_each(?)) AND late_answers = 0
+             ORDER BY +seq DESC",
+            [serde_json::json!(withdrawn).to_string()],
+        )?;
+        for task in candidates {
+            if likeness.allows(task.bytes, text.len() as i64)
+                && self.text_starts_with(&task.content, text, &mut 0)?
+            {
+                return Ok(Some(task.task_id));
+            }
+        }
+        Ok(None)
+    }
+
     /// A task is either held by its agent or waiting in the inbox.
     pub fn open_tasks_like(
         &self,
@@ -44,17 +84,15 @@ impl Db<'_> {
                      WHERE network_id = ?1 AND to_name = ?2 AND {HELD}
                      UNION ALL
                      SELECT id FROM inbox INDEXED BY inbox_unacked
-                     WHERE network_id = ?1 AND session_name = ?2 AND acked = 0 AND type = 'task')
+                     WHERE network_id = ?1 AND session_name = ?2 AND acked = 0
+                     AND priority IN ('high', 'normal', 'low') AND type = 'task')
                  AND (typeof(content) = 'integer' OR instr(unseal(content), ?3) = 1)
                  ORDER BY +seq"
             ),
             (scope.network(), alias, truncated(text, super::blobs::IN_ROW_BYTES)),
         )?;
         let length = text.len() as i64;
-        candidates.retain(|task| match likeness {
-            Likeness::Whole => task.bytes == length,
-            Likeness::Start => task.bytes >= length,
-        });
+        candidates.retain(|task| likeness.allows(task.bytes, length));
         if likeness == Likeness::Whole {
             candidates.reverse();
         }

@@ -37,6 +37,10 @@ record! {
         parent_task_id: Option<TaskId>,
         attempts: i64,
         max_attempts: i64,
+        /// Answers that closed nothing. They are on its timeline, and read_text gives the last one
+        /// as the field `late_answer`.
+        #[serde(skip_serializing_if = "is_zero")]
+        late_answers: i64,
         /// Unused; CommHub clients expect it.
         in_reply_to: Option<String> = "NULL",
         /// Unused; CommHub clients expect it.
@@ -54,6 +58,10 @@ record! {
     }
 }
 
+fn is_zero(count: &i64) -> bool {
+    *count == 0
+}
+
 shown!(Task { content => files, context, result => result_files });
 
 record! {
@@ -69,6 +77,11 @@ record! {
         depth: i64,
         attempts: i64,
         max_attempts: i64,
+        ttl_seconds: i64,
+        ttl_is_default: bool,
+        /// Whether it failed only because its worker fell silent.
+        is_lost: bool = "status = 'failed' AND failure IS 'agent_lost'",
+        late_answers: i64,
         seq: i64,
     }
 }
@@ -79,14 +92,14 @@ pub struct NewTask<'a> {
     pub to_node_id: Option<&'a str>,
     pub parent: Option<&'a TaskHead>,
     pub ttl_seconds: i64,
+    pub ttl_is_default: bool,
     pub max_attempts: i64,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Ending<'a> {
-    pub result: Option<&'a StoredText>,
+    pub result: &'a StoredText,
     pub failure: Option<&'a str>,
-    pub cost_usd: Option<f64>,
 }
 
 pub(super) const HELD: &str = "(status = 'acked' OR status = 'running')";
@@ -111,6 +124,17 @@ impl Db<'_> {
 
     /// Tasks that nobody started within their time to live.
     pub fn overdue_tasks(&self, scope: &Scope, limit: i64) -> Result<Vec<TaskHead>> {
+        self.page("tasks INDEXED BY tasks_expiring", self.overdue(scope), "expires_at", limit)
+    }
+
+    pub(super) fn is_overdue(&self, scope: &WriteScope, id: &TaskId) -> Result<bool> {
+        let (reading, task) = (scope.reading(), "(SELECT * FROM tasks WHERE task_id = ? LIMIT 1)");
+        let mut filter = self.overdue(&reading);
+        filter.params.insert(0, Box::new(id));
+        Ok(self.total(task, filter)? > 0)
+    }
+
+    fn overdue<'a>(&self, scope: &'a Scope) -> Filter<'a> {
         let (on_old_clock, then) =
             self.moment.old_clock().unwrap_or((self.now..self.now, self.now));
         let mut filter = Filter::within(scope)
@@ -120,7 +144,32 @@ impl Db<'_> {
         for time in [on_old_clock.start, on_old_clock.end, then, self.now] {
             filter.params.push(Box::new(time));
         }
-        self.page("tasks INDEXED BY tasks_expiring", filter, "expires_at", limit)
+        filter
+    }
+
+    /// The newest, if there are several.
+    pub fn running_task(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<TaskId>> {
+        self.value(
+            "SELECT task_id FROM tasks INDEXED BY tasks_by_recipient
+             WHERE network_id = ? AND to_name = ? AND status = 'running' AND untouched = 0
+             ORDER BY seq DESC LIMIT 1",
+            (scope.network(), alias),
+        )
+    }
+
+    /// Whether one of the last tasks that `alias` answered was closed after `since`.
+    pub fn has_answered_since(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        since: Timestamp,
+    ) -> Result<bool> {
+        let sql =
+            "SELECT count(*) FROM (SELECT completed_at FROM tasks INDEXED BY tasks_by_recipient
+                       WHERE network_id = ? AND to_name = ? AND status IN ('replied', 'failed')
+                       AND untouched = 0 ORDER BY seq DESC LIMIT 10)
+                   WHERE completed_at > ?";
+        Ok(self.count(sql, (scope.network(), alias, since))? > 0)
     }
 
     /// The agents that have an acked or running task.
@@ -143,10 +192,10 @@ impl Tx<'_> {
         self.execute(
             "INSERT INTO tasks (task_id, network_id, from_name, from_user, from_node_id, to_name,
                  to_node_id, priority, status, parent_task_id, depth, max_attempts, ttl_seconds,
-                 created_at, delivered_at, expires_at, content, context, untouched)
+                 created_at, delivered_at, expires_at, content, context, untouched, ttl_is_default)
              VALUES (?1, ?2, ?3, ?4,
                  (SELECT node_id FROM sessions WHERE network_id = ?2 AND alias = ?3), ?5, ?6, ?7,
-                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15), ?16)",
+                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15), ?16, ?17)",
             params![
                 task.letter.id,
                 scope.network(),
@@ -164,6 +213,7 @@ impl Tx<'_> {
                 task.letter.content,
                 task.letter.context,
                 !task.to.is_reserved(),
+                task.ttl_is_default,
             ],
         )?;
         self.count_row(scope);
@@ -187,38 +237,66 @@ impl Tx<'_> {
         status: TaskStatus,
         ending: Ending,
     ) -> Result<()> {
-        let Ending { result, failure, cost_usd } = ending;
         self.execute(
-            "UPDATE tasks SET status = ?, result = seal(?), failure = ?, completed_at = ?,
-                 cost_usd = coalesce(cost_usd + ?5, ?5, cost_usd)
+            "UPDATE tasks SET status = ?, result = seal(?), failure = ?, completed_at = ?
              WHERE task_id = ? AND network_id = ?",
-            (status, result, failure, self.now, cost_usd, &task.task_id, scope.network()),
-        )?;
-        if let Some(cost) = cost_usd {
-            self.execute(
-                "INSERT INTO agent_costs VALUES (?, ?, ?3)
-                 ON CONFLICT DO UPDATE SET cost_usd = cost_usd + ?3",
-                (scope.network(), &task.to_name, cost),
-            )?;
-        }
-        Ok(())
+            (status, ending.result, ending.failure, self.now, &task.task_id, scope.network()),
+        )
+        .map(drop)
     }
 
-    /// Makes a task `delivered` to `to` with a fresh time to live.
+    /// Counts what `spender` has spent on a task, whatever came of it.
+    pub fn add_cost(
+        &self,
+        scope: &WriteScope,
+        id: &TaskId,
+        spender: &Alias,
+        usd: f64,
+    ) -> Result<()> {
+        self.execute(
+            "UPDATE tasks SET cost_usd = coalesce(cost_usd, 0) + ? WHERE task_id = ? AND network_id = ?",
+            (usd, id, scope.network()),
+        )?;
+        self.execute(
+            "INSERT INTO agent_costs VALUES (?, ?, ?3) ON CONFLICT DO UPDATE SET cost_usd = cost_usd + ?3",
+            (scope.network(), spender, usd),
+        )
+        .map(drop)
+    }
+
+    pub fn count_late_answer(&self, scope: &WriteScope, id: &TaskId) -> Result<()> {
+        let sql =
+            "UPDATE tasks SET late_answers = late_answers + 1 WHERE task_id = ? AND network_id = ?";
+        self.execute(sql, (id, scope.network())).map(drop)
+    }
+
+    /// By adding, since after a jump of the clock `expires_at` may count by the old one.
+    pub fn prolong_task(&self, scope: &WriteScope, id: &TaskId) -> Result<()> {
+        self.execute(
+            "UPDATE tasks SET expires_at = expires_at + ttl_seconds * 1000
+             WHERE task_id = ? AND network_id = ?",
+            (id, scope.network()),
+        )
+        .map(drop)
+    }
+
+    /// Makes a task `delivered` to `to`, with a fresh time to live if `lives_anew`.
     pub fn reopen_task(
         &self,
         scope: &WriteScope,
         id: &TaskId,
         to: &Alias,
         attempt: i64,
+        lives_anew: bool,
     ) -> Result<()> {
         self.execute(
             "UPDATE tasks SET status = 'delivered', to_name = ?3, attempts = ?4,
                  to_node_id = (SELECT node_id FROM sessions WHERE network_id = ?2 AND alias = ?3),
-                 delivered_at = ?5, expires_at = ?5 + ttl_seconds * 1000,
+                 delivered_at = iif(?6, ?5, delivered_at),
+                 expires_at = iif(?6, ?5 + ttl_seconds * 1000, expires_at),
                  started_at = NULL, completed_at = NULL, result = NULL, failure = NULL
              WHERE task_id = ?1 AND network_id = ?2",
-            (id, scope.network(), to, attempt, self.now),
+            (id, scope.network(), to, attempt, self.now, lives_anew),
         )
         .map(drop)
     }

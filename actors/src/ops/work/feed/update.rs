@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::live::Frame;
 use crate::live::Live;
 use crate::model::*;
+use crate::ops::work::status::note_connections;
 use crate::store::{AuditCursor, AuditFilter, AuditRow, Db, Session, Task};
 
 /// More changes than this in one go are cheaper to fetch as pages, so the watcher resyncs.
@@ -135,8 +136,9 @@ impl Pending {
         for (network, alias) in self.agents {
             let agent = AgentKey { network, alias };
             let connected = live.connections.directory.has_stream(&agent);
-            let session = db.session(&scope.narrowed_to(&agent.network), &agent.alias)?;
-            let session = session.map(|row| with_openings(db, Session { connected, ..row }));
+            let mut session = db.session(&scope.narrowed_to(&agent.network), &agent.alias)?;
+            note_connections(live, session.as_mut_slice());
+            let session = session.map(|row| with_openings(db, row));
             let session = session.transpose()?.map(Box::new);
             let AgentKey { network: network_id, alias } = agent;
             updates.push(Update::Presence { network_id, alias, connected, session });

@@ -1,0 +1,63 @@
+//! Open tasks by what they say, so that a sender who repeats itself can be told. Looking in the
+//! database would slow every send, and all that is lost with this is a warning.
+
+use std::collections::{BTreeSet, HashMap};
+use std::hash::{BuildHasher, Hash, RandomState};
+
+use parking_lot::Mutex;
+
+use crate::model::TaskId;
+
+/// Between this many and twice as many of the last tasks are known.
+const GENERATION: usize = 8192;
+
+#[derive(Default)]
+pub(crate) struct Twins {
+    hasher: RandomState,
+    /// The newer first.
+    generations: Mutex<[Generation; 2]>,
+}
+
+#[derive(Default)]
+struct Generation {
+    by_likeness: BTreeSet<(u64, Option<TaskId>)>,
+    likeness_of: HashMap<TaskId, u64>,
+}
+
+impl Twins {
+    pub fn likeness(&self, task: impl Hash) -> u64 {
+        self.hasher.hash_one(task)
+    }
+
+    pub fn open(&self, id: &TaskId, likeness: u64) {
+        let mut generations = self.generations.lock();
+        if generations[0].likeness_of.len() == GENERATION {
+            generations.swap(0, 1);
+            generations[0].by_likeness.clear();
+            generations[0].likeness_of.clear();
+        }
+        generations[0].by_likeness.insert((likeness, Some(id.clone())));
+        generations[0].likeness_of.insert(id.clone(), likeness);
+    }
+
+    pub fn close(&self, id: &TaskId) {
+        for generation in self.generations.lock().iter_mut() {
+            if let Some((id, likeness)) = generation.likeness_of.remove_entry(id) {
+                generation.by_likeness.remove(&(likeness, Some(id)));
+            }
+        }
+    }
+
+    /// The oldest open task of this likeness, unless that is `id` itself.
+    pub fn elder_of(&self, id: &TaskId, likeness: u64) -> Option<TaskId> {
+        let generations = self.generations.lock();
+        let (_, oldest) = generations.iter().rev().find_map(|generation| {
+            generation
+                .by_likeness
+                .range((likeness, None)..)
+                .next()
+                .filter(|(of, _)| *of == likeness)
+        })?;
+        oldest.clone().filter(|oldest| oldest < id)
+    }
+}

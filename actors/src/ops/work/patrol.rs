@@ -1,0 +1,200 @@
+//! What the hub does about silence: tasks that nobody starts, lost workers and stale sessions.
+
+use std::time::Duration;
+
+use super::lifecycle::{Actor, Lifecycle};
+use crate::live::Live;
+use crate::model::settings::{Settings, seconds};
+use crate::model::*;
+use crate::ops::{Command, Context, Core, STEP};
+use crate::store::{Claim, Db, Ending, TaskHead, Tx};
+
+pub(crate) async fn expire_tasks(core: &Core) -> Result<()> {
+    let any_overdue = |db: &Db| Ok(!db.overdue_tasks(&Caller::hub().scope(None)?, 1)?.is_empty());
+    while core.read(&Caller::hub(), any_overdue).await? {
+        core.write(&Caller::hub(), ExpireTasks).await?;
+    }
+    Ok(())
+}
+
+struct ExpireTasks;
+
+/// What a task's recipient is doing when the task's time is up.
+#[derive(Clone, Copy)]
+enum Recipient {
+    Absent,
+    Idle,
+    Busy,
+    Paused,
+}
+
+impl Recipient {
+    fn of(db: &Db, context: &Context, scope: &WriteScope, task: &TaskHead) -> Result<Self> {
+        let (alias, patience) =
+            (&task.to_name, seconds(context.settings.agents.lost_after_seconds));
+        let status = db.session_brief(scope, alias)?.map(|session| session.status);
+        let lately = db.moment.ago(seconds(context.settings.agents.default_ttl_seconds));
+        let connections = &context.live.connections;
+        let agent = scope.key(alias);
+        Ok(match status {
+            _ if connections.is_lost(&agent, patience) => Self::Absent,
+            Some(AgentStatus::Blocked) => Self::Paused,
+            Some(AgentStatus::Working) => Self::Busy,
+            _ if db.running_task(scope, alias)?.is_some() => Self::Busy,
+            _ if db.has_answered_since(scope, alias, lately)? => Self::Busy,
+            None | Some(AgentStatus::Offline) if !connections.directory.is_present(&agent) => {
+                Self::Absent
+            }
+            _ => Self::Idle,
+        })
+    }
+
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Absent => "was not there",
+            Self::Idle => "was there, but did not start it",
+            Self::Busy => "was busy with other tasks",
+            Self::Paused => "was paused",
+        }
+    }
+}
+
+impl Command for ExpireTasks {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<()> {
+        for task in tx.overdue_tasks(&context.caller.scope(None)?, STEP)? {
+            let scope = context.caller.write_scope(Some(&task.network_id))?;
+            let recipient = Recipient::of(tx, context, &scope, &task)?;
+            if task.ttl_is_default && matches!(recipient, Recipient::Busy | Recipient::Paused) {
+                tx.prolong_task(&scope, &task.task_id)?;
+                continue;
+            }
+            let why = format!(
+                "expired: nobody started the task within its {}time to live of {} seconds; `{}` {}",
+                if task.ttl_is_default { "default " } else { "" },
+                task.ttl_seconds,
+                task.to_name,
+                recipient.describe()
+            );
+            let ending = Ending { result: &tx.keep_text(&scope, &why, &[])?, failure: None };
+            Lifecycle::new(tx, context, &scope, Actor::Patrol).close(
+                &task,
+                Step::Expire,
+                ending,
+                why.as_str().into(),
+            )?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) async fn recover_from_lost_workers(core: &Core) -> Result<()> {
+    let (hub, settings, connections) = (&Caller::hub(), core.settings(), &core.live.connections);
+    let patience = seconds(settings.agents.lost_after_seconds);
+    connections
+        .presence
+        .forget_silent_for(patience.max(seconds(settings.agents.offline_after_seconds)));
+    connections.pools.forget_silent();
+    for holder in core.search(hub, |db| db.task_holders(&Caller::hub().scope(None)?)).await? {
+        let agent = AgentKey { network: holder.network_id, alias: holder.alias };
+        while connections.is_lost(&agent, patience)
+            && core.write(hub, TakeBackTasks(agent.clone())).await? == STEP
+        {}
+    }
+    for claim in core.search(hub, |db| db.all_claims(&Caller::hub().scope(None)?)).await? {
+        if has_lapsed(&claim, &core.live, settings) {
+            core.write(hub, TakeBackClaim(claim)).await?;
+        }
+    }
+    Ok(())
+}
+
+fn has_lapsed(claim: &Claim, live: &Live, settings: &Settings) -> bool {
+    let agent = AgentKey { network: claim.network_id.clone(), alias: claim.alias.clone() };
+    let token = match claim.token_id {
+        Some(_) => claim.token_hash.map(Credential::Token),
+        None => Some(Credential::Global),
+    };
+    let patience = seconds(settings.agents.lost_after_seconds);
+    live.connections.is_claim_lost(&claim.claim_id, (&agent, token), patience)
+}
+
+struct TakeBackTasks(AgentKey);
+
+impl Command for TakeBackTasks {
+    type Output = i64;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<i64> {
+        // The agent may have called while this command waited.
+        if !context
+            .live
+            .connections
+            .is_lost(&self.0, seconds(context.settings.agents.lost_after_seconds))
+        {
+            return Ok(0);
+        }
+        let scope = context.caller.write_scope(Some(&self.0.network))?;
+        let tasks = tx.held_tasks(&scope.reading(), &self.0.alias, STEP)?;
+        tasks.iter().try_for_each(|task| take_back(tx, context, &scope, task))?;
+        Ok(tasks.len() as i64)
+    }
+}
+
+struct TakeBackClaim(Claim);
+
+impl Command for TakeBackClaim {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<()> {
+        let scope = context.caller.write_scope(Some(&self.0.network_id))?;
+        if let Some(claim) = tx.claim(&scope, &self.0.alias, &self.0.claim_id)?
+            && has_lapsed(&claim, context.live, context.settings)
+            && let Some(task) = tx.task_head(&scope, &claim.task_id)?
+        {
+            take_back(tx, context, &scope, &task)?;
+        }
+        Ok(())
+    }
+}
+
+fn take_back(tx: &Tx, context: &Context, scope: &WriteScope, task: &TaskHead) -> Result<()> {
+    let lifecycle = Lifecycle::new(tx, context, scope, Actor::Patrol);
+    if task.attempts < task.max_attempts {
+        return lifecycle.deliver_again(task, Step::Redeliver, &task.to_name, AGENT_LOST.into());
+    }
+    let ending =
+        Ending { result: &StoredText::Here(AGENT_LOST.to_owned()), failure: Some(AGENT_LOST) };
+    lifecycle.close(task, Step::Abandon, ending, AGENT_LOST.into()).map(drop)
+}
+
+pub(crate) async fn mark_stale_sessions(core: &Core) -> Result<()> {
+    let patience = seconds(core.settings().agents.offline_after_seconds);
+    let cutoff = core.live.clock.moment().ago(patience);
+    let any_stale =
+        move |db: &Db| Ok(!db.stale_sessions(&Caller::hub().scope(None)?, cutoff, 1)?.is_empty());
+    while core.read(&Caller::hub(), any_stale).await? {
+        core.write(&Caller::hub(), MarkOffline(cutoff, patience)).await?;
+    }
+    Ok(())
+}
+
+struct MarkOffline(Timestamp, Duration);
+
+impl Command for MarkOffline {
+    type Output = ();
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<()> {
+        let Self(cutoff, patience) = self;
+        for agent in tx.stale_sessions(&context.caller.scope(None)?, cutoff, STEP)? {
+            let scope = context.caller.write_scope(Some(&agent.network_id))?;
+            match context.live.connections.since_listening(&scope.key(&agent.alias)) {
+                Some(silence) if silence < patience => {
+                    tx.mark_session_seen(&scope, &agent.alias, cutoff.max(tx.now - silence))?;
+                }
+                _ => tx.mark_session_offline(&scope, &agent.alias)?,
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,202 @@
+//! An agent's report of its status, which is also its heartbeat.
+
+use std::time::Instant;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::footing::Footing;
+use super::lifecycle::{Actor, Lifecycle};
+use super::task_naming::Named;
+use crate::live::Runner;
+use crate::model::*;
+use crate::ops::quotas::check_node_room;
+use crate::ops::{Command, Context, Core, Operation};
+use crate::store::{Holder, Likeness, Report, TaskHead, Tx};
+
+/// Of a runner's reason for a pause, which every list of agents shows.
+const REASON_LENGTH: usize = 500;
+
+#[derive(Serialize, JsonSchema)]
+pub struct Reported {
+    resume_id: String,
+    alias: Alias,
+    /// Your unacked messages.
+    inbox_count: i64,
+    /// Of a claim, and of a task that is not simply yours: your answer would close it (`held`),
+    /// would close it although it has failed as agent_lost (`lost`), or would not (`withdrawn`).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    standing: Option<Standing>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+}
+
+impl Operation for Report {
+    type Output = Reported;
+
+    async fn run(self, core: &Core, caller: &Caller) -> Result<Reported> {
+        let is_about_task = self.status == AgentStatus::Working || self.claim_id.is_some();
+        if !is_about_task || self.task.is_none() {
+            return core.write(caller, SaveReport(self, None)).await;
+        }
+        let scope = caller.write_scope(self.network_id.as_ref())?;
+        let naming: fn(&Self) -> (&Alias, &str) =
+            |report| (&report.alias, report.task.as_deref().unwrap_or_default());
+        let (report, named) =
+            Named::find((core, caller), scope, self, naming, Likeness::Start).await?;
+        core.write(caller, SaveReport(report, Some(named))).await
+    }
+}
+
+/// A report, and the task that it says the agent is working on.
+struct SaveReport(Report, Option<Named>);
+
+impl Command for SaveReport {
+    type Output = Reported;
+
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Reported> {
+        let Self(mut report, named) = self;
+        let scope = context.caller.write_scope(report.network_id.as_ref())?;
+        context.claim_alias(tx, &scope, &report.alias)?;
+        context.hear_from(&scope, &report.alias);
+        check_node_room(tx, &context.settings.limits, &scope, report.node_id.as_deref())?;
+        let displaced = tx.aliases_displaced_by(&scope, &report)?;
+        for alias in &displaced {
+            tx.check_acts_as(&scope, alias).map_err(|error| {
+                error.saying(format!(
+                    "That resume_id or node_id is in use by `{alias}`; choose another."
+                ))
+            })?;
+        }
+        let inbox_count = tx.inbox_size(&scope, &report.alias)?;
+        let heartbeat = Heartbeat { tx, context, scope: &scope, report: &report };
+        let (standing, warning) = match heartbeat.task(named.as_ref())? {
+            Some(task) => heartbeat.of_task(&task)?,
+            None => heartbeat.of_no_task(inbox_count)?,
+        };
+        report.status = heartbeat.status_of_pool()?;
+        let ip = context.caller.ip.map(|ip| ip.to_string());
+        tx.save_session(&scope, &report, ip.as_deref(), &displaced)?;
+        let resume_id = report.resume_id.to_string();
+        Ok(Reported { resume_id, alias: report.alias, inbox_count, standing, warning })
+    }
+}
+
+struct Heartbeat<'a> {
+    tx: &'a Tx<'a>,
+    context: &'a Context<'a>,
+    scope: &'a WriteScope,
+    report: &'a Report,
+}
+
+type Verdict = (Option<Standing>, Option<String>);
+
+impl Heartbeat<'_> {
+    /// The one task, if any, that the report is about.
+    fn task(&self, named: Option<&Named>) -> Result<Option<TaskHead>> {
+        let Self { tx, scope, report, .. } = *self;
+        if !matches!(named, Some(Named::Id(_)))
+            && let Some(id) = &report.claim_id
+            && let Some(claim) = tx.claim(scope, &report.alias, id)?
+        {
+            return tx.task_head(scope, &claim.task_id);
+        }
+        let Some(named) = named else { return Ok(None) };
+        let tasks = named.tasks((tx, self.context), scope, &report.alias)?;
+        let is_running = |task: &TaskHead| task.status == TaskStatus::Running;
+        let name = report.task.as_deref().unwrap_or_default();
+        // Of twins, a repeated report is about the running one, and a new report starts another.
+        let is_repeated =
+            tasks.iter().any(is_running) && tx.is_working_on(scope, &report.alias, name)?;
+        Ok(tasks
+            .into_iter()
+            .min_by_key(|task| (is_running(task) != is_repeated, task.status != TaskStatus::Acked)))
+    }
+
+    fn of_task(&self, task: &TaskHead) -> Result<Verdict> {
+        let Self { tx, context, scope, report } = *self;
+        let footing = match Footing::of(
+            (tx, context),
+            scope,
+            task,
+            &report.alias,
+            report.claim_id.as_ref(),
+        ) {
+            Err(error) if error.code == Code::PermissionDenied => {
+                return Ok((Some(Standing::Withdrawn), Some(error.message.to_string())));
+            }
+            footing => footing?,
+        };
+        if footing.standing != Standing::Held {
+            return Ok((Some(footing.standing), footing.news(task)));
+        }
+        if let Some(claim) = &footing.claim {
+            context.live.connections.presence.hear_of_claim(claim);
+        } else if task.status != TaskStatus::Running {
+            let holder =
+                Holder { token: context.token(), worker: Some(&report.resume_id), claim: None };
+            Lifecycle::new(tx, context, scope, Actor::Agent(&report.alias)).advance(
+                task,
+                Step::Start,
+                holder,
+            )?;
+        }
+        let rival = footing.rival(context, Some(&report.resume_id));
+        Ok((footing.claim.map(|_| Standing::Held), rival))
+    }
+
+    fn of_no_task(&self, inbox_count: i64) -> Result<Verdict> {
+        let Self { tx, context, scope, report } = *self;
+        if report.claim_id.is_some() {
+            let warning = "That claim has ended. Pass its task's id as task to learn why.";
+            return Ok((Some(Standing::Withdrawn), Some(warning.to_owned())));
+        }
+        if report.runner.is_some() {
+            return Ok((None, None));
+        }
+        if report.status == AgentStatus::Working {
+            for claim in tx.claims_of_token(scope, &report.alias, context.token())? {
+                if claim.worker.is_none_or(|worker| worker == *report.resume_id) {
+                    context.live.connections.presence.hear_of_claim(&claim.claim_id);
+                }
+            }
+        }
+        let called_off =
+            if inbox_count > 0 { tx.tasks_called_off(scope, &report.alias)? } else { Vec::new() };
+        for id in called_off {
+            // Whether the agent has begun a cancelled task is its own knowledge.
+            if let Some(task) = tx.task_head(scope, &id)?
+                && (task.is_lost || report.status == AgentStatus::Working)
+                && let Ok(footing) = Footing::of((tx, context), scope, &task, &report.alias, None)
+            {
+                return Ok((None, footing.news(&task)));
+            }
+        }
+        Ok((None, None))
+    }
+
+    /// One runner's end or pause is not that of the others under its alias.
+    fn status_of_pool(&self) -> Result<AgentStatus> {
+        let Self { tx, context, scope, report } = *self;
+        let Some(id) = &report.runner else { return Ok(report.status) };
+        let reason = report.output.as_deref().unwrap_or_default();
+        let start = truncated(reason, REASON_LENGTH);
+        let runner = (report.status != AgentStatus::Offline).then(|| Runner {
+            id: id.to_string(),
+            token: Credential::of(context.caller),
+            workers: report.concurrency.map_or(1, |count| count.0),
+            pause: (report.status == AgentStatus::Blocked)
+                .then(|| if start == reason { start.to_owned() } else { format!("{start}…") }),
+            reported: Instant::now(),
+        });
+        let connections = &context.live.connections;
+        let pool =
+            connections.pools.report(&connections.directory, &scope.key(&report.alias), id, runner);
+        Ok(match pool.paused {
+            _ if pool.workers == 0 => AgentStatus::Offline,
+            Some(paused) if paused.workers == pool.workers => AgentStatus::Blocked,
+            _ if tx.running_task(scope, &report.alias)?.is_some() => AgentStatus::Working,
+            _ => AgentStatus::Idle,
+        })
+    }
+}

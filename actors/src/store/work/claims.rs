@@ -1,0 +1,182 @@
+//! Live claims, and the queue that they are taken from.
+
+use super::inbox::{PRIORITIES, UNACKED, unacked};
+use super::tasks::TaskHead;
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Db, Filter, Holder, Tx};
+
+record! {
+    pub struct Claim {
+        network_id: NetworkId,
+        alias: Alias,
+        task_id: TaskId,
+        claim_id: ClaimId,
+        token_id: Option<TokenId>,
+        /// `None` for the global token, and for one that is gone.
+        token_hash: Option<SecretHash> =
+            "(SELECT token_hash FROM api_tokens WHERE token_id = claims.token_id)",
+        worker: Option<String>,
+        repeated: bool,
+    }
+}
+
+record! {
+    struct Queued {
+        id: TaskId,
+    }
+}
+
+pub enum NextTask {
+    Found(Box<TaskHead>),
+    None,
+    /// The tasks that were looked at cannot be claimed, and more are behind them.
+    FurtherBack,
+}
+
+impl Db<'_> {
+    pub fn all_claims(&self, scope: &Scope) -> Result<Vec<Claim>> {
+        self.select("claims", Filter::within(scope), "")
+    }
+
+    pub fn claims_of_token(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        token: Option<&TokenId>,
+    ) -> Result<Vec<Claim>> {
+        self.rows(
+            "FROM claims WHERE network_id = ? AND alias = ? AND token_id IS ?",
+            (scope.network(), alias, token),
+        )
+    }
+
+    pub fn claim_count(&self, scope: &WriteScope, alias: &Alias) -> Result<i64> {
+        let sql = "SELECT count(*) FROM claims WHERE network_id = ? AND alias = ?";
+        self.count(sql, (scope.network(), alias))
+    }
+
+    pub fn claim_on(&self, scope: &WriteScope, task: &TaskHead) -> Result<Option<Claim>> {
+        if task.status != TaskStatus::Running {
+            return Ok(None);
+        }
+        self.row(
+            "FROM claims WHERE network_id = ? AND alias = ? AND task_id = ?",
+            (scope.network(), &task.to_name, &task.task_id),
+        )
+    }
+
+    pub fn claim(&self, scope: &WriteScope, alias: &Alias, id: &ClaimId) -> Result<Option<Claim>> {
+        self.row(
+            "FROM claims WHERE network_id = ? AND alias = ? AND claim_id = ?",
+            (scope.network(), alias, id),
+        )
+    }
+
+    pub fn claim_of_worker(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        token: Option<&TokenId>,
+        worker: &str,
+    ) -> Result<Option<Claim>> {
+        self.row(
+            "FROM claims WHERE network_id = ? AND alias = ? AND token_id IS ? AND worker = ?",
+            (scope.network(), alias, token, worker),
+        )
+    }
+
+    /// The task, if it waits for `alias` and no worker has it.
+    pub fn claimable(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        id: &TaskId,
+    ) -> Result<Option<TaskHead>> {
+        let waits =
+            |task: &TaskHead| task.status == TaskStatus::Delivered && task.to_name == *alias;
+        match self.task_head(scope, id)?.filter(waits) {
+            Some(task) if !task.ttl_is_default && self.is_overdue(scope, id)? => Ok(None),
+            task => Ok(task),
+        }
+    }
+
+    /// By priority and then age, looking at no more than `most` of each priority.
+    pub fn next_task(&self, scope: &WriteScope, alias: &Alias, most: i64) -> Result<NextTask> {
+        let reading = scope.reading();
+        for priority in PRIORITIES {
+            let filter = unacked(&reading, alias, priority, "type = 'task'");
+            let queued: Vec<Queued> = self.page(UNACKED, filter, "seq", most)?;
+            for message in &queued {
+                if let Some(task) = self.claimable(scope, alias, &message.id)? {
+                    return Ok(NextTask::Found(task.into()));
+                }
+            }
+            if queued.len() as i64 == most {
+                return Ok(NextTask::FurtherBack);
+            }
+        }
+        Ok(NextTask::None)
+    }
+
+    /// The first tasks in the queue of `alias` for which one of `waiting` may be waiting: its
+    /// descendants, and those of whatever keeps the recipient of a descendant busy.
+    pub fn tasks_awaited_by(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        waiting: &[TaskId],
+        limit: i64,
+    ) -> Result<Vec<TaskId>> {
+        self.values(
+            "WITH RECURSIVE awaited (task_id, status, to_name, priority, seq) AS (
+                 SELECT value, 'running', ?2, NULL, NULL FROM json_each(?3)
+                 UNION
+                 SELECT child.task_id, child.status, child.to_name, child.priority, child.seq
+                 FROM awaited CROSS JOIN tasks AS child INDEXED BY tasks_by_parent
+                 WHERE child.network_id = ?1 AND child.parent_task_id = awaited.task_id
+                 UNION
+                 SELECT ahead.task_id, ahead.status, ahead.to_name, ahead.priority, ahead.seq
+                 FROM awaited CROSS JOIN tasks AS ahead INDEXED BY tasks_by_recipient
+                 WHERE awaited.status IN ('delivered', 'acked') AND awaited.to_name != ?2
+                 AND ahead.network_id = ?1 AND ahead.to_name = awaited.to_name
+                 AND ahead.status = 'running' AND ahead.untouched = 0)
+             SELECT task_id FROM awaited WHERE status = 'delivered' AND to_name = ?2
+             ORDER BY priority != 'high', priority = 'low', seq LIMIT ?4",
+            (scope.network(), alias, serde_json::json!(waiting).to_string(), limit),
+        )
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_claim(&self, scope: &WriteScope, task: &TaskHead, holder: Holder) -> Result<()> {
+        self.execute(
+            "INSERT INTO claims VALUES (?, ?, ?, ?, ?, ?, 0)",
+            (
+                scope.network(),
+                &task.to_name,
+                &task.task_id,
+                holder.claim,
+                holder.token,
+                holder.worker,
+            ),
+        )
+        .map(drop)
+    }
+
+    pub fn mark_claim_repeated(&self, scope: &WriteScope, claim: &Claim) -> Result<()> {
+        self.execute(
+            "UPDATE claims SET repeated = 1
+             WHERE network_id = ? AND alias = ? AND task_id = ? AND NOT repeated",
+            (scope.network(), &claim.alias, &claim.task_id),
+        )
+        .map(drop)
+    }
+
+    /// Returns whether the task had one.
+    pub fn delete_claim(&self, scope: &WriteScope, task: &TaskHead) -> Result<bool> {
+        let sql = "DELETE FROM claims WHERE network_id = ? AND alias = ? AND task_id = ?";
+        Ok(task.status == TaskStatus::Running
+            && self.execute(sql, (scope.network(), &task.to_name, &task.task_id))? > 0)
+    }
+}

@@ -1,0 +1,49 @@
+//! Messages, replies and broadcasts to a node, which it logs and acks.
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::link::Link;
+use super::log::Log;
+use crate::client::rows::StoredFile;
+
+/// Room for more than a line of the log shows.
+const TEXT_BYTES: usize = 4000;
+
+/// An event of the node's stream, without its text.
+#[derive(Deserialize)]
+pub struct Announcement {
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub message_id: String,
+    pub in_reply_to: Option<String>,
+    from: String,
+    #[serde(default)]
+    files: Vec<StoredFile>,
+}
+
+pub async fn take_in(link: &Link<'_>, log: &Log, message: Announcement) {
+    let Announcement { kind, message_id, from, files, .. } = message;
+    let kind = kind.trim_start_matches("new_");
+    match link.call_within("read_text", json!({"id": message_id}), Some(TEXT_BYTES)).await {
+        Ok(piece) => {
+            let size = match piece["next_offset"].is_null() {
+                true => String::new(),
+                false => format!(" (the start of {} characters)", piece["length"]),
+            };
+            log.info(format!(
+                "{kind} from {from}{size}: {}",
+                piece["text"].as_str().unwrap_or_default()
+            ));
+        }
+        Err(error) => log.warn(format!("cannot read the {kind} from {from}: {error}")),
+    }
+    for file in files {
+        log.info(format!("it carries {} ({})", file.name, file.file_id));
+    }
+    if let Err(error) =
+        link.call("ack_inbox", json!({"alias": link.alias(), "message_id": message_id})).await
+    {
+        log.warn(format!("cannot ack {message_id}: {error}"));
+    }
+}
