@@ -15,3 +15,4 @@ mod network_deletion;
 mod reliability;
 mod security;
 mod tasks;
+mod workers;

@@ -1,4 +1,4 @@
-"""config/anet.service, as far as it can be checked without a running systemd."""
+"""config/anet.service and a node's unit, as far as they can be checked without a running systemd."""
 
 import json
 import os
@@ -70,3 +70,35 @@ def test_the_hub_makes_only_system_calls_that_the_unit_allows(start_hub, tmp_pat
     assert "fsync" in made
     # SQLite calls fchown only when it runs as root, which the service does not.
     assert made - allowed - {"fchown"} == set()
+
+
+def test_a_nodes_unit_passes_verify_in_an_awkward_folder_and_holds_no_secret(tmp_path):
+    project, name = tmp_path / "100% [my] $work ", "審查$1"
+    config = {"command": ["cat"], "runtime": "command", "pass_env": ["API_KEY"], "token": "ntok_x"}
+    (project / ".anet/nodes" / name).mkdir(parents=True)
+    (project / ".anet/nodes" / name / "config.json").write_text(json.dumps(config))
+    env = {"HOME": str(tmp_path), "PATH": '/usr/bin:/a "b"/%h', "API_KEY": "hush"}
+    printed = subprocess.run(
+        [ANET, "node", "service", name],
+        cwd=project,
+        env=env,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "API_KEY" in printed.stderr
+    assert not re.search("hush|ntok_", printed.stdout + printed.stderr)
+
+    unit = tmp_path / re.search(r"enable --now (\S+)", printed.stderr)[1]
+    unit.write_text(printed.stdout)
+    verdict = subprocess.run(
+        ["systemd-analyze", "verify", unit],
+        env={**os.environ, "SYSTEMD_LOG_LEVEL": "debug"},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    understood = [line.strip() for line in verdict.stdout.splitlines()]
+    assert f"WorkingDirectory: {project}" in understood
+    assert f"Environment: PATH={env['PATH']}" in understood
+    assert f"{unit}:" not in verdict.stderr

@@ -116,7 +116,7 @@ impl Connections {
         !self.directory.is_present(agent) && self.presence.agent_silence(agent) >= patience
     }
 
-    /// A claim lives by the calls that name it. While its token has asked for no other task, any
+    /// A claim lives by the calls that name it. While its token has turned to no other, any
     /// sign of that token's life will do. `token` is `None` if it is gone.
     pub fn is_claim_lost(
         &self,

@@ -12,8 +12,8 @@ pub(crate) struct Presence {
     agents: DashMap<AgentKey, AgentTrace>,
     tokens: DashMap<Credential, TokenTrace>,
     claims: DashMap<ClaimId, Instant>,
-    /// The claim that each token last asked for as each agent, whether or not it got a task.
-    asked: DashMap<(AgentKey, Credential), (ClaimId, Instant)>,
+    /// The claim that each token last named as each agent, or asked for, if only in vain.
+    concerns: DashMap<(AgentKey, Credential), (ClaimId, Instant)>,
 }
 
 struct AgentTrace {
@@ -37,8 +37,8 @@ enum Voices {
 
 impl Default for Presence {
     fn default() -> Self {
-        let (agents, tokens, claims, asked) = Default::default();
-        Self { started: Instant::now(), agents, tokens, claims, asked }
+        let (agents, tokens, claims, concerns) = Default::default();
+        Self { started: Instant::now(), agents, tokens, claims, concerns }
     }
 }
 
@@ -74,14 +74,14 @@ impl Presence {
         self.claims.insert(claim.clone(), Instant::now());
     }
 
-    pub fn note_asking(&self, agent: AgentKey, token: Credential, claim: &ClaimId) {
-        self.asked.insert((agent, token), (claim.clone(), Instant::now()));
+    pub fn note_concern(&self, agent: AgentKey, token: Credential, claim: &ClaimId) {
+        self.concerns.insert((agent, token), (claim.clone(), Instant::now()));
     }
 
-    /// Whether `token` has asked for another task since it got `claim`. Then several workers share
-    /// it, or the answer with the claim never arrived; either way its calls prove nothing of that one.
+    /// Whether `token` was last concerned with another claim. Then several workers share it, or the
+    /// answer with `claim` never arrived; either way its calls prove nothing of that one.
     pub fn has_moved_on(&self, agent: &AgentKey, token: Credential, claim: &ClaimId) -> bool {
-        self.asked.get(&(agent.clone(), token)).is_some_and(|last| last.0 != *claim)
+        self.concerns.get(&(agent.clone(), token)).is_some_and(|last| last.0 != *claim)
     }
 
     /// The agent behind a token that has acted as just one.
@@ -123,6 +123,6 @@ impl Presence {
         self.tokens.retain(|_, trace| is_recent(&trace.heard));
         self.claims.retain(|_, heard| is_recent(heard));
         // Longer, since a worker that has moved on may say nothing more while it waits for a task.
-        self.asked.retain(|_, (_, at)| at.elapsed() < silence + Duration::from_mins(10));
+        self.concerns.retain(|_, (_, at)| at.elapsed() < silence + Duration::from_mins(10));
     }
 }

@@ -25,6 +25,8 @@ pub enum Fault {
     CutOneUpload,
     /// Swallows the upload of a file called `stalls`.
     StallNamedUpload,
+    /// Loses each connection as soon as anything passes.
+    CutAll,
 }
 
 #[derive(Default)]
@@ -127,11 +129,14 @@ fn carry(client: &TcpStream, hub: &TcpStream, state: &State) {
         if cuts && *fault == Fault::CutOneUpload {
             *fault = Fault::None;
         }
-        (!cuts).then_some(piece.len())
+        (!cuts && *fault != Fault::CutAll).then_some(piece.len())
     };
     let response = |piece: &mut [u8]| {
         state.from_hub.fetch_add(piece.len(), SeqCst);
         state.refusals.fetch_add(piece.starts_with(b"HTTP/1.1 429").into(), SeqCst);
+        if *state.fault.lock().unwrap() == Fault::CutAll {
+            return None;
+        }
         let mut downloaded = downloaded.lock().unwrap();
         let Some(before) = *downloaded else { return Some(piece.len()) };
         *downloaded = Some(before + piece.len());

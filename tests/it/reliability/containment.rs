@@ -31,7 +31,6 @@ fn the_held_tasks_of_a_lost_agent_fail_and_their_sender_is_told() {
     assert_eq!(column(&told, "in_reply_to"), [&*acked, &*running]);
     assert_eq!(column(&told, "content"), ["agent_lost"; 2]);
     assert_eq!(boss.task(&unseen)["status"], "delivered");
-    worker.reply("boss", &running, "too late").refused(200, "wrong_task_status");
 }
 
 #[test]
@@ -67,7 +66,7 @@ fn the_time_for_which_the_hub_was_down_does_not_make_an_agent_lost() {
     let (mut hub, _, boss, worker) = team("");
     let id = boss.send_task("worker", "long work");
     start_working(&worker, "worker", &id);
-    let canary = boss.send_task("worker", "expires when the sweeper runs");
+    let canary = boss.send_task("nobody", "expires when the sweeper runs");
     hub.stop();
     let a_day_passes = "UPDATE sessions SET updated_at = updated_at - 86400000,
                             last_seen_at = last_seen_at - 86400000;

@@ -32,6 +32,10 @@ fn write_secrets(user: &User) {
     }
     call("send_reply", json!({ "alias": "boss", "in_reply_to": answered, "text": SECRET }));
     call("cancel_task", json!({ "task_id": cancelled, "reason": SECRET }));
+    for late in [&long, &format!("{SECRET} again")] {
+        let reply = json!({ "alias": "boss", "in_reply_to": cancelled, "text": late });
+        assert_eq!(user.agent.tool("send_reply", reply).json["kept"], true);
+    }
     call("retry_task", json!({ "task_id": cancelled }));
     call(
         "send_message",

@@ -4,7 +4,7 @@ pub use reqwest::Method;
 use reqwest::blocking::RequestBuilder;
 use reqwest::header::HeaderMap;
 
-use super::{DEADLINE, Value, column, json, text};
+use super::{DEADLINE, Value, column, json, merged, text};
 
 #[derive(Clone)]
 pub struct Client {
@@ -110,6 +110,12 @@ impl Client {
     #[track_caller]
     pub fn ack(&self, alias: &str, id: &str) {
         self.tool("ack_inbox", json!({ "alias": alias, "message_id": id })).ok();
+    }
+
+    /// Does not wait. `more` has further arguments.
+    #[track_caller]
+    pub fn claim(&self, alias: &str, more: Value) -> Value {
+        self.tool("claim_task", merged(json!({ "alias": alias, "timeout_seconds": 0 }), more)).ok()
     }
 
     pub fn try_upload(&self, name: &str, bytes: impl Into<reqwest::blocking::Body>) -> Answer {

@@ -37,3 +37,8 @@ pub fn column(rows: &Value, field: &str) -> Vec<Value> {
     let rows = rows.as_array().unwrap_or_else(|| panic!("not a list: {rows}"));
     rows.iter().map(|row| row[field].clone()).collect()
 }
+
+pub fn merged(mut fields: Value, more: Value) -> Value {
+    fields.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    fields
+}

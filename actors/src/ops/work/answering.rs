@@ -82,6 +82,9 @@ impl Answer<'_> {
         let settled = match (footing.standing, self.give_back) {
             (Standing::Held, None) => close(Step::Answer(self.outcome), failure)?,
             (Standing::Lost, None) => close(Step::AnswerLate(self.outcome), failure)?,
+            (Standing::Held, Some(_)) if task.status == TaskStatus::Delivered => {
+                return Err(task.status.refusal(Step::Return));
+            }
             (Standing::Held, Some(GiveBack::Unstarted)) => give_back(Step::Return)?,
             (Standing::Held, Some(_)) if task.attempts < task.max_attempts => {
                 give_back(Step::Redeliver)?

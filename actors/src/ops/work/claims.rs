@@ -207,8 +207,9 @@ impl Command for TakeTask {
         context.claim_alias(tx, &scope, alias)?;
         context.hear_from(&scope, alias);
         let presence = &context.live.connections.presence;
-        let asks_for =
-            |claim| presence.note_asking(self.agent.clone(), Credential::of(context.caller), claim);
+        let asks_for = |claim| {
+            presence.note_concern(self.agent.clone(), Credential::of(context.caller), claim)
+        };
         let taken = |task_id, claim_id| {
             presence.hear_of_claim(&claim_id);
             Ok(Look::Taken { task_id, claim_id })

@@ -131,7 +131,9 @@ impl Heartbeat<'_> {
             return Ok((Some(footing.standing), footing.news(task)));
         }
         if let Some(claim) = &footing.claim {
-            context.live.connections.presence.hear_of_claim(claim);
+            let presence = &context.live.connections.presence;
+            presence.hear_of_claim(claim);
+            presence.note_concern(scope.key(&report.alias), Credential::of(context.caller), claim);
         } else if task.status != TaskStatus::Running {
             let holder =
                 Holder { token: context.token(), worker: Some(&report.resume_id), claim: None };

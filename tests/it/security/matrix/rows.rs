@@ -134,6 +134,8 @@ fn tools() -> Vec<Row> {
         ),
         row("report_completion", Write)
             .with(|cell| json!({ "alias": cell.alias(), "task": cell.task(), "result": "done" })),
+        row("claim_task", Write)
+            .with(|cell| json!({ "alias": cell.alias(), "timeout_seconds": 0 })),
         row("send_task", Write).with(new_task),
         row("send_message", Write).with(|_| json!({ "alias": "nobody", "message": "hello" })),
         row("broadcast", Write).with(|_| json!({ "message": "hello" })),
