@@ -3,6 +3,11 @@
 //!
 //! These items are internal to anet and may change in any release.
 
+#[cfg(not(unix))]
+compile_error!(
+    "anet needs Linux or another Unix. On Windows, build and run it in WSL 2 or Docker."
+);
+
 mod db_reader;
 mod db_writer;
 mod hub;

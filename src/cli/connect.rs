@@ -8,13 +8,7 @@ use super::session::{NetworkFlag, Session};
 use crate::client::Hub;
 use crate::client::rows::{NewToken, list};
 use crate::node::folder::parse_name;
-use crate::node::runtime::{MCP_SERVER, claude};
-
-/// For all but Claude Code. Codex cuts results over 12,000 bytes, and others do not say where.
-const MCP_BUDGET: usize = 10_000;
-
-/// Outlasts the hub's longest wait, 300 seconds.
-const CODEX_TIMEOUT_SECONDS: u32 = 330;
+use crate::node::runtime::{MCP_SERVER, TOOL_TIMEOUT_SECONDS, claude, codex};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,7 +46,8 @@ pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
         ));
     }
     let url = session.hub.address.join(&["mcp"]).to_string();
-    let budgeted_url = format!("{url}?budget={MCP_BUDGET}");
+    // Cursor does not say where it cuts a result, so it gets the smaller budget too.
+    let budgeted_url = codex::mcp_url(&session.hub.address);
     let bearer = format!("Bearer {token}");
     let headers = json!({"Authorization": bearer});
 
@@ -61,7 +56,7 @@ pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
     let claude_code = shlex::try_join(["claude", "mcp", "add-json", MCP_SERVER, &server])?;
     let codex = format!(
         "[mcp_servers.{MCP_SERVER}]\nurl = {}\nhttp_headers = {{ Authorization = {} }}\n\
-         tool_timeout_sec = {CODEX_TIMEOUT_SECONDS}",
+         tool_timeout_sec = {TOOL_TIMEOUT_SECONDS}",
         toml::Value::from(budgeted_url.as_str()),
         toml::Value::from(bearer.as_str()),
     );

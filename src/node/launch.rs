@@ -1,38 +1,35 @@
 //! Turns a node's config into a contained process for each task.
 
-use std::collections::BTreeMap;
 use std::env;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, bail};
+use tokio::sync::watch;
 
 use super::config::{Config, SandboxChoice};
 use super::folder::{Folder, open_private};
+use super::keeper::Manner;
 use super::outbox::Outbox;
 use super::process::{self, Capture, Interruption};
 use super::program::Program;
-use super::runtime::{Invocation, Job, Outcome, TOKEN_VARIABLE};
+use super::runtime::progress::{self, Progress};
+use super::runtime::{Invocation, Job, Outcome, TOKEN_VARIABLE, Variables};
 use super::runtime_names::Runtime;
 use super::sandbox::{self, Sandbox, View};
-use super::share;
 use super::task_folder::TaskFolder;
+use super::{environment, share};
 use crate::client::Address;
 use crate::client::rows::{InboxMessage, Limits};
 use crate::files;
-
-const BASIC_VARIABLES: [&str; 6] = ["LANG", "LANGUAGE", "LC_*", "TZ", "USER", "LOGNAME"];
-
-/// These name files, which the sandbox must then show.
-const CERTIFICATE_VARIABLES: [&str; 3] = ["SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"];
 
 pub struct Launcher {
     pub folder: Folder,
     pub config: Config,
     hub: Address,
     token: String,
-    sandbox: Option<Sandbox>,
+    pub sandbox: Option<Sandbox>,
 }
 
 /// The sandbox that `config` gets on this machine, or a warning that says why there is none.
@@ -56,7 +53,7 @@ fn own_program(config: &Config) -> Option<PathBuf> {
     env::current_exe().ok().filter(|_| config.runtime == Runtime::Command && has_token)
 }
 
-fn search_path(config: &Config, sandboxed: bool) -> Vec<PathBuf> {
+pub(super) fn search_path(config: &Config, sandboxed: bool) -> Vec<PathBuf> {
     let listed = config.env.get("PATH").map(OsString::from).or(env::var_os("PATH"));
     let listed = listed.unwrap_or("/usr/local/bin:/usr/bin:/bin".into());
     // A version manager's shims need its whole tree, which the sandbox shows only when shared.
@@ -77,8 +74,8 @@ fn find_program(config: &Config, sandboxed: bool) -> Result<Program> {
     Program::find(config.runtime.program(config), &search_path(config, sandboxed))
 }
 
-pub fn check_program(config: &Config, sandboxed: bool) -> Result<()> {
-    find_program(config, sandboxed).map(drop).with_context(|| config.runtime.install_advice())
+pub fn check_program(config: &Config, sandboxed: bool) -> Result<Program> {
+    find_program(config, sandboxed).with_context(|| config.runtime.install_advice())
 }
 
 impl Launcher {
@@ -94,6 +91,7 @@ impl Launcher {
         let mut warnings = config.warnings();
         let sandbox = choose_sandbox(&config)?.map_err(|warning| warnings.push(warning)).ok();
         check_program(&config, sandbox.is_some())?;
+        warnings.extend(config.runtime.check_login(&environment::variables(&config)?)?);
         let unset = (config.pass_env.iter())
             .filter(|name| *name != TOKEN_VARIABLE && env::var_os(name).is_none());
         warnings.extend(unset.map(|name| format!("{name} is not set, so tasks will not have it")));
@@ -115,6 +113,26 @@ impl Launcher {
         files::create_private_folder(&self.folder.work())?;
         // Found anew each time, since the runtimes update themselves.
         let program = find_program(&self.config, self.is_sandboxed())?;
+        let mut environment = self.environment(task)?;
+        let progress = watch::Sender::new(Progress::default());
+        let interrupt = async {
+            tokio::select! {
+                interruption = interrupt => interruption,
+                () = tokio::time::sleep(self.config.timeout()) => Interruption::Timeout,
+                () = progress::patience_ends(&progress) => Interruption::Refused,
+            }
+        };
+        tokio::pin!(interrupt);
+        let runtime = self.config.runtime;
+        tokio::select! {
+            biased;
+            signed_in = runtime.sign_in(&mut environment) => if let Err(error) = signed_in {
+                return Ok(Outcome::not_signed_in(&error));
+            },
+            interruption = &mut interrupt => {
+                return Ok(runtime.interrupted(&self.config, limits, interruption, &progress.borrow()));
+            }
+        }
         let job = Job {
             config: &self.config,
             task,
@@ -128,23 +146,25 @@ impl Launcher {
             output: task_folder.output.clone(),
             context: task_folder.context.clone(),
             sandboxed: self.is_sandboxed(),
-            environment: self.environment(task),
+            environment,
         };
-        let invocation = self.config.runtime.invocation(&job)?;
+        let invocation = runtime.invocation(&job)?;
         let command = self.command(&job, &invocation)?;
-        let interrupt = async {
-            let limited = tokio::time::timeout(self.config.timeout(), interrupt);
-            limited.await.unwrap_or(Interruption::Timeout)
+        let follow = |stream, line: &str| {
+            for sign in runtime.signs(stream, line) {
+                progress.send_modify(|progress| progress.note(sign));
+            }
         };
-        let runtime = self.config.runtime;
+        let is_model = runtime != Runtime::Command;
         let capture = Capture {
             file: open_private(&task_folder.printed)?,
             limit: runtime.output_limit(limits),
             characters: runtime.text_limit(limits),
+            on_line: is_model.then_some(&follow),
         };
-        let finished =
-            process::run(command, job.sandboxed, &invocation.input, capture, interrupt).await?;
-        let mut outcome = runtime.outcome(&self.config, limits, &finished);
+        let manner = Manner { sandboxed: job.sandboxed, reports_cost: runtime == Runtime::Claude };
+        let finished = process::run(command, manner, &invocation.input, capture, interrupt).await?;
+        let mut outcome = runtime.outcome(&job, limits, &finished, &progress.borrow());
         let kept = Outbox::of(&self.folder).fill(task_folder, outcome.printed_apart.is_some());
         if let Err(error) = kept {
             outcome.text += &format!("\n\n[The node could not keep the output files: {error:#}]");
@@ -152,49 +172,27 @@ impl Launcher {
         Ok(outcome)
     }
 
-    fn environment(&self, task: &InboxMessage) -> BTreeMap<String, OsString> {
+    fn environment(&self, task: &InboxMessage) -> Result<Variables> {
         let config = &self.config;
-        let passes = |name: &str| {
-            let matches = |pattern: &&str| match pattern.strip_suffix('*') {
-                Some(prefix) => name.starts_with(prefix),
-                None => name == *pattern,
-            };
-            (BASIC_VARIABLES.iter().chain(&CERTIFICATE_VARIABLES)).any(matches)
-                || config.runtime.provider_variables().iter().any(matches)
-                || config.pass_env.iter().any(|passed| passed == name)
-        };
-        let mut environment: BTreeMap<_, _> = env::vars_os()
-            .filter_map(|(name, value)| Some((name.into_string().ok()?, value)))
-            .filter(|(name, _)| passes(name))
-            .collect();
-        environment.extend(config.env.iter().map(|(name, value)| (name.clone(), value.into())));
-        let mut set = |name: &str, value: &str| environment.insert(name.to_owned(), value.into());
+        let mut variables = environment::variables(config)?;
+        environment::bypass_proxy(&mut variables, config.runtime, &self.hub);
+        let mut set = |name: &str, value: &str| variables.insert(name.to_owned(), value.into());
         set("COMMHUB_URL", &self.hub.to_string());
         set("COMMHUB_ALIAS", config.alias());
         set("ANET_TASK_ID", &task.id);
-        if passes(TOKEN_VARIABLE) {
-            // Always the node's own token, never one that the shell holds.
+        if config.pass_env.iter().any(|name| name == TOKEN_VARIABLE) {
             set(TOKEN_VARIABLE, &self.token);
         }
-        environment
+        Ok(variables)
     }
 
     fn command(&self, job: &Job, invocation: &Invocation) -> Result<Command> {
         let search_path = search_path(&self.config, job.sandboxed);
         let anet = own_program(&self.config).and_then(|_| Program::find("anet", &search_path).ok());
-        let mut command = match &self.sandbox {
-            None => Command::new(&job.program.path),
-            Some(sandbox) => {
-                let mut command =
-                    sandbox.command(&view(job, invocation, anet.as_ref())?, &job.work);
-                command.arg(&job.program.path);
-                command
-            }
-        };
+        let view = view(job, invocation, anet.as_ref())?;
+        let mut command = contained(&job.program.path, self.sandbox.as_ref(), &view, &job.work);
         command
             .args(&invocation.arguments)
-            .current_dir(&job.work)
-            .env_clear()
             .env("HOME", &job.home)
             .envs(&job.environment)
             .env("ANET_INPUT_DIR", &job.input)
@@ -205,20 +203,39 @@ impl Launcher {
     }
 }
 
+/// A command that runs `program` in `folder`, with no variables yet.
+pub(super) fn contained(
+    program: &Path,
+    sandbox: Option<&Sandbox>,
+    view: &View,
+    folder: &Path,
+) -> Command {
+    let mut command = match sandbox {
+        None => Command::new(program),
+        Some(sandbox) => {
+            let mut command = sandbox.command(view, folder);
+            command.arg(program);
+            command
+        }
+    };
+    command.current_dir(folder).env_clear();
+    command
+}
+
 fn view<'task>(
     job: &Job<'task>,
     invocation: &Invocation,
     anet: Option<&'task Program>,
 ) -> Result<View<'task>> {
-    let certificates = (CERTIFICATE_VARIABLES.iter())
-        .filter_map(|name| job.environment.get(*name).map(PathBuf::from))
-        .filter(|path| path.is_absolute() && path.exists() && !sandbox::is_system(path));
+    let named = environment::named_files(job.config.runtime, &job.environment)
+        .filter(|path| !sandbox::is_system(path));
     let own = [&job.work, &job.home, &job.input, &job.output]
         .map(|folder| (folder.clone(), folder.clone()));
     Ok(View {
         programs: [job.program].into_iter().chain(anet).collect(),
-        readable: job.shared.iter().chain([&job.context]).cloned().chain(certificates).collect(),
+        readable: job.shared.iter().chain([&job.context]).cloned().chain(named).collect(),
         writable: own.into_iter().chain(invocation.login.clone()).collect(),
+        placed: invocation.placed.clone(),
         hidden: share::private_folders()?,
     })
 }

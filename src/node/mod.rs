@@ -2,8 +2,11 @@
 
 pub mod config;
 mod delivery;
+pub mod environment;
+mod executable;
 pub mod folder;
 mod journal;
+pub mod keeper;
 pub mod launch;
 mod link;
 pub mod log;
@@ -17,6 +20,8 @@ pub mod sandbox;
 pub mod secrets;
 pub mod share;
 mod task_folder;
+pub mod trial;
 mod worker;
+mod wrapper;
 
 pub use worker::serve;

@@ -1,23 +1,22 @@
 //! Runs one program to its end, with bounded output, and leaves none of its processes behind.
+//! Any number of runs may be under way at once.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::process::{ExitStatus, Stdio};
-use std::time::Duration;
 
-use rustix::process::{
-    Pid, Signal, WaitOptions, getpid, kill_process, kill_process_group, waitpid,
-};
+use rustix::process::{Pid, Signal, kill_process};
 use serde::{Deserialize, Serialize};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 use tokio::process::{Child, Command};
 use tokio::sync::Notify;
 use tokio::time::timeout;
 
+use super::keeper::{self, ABORT, GRACE, INTERRUPT, Manner};
+
 const KEPT_OF_STDERR: usize = 4096;
 
-/// Time between SIGINT and SIGKILL, in which Claude reports what it has spent.
-const GRACE: Duration = Duration::from_secs(2);
+const LONGEST_FOLLOWED_LINE: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub enum Interruption {
@@ -26,15 +25,27 @@ pub enum Interruption {
     NodeStopped,
     /// The hub cancelled the task or gave it to another agent.
     Withdrawn,
+    /// Its provider keeps refusing.
+    Refused,
 }
 
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Output,
+    Error,
+}
+
+pub type OnLine<'run> = &'run (dyn Fn(Stream, &str) + Sync);
+
 /// Where a program's standard output goes.
-pub struct Capture {
+pub struct Capture<'run> {
     pub file: File,
     /// The program is stopped if it prints more bytes than this.
     pub limit: u64,
     /// The longest text that is also wanted in memory.
     pub characters: usize,
+    /// Is shown each line as it comes; of a very long one, only the start.
+    pub on_line: Option<OnLine<'run>>,
 }
 
 /// Why what a program printed cannot go as a text.
@@ -57,24 +68,19 @@ pub struct Finished {
 
 pub async fn run(
     command: std::process::Command,
-    sandboxed: bool,
+    manner: Manner,
     input: &str,
-    capture: Capture,
+    capture: Capture<'_>,
     interrupt: impl Future<Output = Interruption>,
 ) -> io::Result<Finished> {
-    // Processes that leave the group then fall to us, not to init, and can be found.
-    #[cfg(target_os = "linux")]
-    rustix::process::set_child_subreaper(Some(getpid()))?;
-    let bystanders = children_of(getpid());
-    let mut child = Command::from(command)
+    let child = Command::from(keeper::around(&command, manner)?)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
-        .process_group(0)
-        .kill_on_drop(true)
         .spawn()?;
+    let mut keeper = Keeper(child);
     let (Some(mut stdin), Some(stdout), Some(stderr)) =
-        (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        (keeper.0.stdin.take(), keeper.0.stdout.take(), keeper.0.stderr.take())
     else {
         return Err(io::Error::other("the program has no pipes"));
     };
@@ -92,18 +98,15 @@ pub async fn run(
                 overflow.notify_one();
             }
         };
-        let pipes = async { tokio::join!(feed, collect, stderr_tail.collect(stderr)) };
+        let pipes =
+            async { tokio::join!(feed, collect, stderr_tail.collect(stderr, capture.on_line)) };
         let interrupt = async {
             tokio::select! {
                 interruption = interrupt => interruption,
                 () = overflow.notified() => Interruption::TooMuchOutput,
             }
         };
-        let ended = async {
-            let ended = supervise(&mut child, sandboxed, interrupt).await;
-            kill_orphans(&bystanders).await;
-            ended
-        };
+        let ended = keeper.supervise(interrupt);
         tokio::pin!(pipes, ended);
         tokio::select! {
             _ = &mut pipes => ended.await?,
@@ -128,51 +131,60 @@ pub async fn run(
     })
 }
 
-async fn supervise(
-    child: &mut Child,
-    sandboxed: bool,
-    interrupt: impl Future<Output = Interruption>,
-) -> io::Result<(ExitStatus, Option<Interruption>)> {
-    let group = (child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)))
-        .ok_or_else(|| io::Error::other("the program has no process id"))?;
-    let interruption = tokio::select! {
-        biased;
-        _ = child.wait() => None,
-        interruption = interrupt => Some(interruption),
-    };
-    // Signalling fails only when the group is gone already.
-    if interruption.is_some() {
-        // bubblewrap passes no signal on; its child leads the group inside.
-        let inner = if sandboxed { children_of(group).pop() } else { None };
-        let _ = kill_process_group(inner.unwrap_or(group), Signal::INT);
-        let _ = timeout(GRACE, child.wait()).await;
-    }
-    let _ = kill_process_group(group, Signal::KILL);
-    Ok((child.wait().await?, interruption))
-}
+struct Keeper(Child);
 
-/// Killing an orphan hands us its children, so this repeats until there are none.
-async fn kill_orphans(bystanders: &[Pid]) {
-    for _ in 0..200 {
-        let mut orphans = children_of(getpid());
-        orphans.retain(|child| !bystanders.contains(child));
-        if orphans.is_empty() {
-            return;
+impl Keeper {
+    /// Does nothing once the keeper has ended.
+    fn signal(&self, signal: Signal) {
+        if let Some(id) = self.0.id().and_then(|id| Pid::from_raw(id.try_into().ok()?)) {
+            let _ = kill_process(id, signal);
         }
-        for orphan in orphans {
-            let _ = kill_process(orphan, Signal::KILL);
-            let _ = waitpid(Some(orphan), WaitOptions::NOHANG);
-        }
-        tokio::time::sleep(Duration::from_millis(5)).await;
+    }
+
+    async fn supervise(
+        &mut self,
+        interrupt: impl Future<Output = Interruption>,
+    ) -> io::Result<(ExitStatus, Option<Interruption>)> {
+        let interruption = tokio::select! {
+            biased;
+            status = self.0.wait() => return Ok((status?, None)),
+            interruption = interrupt => interruption,
+        };
+        // A task without a sandbox can suspend its keeper.
+        self.signal(Signal::CONT);
+        self.signal(INTERRUPT);
+        Ok((self.0.wait().await?, Some(interruption)))
     }
 }
 
-/// Empty on systems without Linux's /proc.
-fn children_of(parent: Pid) -> Vec<Pid> {
-    let id = parent.as_raw_nonzero();
-    let listed = std::fs::read_to_string(format!("/proc/{id}/task/{id}/children"));
-    let listed = listed.unwrap_or_default();
-    listed.split_whitespace().filter_map(|id| Pid::from_raw(id.parse().ok()?)).collect()
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        self.signal(ABORT);
+    }
+}
+
+struct Lines<'run> {
+    stream: Stream,
+    on_line: Option<OnLine<'run>>,
+    unfinished: Vec<u8>,
+}
+
+impl<'run> Lines<'run> {
+    fn new(stream: Stream, on_line: Option<OnLine<'run>>) -> Self {
+        Self { stream, on_line, unfinished: Vec::new() }
+    }
+
+    fn add(&mut self, bytes: &[u8]) {
+        let Some(on_line) = self.on_line else { return };
+        for piece in bytes.split_inclusive(|byte| *byte == b'\n') {
+            let room = LONGEST_FOLLOWED_LINE - self.unfinished.len();
+            self.unfinished.extend_from_slice(&piece[..piece.len().min(room)]);
+            if piece.ends_with(b"\n") {
+                on_line(self.stream, String::from_utf8_lossy(&self.unfinished).trim_end());
+                self.unfinished.clear();
+            }
+        }
+    }
 }
 
 #[derive(Default)]
@@ -184,10 +196,11 @@ struct Printed {
 }
 
 impl Printed {
-    async fn collect(&mut self, mut pipe: impl AsyncRead + Unpin, capture: &Capture) {
+    async fn collect(&mut self, mut pipe: impl AsyncRead + Unpin, capture: &Capture<'_>) {
         // Enough for the longest text in the widest characters, and its line end.
         let held = capture.characters.saturating_mul(4).saturating_add(1);
         let mut buffer = vec![0; 64 << 10];
+        let mut lines = Lines::new(Stream::Output, capture.on_line);
         while !self.overflowed
             && self.error.is_none()
             && let Ok(count @ 1..) = pipe.read(&mut buffer).await
@@ -196,6 +209,7 @@ impl Printed {
             self.overflowed = piece.len() < count;
             self.size += piece.len() as u64;
             self.start.extend_from_slice(&piece[..piece.len().min(held - self.start.len())]);
+            lines.add(piece);
             self.error = (&capture.file).write_all(piece).err();
         }
     }
@@ -223,9 +237,11 @@ struct Tail {
 }
 
 impl Tail {
-    async fn collect(&mut self, mut pipe: impl AsyncRead + Unpin) {
+    async fn collect(&mut self, mut pipe: impl AsyncRead + Unpin, on_line: Option<OnLine<'_>>) {
         self.bytes.reserve(2 * KEPT_OF_STDERR);
-        while pipe.read_buf(&mut self.bytes).await.is_ok_and(|count| count > 0) {
+        let mut lines = Lines::new(Stream::Error, on_line);
+        while let Ok(count @ 1..) = pipe.read_buf(&mut self.bytes).await {
+            lines.add(&self.bytes[self.bytes.len() - count..]);
             let excess = self.bytes.len().saturating_sub(KEPT_OF_STDERR);
             self.dropped += self.bytes.drain(..excess).len();
         }

@@ -44,6 +44,8 @@ const SYSTEM_PATHS: [&str; 27] = [
 /// The parts of /usr where a hub's config or database may be kept.
 const LOCAL_DATA: [&str; 2] = ["/usr/local/etc", "/usr/local/var"];
 
+const APPARMOR_SWITCH: &str = "/proc/sys/kernel/apparmor_restrict_unprivileged_userns";
+
 pub struct Sandbox {
     bwrap: PathBuf,
 }
@@ -55,6 +57,8 @@ pub struct View<'task> {
     pub readable: Vec<PathBuf>,
     /// Host path, and where it appears.
     pub writable: Vec<(PathBuf, PathBuf)>,
+    /// Likewise, but read-only. These may lie inside a writable folder.
+    pub placed: Vec<(PathBuf, PathBuf)>,
     /// Kept out even when they lie inside a system folder.
     pub hidden: Vec<PathBuf>,
 }
@@ -71,8 +75,28 @@ impl Sandbox {
             .output()
             .context("bubblewrap does not start")?;
         let complaint = String::from_utf8_lossy(&trial.stderr);
-        ensure!(trial.status.success(), "bubblewrap does not work here ({})", complaint.trim());
+        ensure!(
+            trial.status.success(),
+            "bubblewrap does not work here ({}){}",
+            complaint.trim(),
+            sandbox.apparmor_advice(&complaint).unwrap_or_default()
+        );
         Ok(sandbox)
+    }
+
+    /// Ubuntu 24.04 lets only programs with an AppArmor profile use a user namespace.
+    fn apparmor_advice(&self, complaint: &str) -> Option<String> {
+        let is_restricted =
+            std::fs::read_to_string(APPARMOR_SWITCH).is_ok_and(|on| on.trim() == "1");
+        (is_restricted || complaint.contains("setting up uid map: Permission denied")).then(|| {
+            let bwrap = self.bwrap.canonicalize().unwrap_or_else(|_| self.bwrap.clone());
+            format!(
+                ". If AppArmor forbids it, as on Ubuntu 24.04, run: echo 'abi <abi/4.0>, profile \
+                 bwrap {} flags=(unconfined) {{ userns, }}' | sudo tee /etc/apparmor.d/bwrap && \
+                 sudo apparmor_parser -r /etc/apparmor.d/bwrap",
+                bwrap.display()
+            )
+        })
     }
 
     /// A command to which the program and its arguments are still to be added.
@@ -129,6 +153,9 @@ fn mounts(view: &View) -> Vec<OsString> {
     }
     for (source, target) in &view.writable {
         add("--bind", &[source, target]);
+    }
+    for (source, target) in &view.placed {
+        add("--ro-bind", &[source, target]);
     }
     arguments
 }

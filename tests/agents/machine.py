@@ -50,6 +50,13 @@ class Machine:
         file.write_text(text)
         return file
 
+    def install(self, path, script):
+        """Writes a program, and puts its folder first on PATH."""
+        file = self.write(path, script)
+        file.chmod(0o755)
+        self.env["PATH"] = f"{file.parent}:{self.env['PATH']}"
+        return file
+
     def run(self, *command, code=0, stdin=subprocess.DEVNULL):
         ended = subprocess.run(
             list(map(str, command)),
@@ -80,6 +87,12 @@ class Machine:
         """Sends a task and returns its row once it has closed."""
         send = ["send", "--wait", "--timeout", "150", *flags]
         return self.json(*send, name, "--", text, **options)["task"]
+
+    def send_until_logged(self, name, words):
+        """Sends a task, and returns its id once the node has logged `words`."""
+        task_id = self.json("send", name, "go")["task_id"]
+        eventually(f"{name} logs {words}", lambda: words in self.anet("node", "logs", name).stdout)
+        return task_id
 
     def __enter__(self):
         return self

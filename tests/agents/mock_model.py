@@ -1,7 +1,11 @@
-"""A scripted model behind Anthropic's Messages API and OpenAI's Responses API, on loopback."""
+"""A scripted model on loopback, behind OpenAI's Responses API and Anthropic's Messages API, the
+latter also as Bedrock, Vertex and Foundry serve it."""
 
+import base64
 import json
+import struct
 import threading
+import zlib
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -23,11 +27,20 @@ class Call:
 
 @dataclass
 class Refuse:
+    """With the status 200, the error comes as an event of the stream."""
+
     status: int
     message: str
+    error: dict = field(default_factory=dict)
+    headers: dict = field(default_factory=dict)
+
+    def body(self):
+        return {"type": "invalid_request_error", "message": self.message, **self.error}
 
 
 def messages_events(turn, number):
+    if isinstance(turn, Refuse):
+        return [{"type": "error", "error": turn.body()}]
     if isinstance(turn, Say):
         block = {"type": "text", "text": ""}
         delta = {"type": "text_delta", "text": turn.text}
@@ -57,6 +70,8 @@ def messages_events(turn, number):
 
 
 def responses_events(turn, number):
+    if isinstance(turn, Refuse):
+        return [{"type": "response.failed", "response": {"error": turn.body()}}]
     if isinstance(turn, Say):
         content = [{"type": "output_text", "text": turn.text}]
         item = {"type": "message", "role": "assistant", "id": f"msg_{number}", "content": content}
@@ -77,46 +92,83 @@ def responses_events(turn, number):
     ]
 
 
+def as_server_sent(event):
+    return f"event: {event['type']}\ndata: {json.dumps(event)}\n\n".encode()
+
+
+def as_aws_frame(event):
+    fields = {b":event-type": b"chunk", b":message-type": b"event"}
+    head = b"".join(
+        bytes([len(name)]) + name + struct.pack(">BH", 7, len(value)) + value
+        for name, value in fields.items()
+    )
+    payload = json.dumps({"bytes": base64.b64encode(json.dumps(event).encode()).decode()}).encode()
+    lengths = struct.pack(">II", 16 + len(head) + len(payload), len(head))
+    frame = lengths + struct.pack(">I", zlib.crc32(lengths)) + head + payload
+    return frame + struct.pack(">I", zlib.crc32(frame))
+
+
+SERVER_SENT = ("text/event-stream", as_server_sent)
+AWS_FRAMES = ("application/vnd.amazon.eventstream", as_aws_frame)
+APIS = {
+    "/v1/responses": (responses_events, SERVER_SENT),
+    "/v1/messages": (messages_events, SERVER_SENT),
+    ":streamRawPredict": (messages_events, SERVER_SENT),
+    "/invoke-with-response-stream": (messages_events, AWS_FRAMES),
+}
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         path = self.path.partition("?")[0]
-        frame = {"/v1/messages": messages_events, "/v1/responses": responses_events}.get(path)
-        if frame is None:
+        api = next((api for ending, api in APIS.items() if path.endswith(ending)), None)
+        if api is None:
             return self.send_error(404)
-        turn, number = self.server.next_turn(json.loads(body), self.headers)
-        if isinstance(turn, Refuse):
-            error = {"type": "invalid_request_error", "message": turn.message}
-            return self.answer(turn.status, "application/json", json.dumps({"error": error}))
-        events = (f"event: {e['type']}\ndata: {json.dumps(e)}\n\n" for e in frame(turn, number))
-        return self.answer(200, "text/event-stream", "".join(events))
+        events, (content_type, encode) = api
+        turn, number = self.server.next_turn(json.loads(body), self.headers, path)
+        if isinstance(turn, Refuse) and turn.status != 200:
+            error = json.dumps({"type": "error", "error": turn.body()}).encode()
+            return self.answer(turn.status, "application/json", error, turn.headers.items())
+        return self.answer(200, content_type, b"".join(map(encode, events(turn, number))))
 
-    def answer(self, status, content_type, text):
+    def answer(self, status, content_type, body, headers=()):
         self.send_response(status)
-        self.send_header("Content-Type", content_type)
-        self.send_header("Content-Length", str(len(text.encode())))
+        for name, value in [("Content-Type", content_type), *headers]:
+            self.send_header(name, value)
+        self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(text.encode())
+        self.wfile.write(body)
 
     def log_message(self, *_):
         pass
 
 
 class MockModel(ThreadingHTTPServer):
-    """Plays `script` in order, repeating its last turn. A turn may be a function of the request."""
+    """Plays `script` in order, repeating its last turn. A turn may be a function of the request.
+
+    While `refusal` is set, every request gets that and goes to `refused`, and the script waits.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.script = [Say("done")]
+        self.refusal = None
+        self.refused = []
         self.requests = []
         self.headers = []
+        self.paths = []
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
-    def next_turn(self, request, headers):
+    def next_turn(self, request, headers, path):
         number = len(self.requests)
+        if refusal := self.refusal:
+            self.refused.append(request)
+            return refusal, number
         self.requests.append(request)
         self.headers.append(headers)
+        self.paths.append(path)
         turn = self.script[min(number, len(self.script) - 1)]
         return (turn(request) if callable(turn) else turn), number
 

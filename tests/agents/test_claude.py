@@ -6,9 +6,10 @@ import time
 
 import pytest
 from anet_hub import eventually
-from machine import TASK_FAILED, processes_with
+from machine import HERE, TASK_FAILED, processes_with
 from mock_model import Call, Refuse, Say
 from programs import CLAUDE, tool_results
+from refusals import claude_subscription
 
 HUB = "mcp__commhub__"
 
@@ -150,6 +151,20 @@ def test_a_task_that_times_out_still_records_its_cost(machine, model, containmen
     assert task["cost_usd"] > 0
 
 
+@pytest.mark.parametrize("ending", ["cancel", "stop"])
+def test_an_interrupted_task_reports_its_cost(machine, model, containment, ending):
+    # A tool that ignores signals delays the report, and a wrapper without `exec` dies before it.
+    machine.install("bin/claude", f'#!/bin/sh\n{HERE}/node_modules/.bin/claude "$@"\nexit $?')
+    stubborn = {"command": "trap '' INT TERM; sleep 163.25"}
+    model.script = [Call("Bash", stubborn, output_tokens=1000)]
+    machine.start_node("busy", containment, "--tools", "Bash", "--model", "claude-sonnet-4-5")
+    task_id = machine.json("send", "busy", "go")["task_id"]
+    eventually("the tool runs", lambda: processes_with("sleep\x00163.25"))
+    machine.anet(*{"cancel": ["tasks", "cancel", task_id], "stop": ["node", "stop", "busy"]}[ending])
+    eventually("its cost is logged", lambda: "$0.0150" in machine.anet("node", "logs", "busy").stdout)
+    assert not processes_with("163.25")
+
+
 def test_cancel_ends_what_the_model_started(machine, model, containment):
     model.script = [Call("Bash", {"command": "setsid sleep 161.25 & sleep 161.25"})]
     machine.start_node("busy", containment, "--tools", "Bash")
@@ -160,11 +175,11 @@ def test_cancel_ends_what_the_model_started(machine, model, containment):
 
 
 def test_a_provider_error_fails_the_task(machine, model):
-    model.script = [Refuse(400, "credit balance is too low")]
-    machine.start_node("broke")
-    task = machine.ask("broke", code=TASK_FAILED)
+    model.script = [Refuse(400, "prompt is too long")]
+    machine.start_node("reader")
+    task = machine.ask("reader", code=TASK_FAILED)
     assert task["failure"] == "runtime_error"
-    assert "credit balance is too low" in task["result"].lower()
+    assert "prompt is too long" in task["result"].lower()
 
 
 @pytest.mark.parametrize("text", ["/cost", "--tools=Bash", "$(touch made)"])
@@ -205,15 +220,9 @@ def test_a_model_that_delegates_for_ever_is_stopped_by_the_depth_limit(machine, 
 
 def test_the_login_of_claude_works_without_an_api_key(machine, model, containment):
     del machine.env["ANTHROPIC_API_KEY"]
-    login = {
-        "accessToken": "subscription-token",
-        "refreshToken": "unused",
-        "expiresAt": int(time.time() + 86400) * 1000,
-        "scopes": ["user:inference"],
-    }
     machine.start_node("subscriber", containment)
-    assert "Sign in with `claude`" in machine.ask("subscriber", code=TASK_FAILED)["result"]
-    machine.write(".claude/.credentials.json", json.dumps({"claudeAiOauth": login}))
+    machine.send_until_logged("subscriber", "Sign in with `claude`")
+    machine.write(".claude/.credentials.json", claude_subscription())
     machine.ask("subscriber")
     assert model.headers[0]["Authorization"] == "Bearer subscription-token"
 

@@ -118,7 +118,7 @@ def test_read_only_claude_writes_to_the_output_folder_and_nowhere_else(machine, 
     assert saved(machine) == {"review.md": b"Fine."}
 
 
-@pytest.mark.parametrize("name", ["a b,c (old)", "[x]*{y}!"])
+@pytest.mark.parametrize("name", ["a b,c (old)", "[x]*{y}!", "why? 资料 $z"])
 def test_the_rules_of_claude_hold_in_a_folder_with_an_odd_name(machine, model, tmp_path, name):
     with Machine(tmp_path / name) as odd:
         odd.env = machine.env | {"HOME": str(odd.home)}

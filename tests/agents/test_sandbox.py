@@ -66,3 +66,15 @@ def test_nothing_outlives_a_task_or_a_killed_node(machine):
     eventually("both commands run", lambda: len(processes_with("sleep\x00162.25")) == 2)
     os.kill(machine.json("node", "ls")["nodes"][0]["pid"], signal.SIGKILL)
     eventually("they have ended", lambda: not processes_with("sleep\x00162.25"))
+
+
+def test_without_a_sandbox_too_even_a_stray_that_hides_its_origin(machine):
+    machine.start_node("open", "--command", "sh", "--no-sandbox")
+    stray = "(env -i setsid sleep 164.25 >/dev/null 2>&1 &)"
+    machine.ask("open", f"{stray}; until grep -qa 164[.]25 /proc/[0-9]*/cmdline; do :; done")
+    assert not processes_with("164.25")
+
+    machine.anet("send", "open", f"trap '' INT TERM; {stray}; sleep 164.25")
+    eventually("both commands run", lambda: len(processes_with("sleep\x00164.25")) == 2)
+    os.kill(machine.json("node", "ls")["nodes"][0]["pid"], signal.SIGKILL)
+    eventually("they have ended", lambda: not processes_with("164.25"))

@@ -6,15 +6,15 @@ use std::process::{Command, Stdio};
 
 use anyhow::Result;
 
-use super::Report;
+use super::{Level, Report};
 use crate::node::config::{Config, SandboxChoice, Tools};
 use crate::node::folder::Folder;
 use crate::node::runtime_names::Runtime;
 use crate::node::sandbox::Sandbox;
-use crate::node::{launch, secrets, share};
+use crate::node::{environment, secrets, share, trial};
 use crate::saved_login::SavedLogin;
 
-pub fn check(report: &mut Report) -> Result<()> {
+pub async fn check(report: &mut Report) -> Result<()> {
     let login = SavedLogin::path()?;
     if login.exists() {
         report.subject = "Saved login".to_owned();
@@ -26,7 +26,8 @@ pub fn check(report: &mut Report) -> Result<()> {
         match folder.config().and_then(|config| config.check().map(|()| config)) {
             Ok(config) => {
                 check_limits(report, &config, &file);
-                check_sandbox(report, &config, &file);
+                let sandbox = check_sandbox(report, &config, &file);
+                check_start(report, &folder, &config, sandbox.as_ref()).await;
                 check_secrets(report, &config, &file);
             }
             Err(error) => report.fail("node_config", format!("{error:#}"), format!("edit {file}")),
@@ -69,7 +70,8 @@ fn check_limits(report: &mut Report, config: &Config, file: &str) {
     }
 }
 
-fn check_sandbox(report: &mut Report, config: &Config, file: &str) {
+/// Returns the sandbox that its tasks get.
+fn check_sandbox(report: &mut Report, config: &Config, file: &str) -> Option<Sandbox> {
     let install = "install bubblewrap and allow it user namespaces, or run the node in a container";
     let detected = Sandbox::detect();
     match (config.sandbox, &detected) {
@@ -86,12 +88,33 @@ fn check_sandbox(report: &mut Report, config: &Config, file: &str) {
             report.fail("node_sandbox", format!("it cannot start: {error:#}"), install);
         }
     }
-    let sandboxed = config.sandbox != SandboxChoice::Off && detected.is_ok();
-    if let Err(error) = launch::check_program(config, sandboxed) {
-        report.fail("node_program", error.root_cause().to_string(), error.to_string());
-    }
+    detected.ok().filter(|_| config.sandbox != SandboxChoice::Off)
+}
+
+async fn check_start(
+    report: &mut Report,
+    folder: &Folder,
+    config: &Config,
+    sandbox: Option<&Sandbox>,
+) {
     if let Err(error) = share::check_deeply(config) {
-        report.fail("node_config", format!("{error:#}"), format!("edit \"share\" in {file}"));
+        let fix = format!("edit \"share\" in {}", folder.config_path().display());
+        return report.fail("node_config", format!("{error:#}"), fix);
+    }
+    match trial::run(folder, config, sandbox).await {
+        Ok(()) => report.ok("node_program", "its program starts"),
+        Err(error) => {
+            let causes: Vec<_> = error.chain().skip(1).map(ToString::to_string).collect();
+            report.fail("node_program", causes.join(": "), error.to_string());
+        }
+    }
+    match environment::variables(config).and_then(|all| config.runtime.check_login(&all)) {
+        Ok(warnings) => {
+            for warning in warnings {
+                report.add("node_login", Level::Warn, warning, None);
+            }
+        }
+        Err(error) => report.add("node_login", Level::Fail, format!("{error:#}"), None),
     }
 }
 

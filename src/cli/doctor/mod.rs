@@ -105,7 +105,7 @@ pub async fn run(out: Output) -> Result<()> {
     let mut report = Report::default();
     let progress = output::progress("Checking");
     hub::check(&mut report).await;
-    local::check(&mut report)?;
+    local::check(&mut report).await?;
     drop(progress);
     let failures = report.count(Level::Fail);
     out.show(&json!({"ok": failures == 0, "findings": report.findings}), report.describe())?;

@@ -14,6 +14,7 @@ use crate::client::Hub;
 use crate::node::folder::Folder;
 use crate::node::launch::Launcher;
 use crate::node::log::Log;
+use crate::node::trial;
 
 /// How long `--detach` waits for the node to reach its hub.
 const CONNECT_WAIT: Duration = Duration::from_secs(10);
@@ -43,6 +44,9 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     let hub = Hub::new(address.clone(), Some(&token))?;
     let (launcher, warnings) = Launcher::new(folder, config, address, token)?;
     let folder = &launcher.folder;
+    if !args.detached {
+        trial::run(folder, &launcher.config, launcher.sandbox.as_ref()).await?;
+    }
     if args.detach {
         warnings.iter().for_each(|warning| output::warn(warning));
         return detach(folder, out).await;

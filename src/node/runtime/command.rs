@@ -1,10 +1,13 @@
 //! Any program: the task on standard input, the answer on standard output.
 
-use super::{Finished, Invocation, Job, Outcome, START_CHARACTERS, start_of};
+use super::{Finished, Invocation, Job, Outcome, Refusal, START_CHARACTERS, start_of};
 use crate::node::process::NoText;
 
 /// Linux starts no program with a variable of 128 KiB.
 const LONGEST_VARIABLE: usize = 120_000;
+
+/// `EX_TEMPFAIL` of sysexits.h.
+const TRY_AGAIN_LATER: i32 = 75;
 
 pub fn invocation(job: &Job) -> Invocation {
     let task = job.task;
@@ -16,7 +19,7 @@ pub fn invocation(job: &Job) -> Invocation {
             ("ANET_TASK_CONTEXT_FILE", job.context.clone().into()),
         ],
         input: task.content.clone(),
-        login: None,
+        ..Invocation::default()
     }
 }
 
@@ -49,7 +52,13 @@ pub fn outcome(program: &str, finished: &Finished) -> Outcome {
             Outcome { text: start_of(printed, START_CHARACTERS).to_owned(), ..Outcome::default() }
         }
     };
-    Outcome { printed_apart: finished.no_text, ..outcome }
+    Outcome { printed_apart: finished.no_text, refusal: refusal(program, finished), ..outcome }
+}
+
+fn refusal(program: &str, finished: &Finished) -> Option<Refusal> {
+    let unexplained = format!("{program} exited with {TRY_AGAIN_LATER}, to be tried again later");
+    let reason = finished.stderr_tail.trim().lines().last().unwrap_or(&unexplained);
+    (finished.status.code() == Some(TRY_AGAIN_LATER)).then(|| Refusal::new(reason, None, false))
 }
 
 /// Takes off only what `anet send --wait` puts back, so that a pipe gets the same bytes.

@@ -1,36 +1,43 @@
 //! The programs that do a node's work: how each is called, and how its answer is read.
 
 pub mod claude;
-mod codex;
+pub mod codex;
 mod command;
+mod job;
+mod outcome;
+pub(super) mod progress;
+mod refusal;
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use indicatif::HumanBytes;
-use serde::{Deserialize, Serialize};
 
 use super::config::Config;
-use super::process::{Finished, Interruption, NoText};
-use super::program::Program;
+use super::process::{Finished, Interruption, Stream};
 use super::runtime_names::Runtime;
-use super::task_folder;
-use crate::client::Address;
-use crate::client::rows::{InboxMessage, Limits};
+use crate::client::rows::Limits;
+
+pub use job::{Invocation, Job, Variables};
+pub use outcome::Outcome;
+use progress::{Progress, Sign};
+pub use refusal::Refusal;
 
 pub const TOKEN_VARIABLE: &str = "COMMHUB_TOKEN";
 
 /// The name under which a model knows the hub.
 pub const MCP_SERVER: &str = "commhub";
 
+/// Outlasts the hub's longest wait, 300 seconds.
+pub const TOOL_TIMEOUT_SECONDS: u32 = 330;
+
 /// Makes every task that the model sends a child of the one that it is working on.
 const PARENT_HEADER: &str = "Parent-Task-Id";
 
 /// The node takes and answers tasks itself; a model that did so too would lose some.
-const TOOLS_OF_THE_NODE: [&str; 7] = [
+const TOOLS_OF_THE_NODE: [&str; 8] = [
     "ack_inbox",
+    "claim_task",
     "get_inbox",
     "report_completion",
     "report_status",
@@ -44,81 +51,6 @@ pub const START_CHARACTERS: usize = 5000;
 
 /// What a program may print where the hub's limit on a file is no guide.
 const LEAST_OUTPUT_LIMIT: u64 = 16 << 20;
-
-/// All that a runtime may use to set up one task.
-pub struct Job<'task> {
-    pub config: &'task Config,
-    pub task: &'task InboxMessage,
-    pub hub: &'task Address,
-    pub token: &'task str,
-    pub program: &'task Program,
-    pub shared: Vec<PathBuf>,
-    pub work: PathBuf,
-    /// An empty folder that lasts for this task.
-    pub home: PathBuf,
-    /// Holds the task's files.
-    pub input: PathBuf,
-    /// What is left here goes out with the answer.
-    pub output: PathBuf,
-    /// A file with the task's context.
-    pub context: PathBuf,
-    pub sandboxed: bool,
-    pub environment: BTreeMap<String, OsString>,
-}
-
-/// The task's text goes into `input` and nowhere else.
-#[derive(Default)]
-pub struct Invocation {
-    pub arguments: Vec<String>,
-    pub environment: Vec<(&'static str, OsString)>,
-    pub input: String,
-    /// The runtime's login file on the host, and where the sandbox shows it.
-    pub login: Option<(PathBuf, PathBuf)>,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Outcome {
-    pub text: String,
-    pub failure: Option<String>,
-    pub cost_usd: Option<f64>,
-    /// Set if what the program printed is in the outbox, and not all in `text`.
-    pub printed_apart: Option<NoText>,
-    /// Set if it failed for a reason that any other task would meet too.
-    pub refusal: Option<Refusal>,
-}
-
-/// The provider's no: a usage limit, an overload, no login.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Refusal {
-    /// One line for people, with the fix if there is one.
-    pub reason: String,
-    /// When the provider says that its limit ends, in seconds since the epoch.
-    pub until: Option<u64>,
-    /// Whether the model had answered or called a tool before.
-    pub work_began: bool,
-}
-
-impl Outcome {
-    fn answered(text: &str) -> Self {
-        let text = if text.is_empty() { "(no output)" } else { text };
-        Self { text: text.to_owned(), ..Self::default() }
-    }
-
-    pub fn failed(code: &str, text: impl AsRef<str>) -> Self {
-        Self { failure: Some(code.to_owned()), ..Self::answered(text.as_ref()) }
-    }
-
-    /// For a program that ended without saying why in its own format.
-    fn crashed(program: &str, finished: &Finished) -> Self {
-        Self::ended(program, finished, &finished.stdout)
-    }
-
-    fn ended(program: &str, finished: &Finished, printed: &str) -> Self {
-        let said = [finished.stderr_tail.trim(), printed.trim()].join("\n");
-        let text = format!("{program} ended with {}\n{}", finished.status, said.trim());
-        Self::failed("runtime_error", text.trim_end())
-    }
-}
 
 pub fn start_of(text: &str, characters: usize) -> &str {
     text.char_indices().nth(characters).map_or(text, |(end, _)| &text[..end])
@@ -142,15 +74,40 @@ impl Runtime {
     }
 
     /// Names of the variables that reach this runtime; a final `*` stands for any ending.
-    pub fn provider_variables(self) -> Vec<&'static str> {
-        let own: &[&str] = match self {
-            Self::Claude => &claude::PROVIDER_VARIABLES,
-            Self::Codex => &codex::PROVIDER_VARIABLES,
-            Self::Command => return Vec::new(),
-        };
-        let proxies =
-            ["HTTP_PROXY", "HTTPS_PROXY", "NO_PROXY", "http_proxy", "https_proxy", "no_proxy"];
-        [own, &proxies].concat()
+    pub(super) fn provider_variables(self, all: &Variables) -> Vec<&'static str> {
+        match self {
+            Self::Claude => claude::login::provider_variables(all),
+            Self::Codex => codex::login::PROVIDER_VARIABLES.to_vec(),
+            Self::Command => Vec::new(),
+        }
+    }
+
+    /// Those of them that name a file.
+    pub(super) fn file_variables(self) -> &'static [&'static str] {
+        match self {
+            Self::Claude => &claude::login::FILE_VARIABLES,
+            Self::Codex => &codex::login::FILE_VARIABLES,
+            Self::Command => &[],
+        }
+    }
+
+    /// The variables that the program's settings would give it.
+    pub(super) fn saved_variables(self) -> Result<Variables> {
+        if self == Self::Claude { claude::login::saved_variables() } else { Ok(Variables::new()) }
+    }
+
+    /// Fails if tasks cannot have the program's login, and returns what to warn of.
+    pub fn check_login(self, variables: &Variables) -> Result<Vec<String>> {
+        match self {
+            Self::Claude => claude::login::warnings(),
+            Self::Codex => codex::login::warnings(variables),
+            Self::Command => Ok(Vec::new()),
+        }
+    }
+
+    /// Adds a credential that has to be fetched for each task.
+    pub(super) async fn sign_in(self, variables: &mut Variables) -> Result<()> {
+        if self == Self::Claude { claude::login::run_helper(variables).await } else { Ok(()) }
     }
 
     pub(super) fn invocation(self, job: &Job) -> Result<Invocation> {
@@ -173,25 +130,66 @@ impl Runtime {
         if self == Self::Command { limits.text_characters } else { usize::MAX }
     }
 
-    pub(super) fn outcome(self, config: &Config, limits: Limits, finished: &Finished) -> Outcome {
-        let reported = match self {
-            Self::Claude => claude::outcome(config, finished),
-            Self::Codex => codex::outcome(finished),
-            Self::Command => command::outcome(self.program(config), finished),
+    pub(super) fn signs(self, stream: Stream, line: &str) -> Vec<Sign> {
+        match self {
+            Self::Claude => claude::signs(stream, line),
+            Self::Codex => codex::signs(stream, line),
+            Self::Command => Vec::new(),
+        }
+    }
+
+    pub(super) fn outcome(
+        self,
+        job: &Job,
+        limits: Limits,
+        finished: &Finished,
+        progress: &Progress,
+    ) -> Outcome {
+        let mut outcome = match self {
+            Self::Claude => claude::outcome(job.config, finished, progress.work_began),
+            Self::Codex => codex::outcome(&job.environment, finished, progress.work_began),
+            Self::Command => command::outcome(self.program(job.config), finished),
         };
-        let (code, text) = match finished.interruption {
-            None => return reported,
-            Some(Interruption::Timeout) => {
-                ("timeout", format!("stopped at the time limit of {:?}", config.timeout()))
+        if let Some(interruption) = finished.interruption {
+            let Outcome { cost_usd, printed_apart, .. } = outcome;
+            let interrupted = self.interrupted(job.config, limits, interruption, progress);
+            outcome = Outcome { cost_usd, printed_apart, ..interrupted };
+        }
+        if progress.lacks_hub_tools {
+            outcome.text += &format!(
+                "\n\n[The hub's tools did not load, so the model could not delegate. Check that \
+                 {} can reach {} on the node's machine, and that no proxy is in its way.]",
+                self.program(job.config),
+                job.hub
+            );
+        }
+        outcome
+    }
+
+    pub(super) fn interrupted(
+        self,
+        config: &Config,
+        limits: Limits,
+        interruption: Interruption,
+        progress: &Progress,
+    ) -> Outcome {
+        match interruption {
+            Interruption::Timeout => {
+                let text = format!("stopped at the time limit of {:?}", config.timeout());
+                Outcome { refusal: progress.refusal(), ..Outcome::failed("timeout", text) }
             }
-            Some(Interruption::TooMuchOutput) => {
+            Interruption::Refused => match progress.refusal() {
+                Some(refusal) => Outcome::refused(&refusal.reason.clone(), refusal),
+                None => Outcome::failed("runtime_error", "stopped when its provider kept refusing"),
+            },
+            Interruption::TooMuchOutput => {
                 let limit = HumanBytes(self.output_limit(limits));
-                (OUTPUT_TOO_LARGE, format!("stopped after {limit} of output, which is the limit"))
+                let text = format!("stopped after {limit} of output, which is the limit");
+                Outcome::failed(OUTPUT_TOO_LARGE, text)
             }
-            Some(Interruption::NodeStopped) => ("node_stopped", "the node was stopped".into()),
-            Some(Interruption::Withdrawn) => (WITHDRAWN, "the hub took the task back".into()),
-        };
-        Outcome { text, failure: Some(code.to_owned()), ..reported }
+            Interruption::NodeStopped => Outcome::failed("node_stopped", "the node was stopped"),
+            Interruption::Withdrawn => Outcome::failed(WITHDRAWN, "the hub took the task back"),
+        }
     }
 }
 
@@ -200,47 +198,6 @@ pub const WITHDRAWN: &str = "withdrawn";
 
 pub const OUTPUT_TOO_LARGE: &str = "output_too_large";
 
-impl Job<'_> {
-    /// What a model is told about its place in the network.
-    fn instructions(&self) -> String {
-        let mut text = format!(
-            "You are \"{alias}\", an agent in a network of agents, working unattended on task \
-             {id}. Your final message is sent back as the answer. To delegate, use the \
-             {MCP_SERVER} tools: get_all_status lists the agents, send_task gives one of them \
-             work, and wait_task returns its answer. You do one task at a time, so never wait \
-             for a task sent to yourself or to an agent that is waiting for you.",
-            alias = self.config.alias(),
-            id = self.task.id,
-        );
-        text += &format!(
-            "\nThe task's files, if it has any, are in {input}. Files that you write to {output} \
-             are sent with your answer.",
-            input = self.input.display(),
-            output = self.output.display(),
-        );
-        for path in &self.shared {
-            text += &format!("\nYou may read {}.", path.display());
-        }
-        text.extend(self.config.system_prompt.iter().flat_map(|prompt| ["\n\n", prompt]));
-        text
-    }
-
-    /// The heading also keeps a task that starts with `/` from being read as a command.
-    fn prompt(&self) -> String {
-        let InboxMessage { from_session, content, context, .. } = self.task;
-        let context = context.as_ref().map(|context| format!("\n\nContext:\n{context}"));
-        let mut prompt =
-            format!("Task from {from_session}:\n\n{content}{}", context.unwrap_or_default());
-        if !self.task.files.is_empty() {
-            prompt += "\n\nFiles:";
-        }
-        for (file, name) in task_folder::inputs(self.task) {
-            prompt += &format!("\n{} ({} bytes)", self.input.join(name).display(), file.size);
-        }
-        prompt
-    }
-}
-
 /// The folder in which a runtime keeps its login on the host.
 fn host_folder(variable: &str, default_name: &str) -> Result<PathBuf> {
     match std::env::var_os(variable).filter(|value| !value.is_empty()) {
@@ -248,3 +205,6 @@ fn host_folder(variable: &str, default_name: &str) -> Result<PathBuf> {
         None => Ok(crate::files::home()?.join(default_name)),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -169,6 +169,47 @@ fn without_a_working_bubblewrap_a_node_warns_unless_the_sandbox_was_demanded() {
         config["sandbox"] = json!("required")
     });
     shell.run("node start easy").fails(1, "--sandbox was asked for");
+
+    let denial = "bwrap: setting up uid map: Permission denied";
+    fs::write(&bwrap, format!("#!/bin/sh\necho {denial} >&2; exit 1")).unwrap();
+    shell.run("node start easy").fails(1, denial).fails(1, "sudo apparmor_parser -r");
+}
+
+#[test]
+fn a_script_that_the_system_cannot_start_is_refused_at_the_start() {
+    let hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    let script = shell.project().join("agent");
+    shell.ok("node create worker --command ./agent --no-sandbox");
+    for (text, cause) in [
+        ("echo hi", "has no #! line"),
+        ("#!/usr/bin/env nonesuch", "needs nonesuch"),
+        ("#!/usr/bin/env sh\r\necho hi", "Windows line ends"),
+        (&format!("#!{}", script.display()), "in a circle"),
+    ] {
+        fs::write(&script, text).unwrap();
+        fs::set_permissions(&script, fs::Permissions::from_mode(0o755)).unwrap();
+        shell.run("node start worker --detach").fails(1, cause);
+    }
+}
+
+#[test]
+fn a_hub_on_this_machine_is_never_reached_through_a_proxy() {
+    let hub = TestHub::start();
+    let proxy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}", proxy.local_addr().unwrap());
+    let mut shell = Shell::admin(&hub).with("COMMHUB_TOKEN", &hub.admin().token.unwrap());
+    for name in ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY"] {
+        shell = shell.with(name, &url).with(&name.to_lowercase(), &url);
+    }
+    shell.cat_node();
+    let address = text(&read_json(&shell.login_file())["hub"]);
+    for host in ["127.0.0.1", "LOCALHOST", "0.0.0.0"] {
+        shell = shell.with("COMMHUB_URL", &address.replace("127.0.0.1", host));
+        assert_eq!(shell.ok("send cat hello --wait"), "hello\n");
+    }
+    proxy.set_nonblocking(true).unwrap();
+    assert!(proxy.accept().is_err());
 }
 
 #[test]

@@ -1,28 +1,37 @@
 //! Codex, run as `codex exec` from a config folder made for the task.
 
+pub(super) mod login;
+pub(super) mod refusals;
+mod report;
+
+use std::path::Path;
+
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::{
-    Finished, Invocation, Job, MCP_SERVER, Outcome, PARENT_HEADER, TOKEN_VARIABLE,
-    TOOLS_OF_THE_NODE, host_folder,
+    Invocation, Job, MCP_SERVER, PARENT_HEADER, TOKEN_VARIABLE, TOOL_TIMEOUT_SECONDS,
+    TOOLS_OF_THE_NODE,
 };
+use crate::client::Address;
 use crate::files;
 use crate::node::config::Tools;
 
-pub const PROVIDER_VARIABLES: [&str; 2] = ["OPENAI_*", "CODEX_API_KEY"];
+pub(super) use refusals::signs;
+pub(super) use report::outcome;
 
 /// Codex cuts the middle out of a result over 12,000 bytes, unless it knows the model.
 const MCP_BUDGET: usize = 10_000;
-
-/// Outlasts the hub's longest wait, 300 seconds.
-const TOOL_TIMEOUT_SECONDS: u32 = 330;
 
 /// With `--strict-config`, a Codex that does not know one of our limits refuses to run.
 const FIXED_ARGUMENTS: [&str; 5] =
     ["exec", "--json", "--ephemeral", "--skip-git-repo-check", "--strict-config"];
 
-pub fn invocation(job: &Job) -> Result<Invocation> {
+pub fn mcp_url(hub: &Address) -> String {
+    format!("{}?budget={MCP_BUDGET}", hub.join(&["mcp"]))
+}
+
+pub(super) fn invocation(job: &Job) -> Result<Invocation> {
     let codex_home = job.home.join(".codex");
     files::write_private(
         &codex_home.join("config.toml"),
@@ -37,24 +46,15 @@ pub fn invocation(job: &Job) -> Result<Invocation> {
         environment: vec![
             ("CODEX_HOME", codex_home.clone().into()),
             ("TMPDIR", temporary.into()),
+            ("RUST_LOG", refusals::LOG_FILTER.into()),
             (TOKEN_VARIABLE, job.token.into()),
         ],
         input: job.prompt(),
-        login: None,
+        ..Invocation::default()
     };
     invocation.arguments.extend(job.config.model.iter().map(|model| format!("--model={model}")));
     invocation.arguments.push("-".to_owned());
-
-    let login = host_folder("CODEX_HOME", ".codex")?.join("auth.json");
-    if let Some(key) =
-        job.environment.get("CODEX_API_KEY").or(job.environment.get("OPENAI_API_KEY"))
-    {
-        invocation.environment.push(("CODEX_API_KEY", key.clone()));
-    } else if login.exists() && job.sandboxed {
-        invocation.login = Some((login, codex_home.join("auth.json")));
-    } else if login.exists() {
-        std::os::unix::fs::symlink(login, codex_home.join("auth.json"))?;
-    }
+    login::provide(job, &codex_home, &mut invocation)?;
     Ok(invocation)
 }
 
@@ -62,14 +62,17 @@ fn settings(job: &Job) -> Value {
     let all_tools = job.config.tools() == Tools::All;
     // Codex's ready-made `read-only` mode reads the whole disk, so the paths are named.
     let mut filesystem = Map::from_iter([(":minimal".to_owned(), json!("read"))]);
+    // Codex takes `*`, `?` and `[` for a pattern, except in a path that others are named below.
+    let mut grant = |path: &Path, access| {
+        filesystem.insert(path.display().to_string(), json!({".": access}));
+    };
     for path in job.program.files.iter().chain(&job.shared).chain([&job.input]) {
-        filesystem.insert(path.display().to_string(), json!("read"));
+        grant(path, "read");
     }
     for path in [&job.work, &job.home.join("tmp")] {
-        filesystem
-            .insert(path.display().to_string(), json!(if all_tools { "write" } else { "read" }));
+        grant(path, if all_tools { "write" } else { "read" });
     }
-    filesystem.insert(job.output.display().to_string(), json!("write"));
+    grant(&job.output, "write");
     let mut settings = json!({
         "developer_instructions": job.instructions(),
         "approval_policy": "never",
@@ -86,9 +89,11 @@ fn settings(job: &Job) -> Value {
             "shell_snapshot": false,
             "unbounded_connection_retries": false,
         },
-        "shell_environment_policy": {"exclude": ["OPENAI_*", "CODEX_API_KEY", TOKEN_VARIABLE]},
+        "shell_environment_policy": {"exclude": ["OPENAI_*", "CODEX_API_KEY", "RUST_LOG", TOKEN_VARIABLE]},
+        // Otherwise a hub that takes over a second is left out.
+        "mcp_optional_startup_grace_ms": 0,
         "mcp_servers": {MCP_SERVER: {
-            "url": format!("{}?budget={MCP_BUDGET}", job.hub.join(&["mcp"])),
+            "url": mcp_url(job.hub),
             "tool_timeout_sec": TOOL_TIMEOUT_SECONDS,
             "bearer_token_env_var": TOKEN_VARIABLE,
             "http_headers": {PARENT_HEADER: job.task.id},
@@ -106,24 +111,4 @@ fn settings(job: &Job) -> Value {
         }});
     }
     settings
-}
-
-pub fn outcome(finished: &Finished) -> Outcome {
-    let mut answer = String::new();
-    let mut ending = None;
-    for event in finished.stdout.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok())
-    {
-        match event["type"].as_str() {
-            Some("item.completed") if event["item"]["type"] == "agent_message" => {
-                answer = event["item"]["text"].as_str().unwrap_or_default().to_owned();
-            }
-            Some("turn.completed") => ending = Some(Outcome::answered(&answer)),
-            Some("turn.failed") => {
-                let reason = event["error"]["message"].as_str().unwrap_or("codex failed");
-                ending = Some(Outcome::failed("runtime_error", reason));
-            }
-            _ => {}
-        }
-    }
-    ending.unwrap_or_else(|| Outcome::crashed("codex", finished))
 }

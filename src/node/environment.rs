@@ -1,0 +1,103 @@
+//! Which variables reach a node's program.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::config::Config;
+use super::runtime::{TOKEN_VARIABLE, Variables};
+use super::runtime_names::Runtime;
+use crate::client::Address;
+use crate::files;
+
+const BASIC: [&str; 6] = ["LANG", "LANGUAGE", "LC_*", "TZ", "USER", "LOGNAME"];
+
+const CERTIFICATES: [&str; 3] = ["SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"];
+
+const PROXIES: [&str; 6] =
+    ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "http_proxy", "https_proxy", "all_proxy"];
+
+/// Programs differ in which of these they prefer.
+const PROXY_EXCEPTIONS: [&str; 2] = ["NO_PROXY", "no_proxy"];
+
+/// Read anew for each task, so that a new login needs no restart.
+pub fn variables(config: &Config) -> Result<Variables> {
+    let runtime = config.runtime;
+    let stored = || config.env.iter().map(|(name, value)| (name.clone(), value.into()));
+    let mut variables: Variables = env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value)))
+        .chain(runtime.saved_variables()?)
+        .chain(stored())
+        .collect();
+    let mut patterns =
+        [&BASIC[..], &CERTIFICATES, &runtime.provider_variables(&variables)].concat();
+    if runtime != Runtime::Command {
+        patterns.extend(PROXIES.iter().chain(&PROXY_EXCEPTIONS));
+    }
+    variables.retain(|name, value| {
+        let matches = |pattern: &&str| match pattern.strip_suffix('*') {
+            Some(prefix) => name.starts_with(prefix),
+            None => name == pattern,
+        };
+        // An empty key or address would hide the login that is there.
+        config.pass_env.contains(name) || !value.is_empty() && patterns.iter().any(matches)
+    });
+    // The token is always the node's own, never one that the shell holds.
+    variables.remove(TOKEN_VARIABLE);
+    for name in file_variables(runtime) {
+        if let Some(value) = variables.get_mut(name).filter(|value| !value.is_empty()) {
+            *value = from_anywhere(Path::new(value))?;
+        }
+    }
+    variables.extend(stored());
+    Ok(variables)
+}
+
+fn file_variables(runtime: Runtime) -> impl Iterator<Item = &'static str> {
+    CERTIFICATES.into_iter().chain(runtime.file_variables().iter().copied())
+}
+
+/// A task has another working folder and home than the node.
+fn from_anywhere(path: &Path) -> Result<OsString> {
+    Ok(match path.strip_prefix("~") {
+        Ok(rest) => files::home()?.join(rest).into(),
+        Err(_) => std::path::absolute(path)?.into(),
+    })
+}
+
+/// The certificates and credentials that `variables` name, which the sandbox must then show.
+pub fn named_files(runtime: Runtime, variables: &Variables) -> impl Iterator<Item = PathBuf> {
+    file_variables(runtime)
+        .filter_map(|name| variables.get(name).map(PathBuf::from))
+        .filter(|path| path.is_absolute() && path.exists())
+}
+
+/// A proxy cannot reach a hub on this machine, and must not be shown the node's token.
+pub fn bypass_proxy(variables: &mut Variables, runtime: Runtime, hub: &Address) {
+    // A model's program may also learn of a proxy from the system or an administrator's policy.
+    let may_use_proxy =
+        runtime != Runtime::Command || PROXIES.iter().any(|name| variables.contains_key(*name));
+    if !may_use_proxy || !hub.is_loopback() {
+        return;
+    }
+    let listed = PROXY_EXCEPTIONS.map(|name| variables.remove(name).unwrap_or_default());
+    let listed = listed.each_ref().map(|list| list.to_string_lossy());
+    let bracketed = hub.host().contains(':').then(|| format!("[{}]", hub.host()));
+    let mut hosts = Vec::new();
+    let given = listed.iter().flat_map(|list| list.split([',', ' ']));
+    for host in given.chain([hub.host()]).chain(bracketed.as_deref()) {
+        if !host.is_empty() && !hosts.contains(&host) {
+            hosts.push(host);
+        }
+    }
+    // To some programs a star means all hosts only when it stands alone, and to others no address.
+    let hosts = if hosts.contains(&"*") {
+        variables.retain(|name, _| !PROXIES.contains(&name.as_str()));
+        "*".to_owned()
+    } else {
+        hosts.join(",")
+    };
+    variables.extend(PROXY_EXCEPTIONS.map(|name| (name.to_owned(), hosts.clone().into())));
+}
