@@ -14,7 +14,7 @@ use super::keeper::Manner;
 use super::outbox::Outbox;
 use super::process::{self, Capture, Interruption};
 use super::program::Program;
-use super::runtime::progress::{self, Progress};
+use super::runtime::progress;
 use super::runtime::{Invocation, Job, Outcome, TOKEN_VARIABLE, Variables};
 use super::runtime_names::Runtime;
 use super::sandbox::{self, Sandbox, View};
@@ -114,7 +114,8 @@ impl Launcher {
         // Found anew each time, since the runtimes update themselves.
         let program = find_program(&self.config, self.is_sandboxed())?;
         let mut environment = self.environment(task)?;
-        let progress = watch::Sender::new(Progress::default());
+        let runtime = self.config.runtime;
+        let progress = watch::Sender::new(runtime.progress_at_start(&environment));
         let interrupt = async {
             tokio::select! {
                 interruption = interrupt => interruption,
@@ -123,7 +124,6 @@ impl Launcher {
             }
         };
         tokio::pin!(interrupt);
-        let runtime = self.config.runtime;
         tokio::select! {
             biased;
             signed_in = runtime.sign_in(&mut environment) => if let Err(error) = signed_in {

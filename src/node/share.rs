@@ -3,11 +3,12 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Error, Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 use walkdir::WalkDir;
 
 use super::config::Config;
 use super::folder;
+use super::runtime_names::Runtime;
 use crate::files;
 
 /// The folders that hold the saved login, the hub's database and the nodes' tokens.
@@ -40,7 +41,11 @@ pub fn check_deeply(config: &Config) -> Result<Vec<PathBuf>> {
         path.iter().any(|part| part == ".anet" || part == ".commhub")
             || path.extension().is_some_and(|ending| ending == "audit-key")
     };
+    check_names(config, &folder::project_folder()?)?;
     for path in &paths {
+        if path.is_dir() {
+            check_names(config, path)?;
+        }
         // What we may not read, a task may not either.
         let mut entries = WalkDir::new(path).into_iter().flatten();
         if let Some(found) = entries.find(|entry| is_private(entry.path())) {
@@ -48,6 +53,20 @@ pub fn check_deeply(config: &Config) -> Result<Vec<PathBuf>> {
         }
     }
     Ok(paths)
+}
+
+/// Refuses a folder that the runtime would take for another, or would not enter.
+fn check_names(config: &Config, folder: &Path) -> Result<()> {
+    let ends_in_space = |name: &str| name.ends_with(char::is_whitespace);
+    ensure!(
+        config.runtime == Runtime::Command || folder.to_str().is_some(),
+        "a model cannot be given {folder:?}, which is not UTF-8; rename it"
+    );
+    ensure!(
+        config.runtime != Runtime::Claude || !folder.to_string_lossy().split('/').any(ends_in_space),
+        "Claude cannot use {folder:?}, since a name in it ends in white space; rename it"
+    );
+    Ok(())
 }
 
 fn exposure(shared: &Path, secret: &Path) -> Error {

@@ -19,11 +19,14 @@ ODD_NAMES = [
     "back\\slash",
     "quote'\"",
     "$HOME ${HOME} ~",
-    "space ",
+    " space",
+    "dots...",
+    "PROGRA~1",
+    "a:b",
     "line\nbreak",
     "资料 😀",
     "plus+^|$",
-    "tab\t\r",
+    "tab\t\rin",
     "ends\\",
 ]
 
@@ -65,6 +68,12 @@ def test_claude_only_reads_folders_with_odd_names(machine, model, containment):
     machine.ask("reader")
     assert [file.parent.name for file in machine.project.rglob("*-made")] == []
     assert [name for name, error in zip(ODD_NAMES, failed(model), strict=False) if error] == []
+
+
+def test_a_folder_that_claude_would_not_enter_is_refused(machine):
+    machine.write("project/notes /page", "")
+    refused = machine.anet("node", "create", "reader", "--share", "notes ", code=2)
+    assert "ends in white space" in refused.stderr
 
 
 def test_codex_only_reads_a_file_and_folders_with_odd_names(machine, model, containment):

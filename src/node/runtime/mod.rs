@@ -130,6 +130,10 @@ impl Runtime {
         if self == Self::Command { limits.text_characters } else { usize::MAX }
     }
 
+    pub(super) fn progress_at_start(self, variables: &Variables) -> Progress {
+        Progress::new(self == Self::Codex && codex::may_fall_back(variables))
+    }
+
     pub(super) fn signs(self, stream: Stream, line: &str) -> Vec<Sign> {
         match self {
             Self::Claude => claude::signs(stream, line),

@@ -18,6 +18,8 @@ pub enum Sign {
     Retry(String),
     /// That happens after this long.
     Delay(Duration),
+    /// It has given up one way to its provider for another.
+    FellBack,
     NoHubTools,
 }
 
@@ -25,21 +27,29 @@ pub enum Sign {
 pub struct Progress {
     pub work_began: bool,
     pub lacks_hub_tools: bool,
+    /// Its tries must then run out, for it may work once it falls back.
+    may_fall_back: bool,
     /// When the refusals since the last work began, and the latest reason.
     refused: Option<(Instant, String)>,
     next_try: Option<Instant>,
 }
 
 impl Progress {
+    pub fn new(may_fall_back: bool) -> Self {
+        Self { may_fall_back, ..Self::default() }
+    }
+
     pub fn note(&mut self, sign: Sign) {
         let now = Instant::now();
         match sign {
             Sign::Work => (self.work_began, self.refused) = (true, None),
             Sign::Retry(reason) => {
-                let since = self.refused.take().map_or(now, |(since, _)| since);
+                let earlier = self.refused.take().filter(|_| !self.may_fall_back);
+                let since = earlier.map_or(now, |(since, _)| since);
                 self.refused = Some((since, reason));
             }
             Sign::Delay(delay) => self.next_try = now.checked_add(delay),
+            Sign::FellBack => (self.may_fall_back, self.refused) = (false, None),
             Sign::NoHubTools => self.lacks_hub_tools = true,
         }
     }
@@ -69,4 +79,26 @@ impl Progress {
 pub async fn patience_ends(progress: &watch::Sender<Progress>) {
     // Fails only without a sender.
     let _ = progress.subscribe().wait_for(Progress::is_out_of_patience).await;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patience_runs_out_only_once_there_is_nothing_to_fall_back_on() {
+        let retries_in_vain = |progress: &mut Progress| {
+            let long_ago = Instant::now().checked_sub(PATIENCE_AT_START).unwrap();
+            progress.refused = Some((long_ago, "no connection".into()));
+            progress.note(Sign::Retry("no connection".into()));
+            progress.note(Sign::Delay(Duration::from_secs(1)));
+            progress.is_out_of_patience()
+        };
+        let mut progress = Progress::new(true);
+        assert!(!retries_in_vain(&mut progress));
+        progress.note(Sign::FellBack);
+        assert!(retries_in_vain(&mut progress));
+        progress.note(Sign::Work);
+        assert!(!retries_in_vain(&mut progress));
+    }
 }

@@ -94,8 +94,7 @@ fn arguments(job: &Job, copies: Option<Copies>) -> Vec<String> {
     let mut arguments = FIXED_ARGUMENTS.map(String::from).to_vec();
     let shared = job.shared.iter().filter(|path| path.is_dir());
     for path in shared.chain(copies.as_ref().map(|copies| &copies.folder)).chain([&job.input]) {
-        // Without the slash, Claude trims a space from the end.
-        arguments.push(format!("--add-dir={}/", path.display()));
+        arguments.push(format!("--add-dir={}", path.display()));
         denied.push(edit_rule(path));
     }
     let mut settings = json!({"permissions": {"allow": allowing, "deny": denied}});

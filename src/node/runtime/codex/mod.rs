@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use super::{
     Invocation, Job, MCP_SERVER, PARENT_HEADER, TOKEN_VARIABLE, TOOL_TIMEOUT_SECONDS,
-    TOOLS_OF_THE_NODE,
+    TOOLS_OF_THE_NODE, Variables,
 };
 use crate::client::Address;
 use crate::files;
@@ -26,6 +26,13 @@ const MCP_BUDGET: usize = 10_000;
 /// With `--strict-config`, a Codex that does not know one of our limits refuses to run.
 const FIXED_ARGUMENTS: [&str; 5] =
     ["exec", "--json", "--ephemeral", "--skip-git-repo-check", "--strict-config"];
+
+const BASE_URL: &str = "OPENAI_BASE_URL";
+
+/// With OpenAI itself Codex tries a WebSocket first, which a proxy may not let through.
+pub(super) fn may_fall_back(variables: &Variables) -> bool {
+    !variables.contains_key(BASE_URL)
+}
 
 pub fn mcp_url(hub: &Address) -> String {
     format!("{}?budget={MCP_BUDGET}", hub.join(&["mcp"]))
@@ -102,12 +109,15 @@ fn settings(job: &Job) -> Value {
         }},
     });
     // Codex itself ignores this variable.
-    if let Some(url) = job.environment.get("OPENAI_BASE_URL") {
+    if let Some(url) = job.environment.get(BASE_URL) {
         settings["model_provider"] = json!("custom");
         settings["model_providers"] = json!({"custom": {
-            "name": "OPENAI_BASE_URL",
+            "name": BASE_URL,
             "base_url": url.to_string_lossy(),
             "requires_openai_auth": true,
+            // It waits between the tries of a request in silence, but announces those of a stream.
+            "request_max_retries": 0,
+            "stream_max_retries": 9,
         }});
     }
     settings
