@@ -22,36 +22,49 @@ const PROXIES: [&str; 6] =
 /// Programs differ in which of these they prefer.
 const PROXY_EXCEPTIONS: [&str; 2] = ["NO_PROXY", "no_proxy"];
 
-/// Read anew for each task, so that a new login needs no restart.
-pub fn variables(config: &Config) -> Result<Variables> {
-    let runtime = config.runtime;
-    let stored = || config.env.iter().map(|(name, value)| (name.clone(), value.into()));
-    let mut variables: Variables = env::vars_os()
-        .filter_map(|(name, value)| Some((name.into_string().ok()?, value)))
-        .chain(runtime.saved_variables()?)
-        .chain(stored())
-        .collect();
-    let mut patterns =
-        [&BASIC[..], &CERTIFICATES, &runtime.provider_variables(&variables)].concat();
-    if runtime != Runtime::Command {
+fn stored(config: &Config) -> impl Iterator<Item = (String, OsString)> {
+    config.env.iter().map(|(name, value)| (name.clone(), value.into()))
+}
+
+fn all_variables(config: &Config) -> Result<Variables> {
+    let own = env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value)));
+    Ok(own.chain(config.runtime.saved_variables()?).chain(stored(config)).collect())
+}
+
+/// A final `*` stands for any ending.
+fn matches(patterns: &[&str], name: &str) -> bool {
+    let fits = |pattern: &&str| match pattern.strip_suffix('*') {
+        Some(start) => name.starts_with(start),
+        None => name == *pattern,
+    };
+    patterns.iter().any(fits)
+}
+
+/// Tells the variables with which a model's program reaches its provider.
+pub fn is_for_provider(config: &Config) -> Result<impl Fn(&str) -> bool> {
+    let mut patterns = config.runtime.provider_variables(&all_variables(config)?);
+    if config.runtime != Runtime::Command {
         patterns.extend(PROXIES.iter().chain(&PROXY_EXCEPTIONS));
     }
+    Ok(move |name: &str| matches(&patterns, name))
+}
+
+/// Read anew for each task, so that a new login needs no restart.
+pub fn variables(config: &Config) -> Result<Variables> {
+    let (mut variables, is_for_provider) = (all_variables(config)?, is_for_provider(config)?);
     variables.retain(|name, value| {
-        let matches = |pattern: &&str| match pattern.strip_suffix('*') {
-            Some(prefix) => name.starts_with(prefix),
-            None => name == pattern,
-        };
+        let passes = matches(&BASIC, name) || matches(&CERTIFICATES, name) || is_for_provider(name);
         // An empty key or address would hide the login that is there.
-        config.pass_env.contains(name) || !value.is_empty() && patterns.iter().any(matches)
+        config.pass_env.contains(name) || passes && !value.is_empty()
     });
     // The token is always the node's own, never one that the shell holds.
     variables.remove(TOKEN_VARIABLE);
-    for name in file_variables(runtime) {
+    for name in file_variables(config.runtime) {
         if let Some(value) = variables.get_mut(name).filter(|value| !value.is_empty()) {
             *value = from_anywhere(Path::new(value))?;
         }
     }
-    variables.extend(stored());
+    variables.extend(stored(config));
     Ok(variables)
 }
 

@@ -63,7 +63,8 @@ fn check_names(config: &Config, folder: &Path) -> Result<()> {
         "a model cannot be given {folder:?}, which is not UTF-8; rename it"
     );
     ensure!(
-        config.runtime != Runtime::Claude || !folder.to_string_lossy().split('/').any(ends_in_space),
+        config.runtime != Runtime::Claude
+            || !folder.to_string_lossy().split('/').any(ends_in_space),
         "Claude cannot use {folder:?}, since a name in it ends in white space; rename it"
     );
     Ok(())

@@ -78,3 +78,25 @@ def test_without_a_sandbox_too_even_a_stray_that_hides_its_origin(machine):
     eventually("both commands run", lambda: len(processes_with("sleep\x00164.25")) == 2)
     os.kill(machine.json("node", "ls")["nodes"][0]["pid"], signal.SIGKILL)
     eventually("they have ended", lambda: not processes_with("164.25"))
+
+
+def test_the_end_of_a_task_kills_its_own_strays_and_none_of_a_siblings(machine, containment):
+    machine.start_node("pair", "--command", "sh", containment, "--concurrency", "2")
+    script = "(env -i setsid sleep {0} >/dev/null 2>&1 &); pwd > {0}; "
+    script += "until [ -e go ]; do sleep 0.05; done; exit {1}"
+    tasks = {}
+    for code, marker in enumerate(["165.25", "166.25"], start=3):
+        tasks[marker] = machine.json("send", "pair", script.format(marker, code))["task_id"]
+        eventually("its stray runs", lambda marker=marker: processes_with(f"sleep\x00{marker}"))
+
+    def finish(marker):
+        [trace] = eventually("it works", lambda: list(machine.node_folder("pair").rglob(marker)))
+        trace.with_name("go").touch()
+        show = ["tasks", "show", tasks[marker]]
+        return eventually("it ends", lambda: machine.json(*show)["task"]["result"])
+
+    assert "exit status: 3" in finish("165.25")
+    assert not processes_with("165.25")
+    assert processes_with("sleep\x00166.25")
+    assert "exit status: 4" in finish("166.25")
+    assert not processes_with("166.25")

@@ -9,6 +9,7 @@ use serde_json::json;
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output};
 use crate::node::config::Config;
+use crate::node::environment;
 use crate::node::folder::Folder;
 use crate::node::runtime::TOKEN_VARIABLE;
 use crate::terminal;
@@ -25,7 +26,7 @@ pub fn run(Args { name }: Args, out: Output) -> Result<()> {
     let folder = Folder::existing(&name)?;
     let config = folder.config()?;
     config.check().with_context(|| format!("in {}", folder.config_path().display()))?;
-    let (unit_name, variables) = (unit_name(&folder.name), variables_in_use(&config));
+    let (unit_name, variables) = (unit_name(&folder.name), variables_in_use(&config)?);
     let secrets = folder.path.join("service.env");
     let unit = unit(&folder, &config, &secrets)?;
     let answer = json!({"ok": true, "unit_name": unit_name, "unit": unit, "variables": variables});
@@ -51,20 +52,15 @@ pub fn run(Args { name }: Args, out: Output) -> Result<()> {
 }
 
 /// Their values may be secrets, so the unit holds none of them.
-fn variables_in_use(config: &Config) -> Vec<String> {
-    let patterns = config.runtime.provider_variables();
-    let reads = |name: &str| {
-        patterns.iter().any(|pattern| {
-            pattern.strip_suffix('*').map_or(name == *pattern, |start| name.starts_with(start))
-        })
-    };
+fn variables_in_use(config: &Config) -> Result<Vec<String>> {
+    let reads = environment::is_for_provider(config)?;
     let names = env::vars_os().filter_map(|(name, _)| name.into_string().ok());
     let mut names: Vec<_> = names
         .filter(|name| reads(name) || config.pass_env.contains(name) || name == "COMMHUB_URL")
         .filter(|name| name != TOKEN_VARIABLE || config.token.is_none())
         .collect();
     names.sort();
-    names
+    Ok(names)
 }
 
 fn unit_name(node: &str) -> String {

@@ -199,8 +199,9 @@ fn a_hub_on_this_machine_is_never_reached_through_a_proxy() {
     let proxy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}", proxy.local_addr().unwrap());
     let mut shell = Shell::admin(&hub).with("COMMHUB_TOKEN", &hub.admin().token.unwrap());
-    for name in ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY"] {
-        shell = shell.with(name, &url).with(&name.to_lowercase(), &url);
+    for name in ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "http_proxy", "https_proxy", "all_proxy"]
+    {
+        shell = shell.with(name, &url);
     }
     shell.cat_node();
     let address = text(&read_json(&shell.login_file())["hub"]);

@@ -59,8 +59,14 @@ fn sign_of_event(line: &str) -> Option<Sign> {
         return line.starts_with('{').then_some(Sign::Work);
     };
     if let Some(kind) = event["item"]["type"].as_str() {
-        let fell_back = event["item"]["message"].as_str().is_some_and(|said| said.starts_with("Falling back from"));
-        return if kind == "error" { fell_back.then_some(Sign::FellBack) } else { Some(Sign::Work) };
+        let fell_back = event["item"]["message"]
+            .as_str()
+            .is_some_and(|said| said.starts_with("Falling back from"));
+        return if kind == "error" {
+            fell_back.then_some(Sign::FellBack)
+        } else {
+            Some(Sign::Work)
+        };
     }
     let retry = event["message"].as_str()?.strip_prefix("Reconnecting...")?;
     reason(retry.split_once('(')?.1.strip_suffix(')')?).map(Sign::Retry)
