@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use crate::model::settings::seconds;
 use crate::model::*;
-use crate::ops::work::patrol;
 use crate::ops::work::task_control::GoOnCancelling;
+use crate::ops::work::{patrol, questions};
 use crate::ops::{Command, Context, Core, STEP, retention};
 use crate::store::{Db, Tx};
 
@@ -14,6 +14,7 @@ const TICK: Duration = Duration::from_secs(1);
 
 pub(crate) fn start(core: &Core, tidy_log: impl Fn() + 'static) {
     repeat(core, TICK, "expiry", patrol::expire_tasks);
+    repeat(core, TICK, "questions", questions::expire_questions);
     repeat(core, TICK, "lost workers", patrol::recover_from_lost_workers);
     repeat(core, TICK, "stale sessions", patrol::mark_stale_sessions);
     repeat(core, TICK, "tidying", async move |core| {

@@ -62,11 +62,12 @@ impl Live {
                     tell(Topic::InboxAnywhere(to.alias.clone()), &signal);
                     self.connections.directory.wake_first(&Topic::Queue(to.clone()));
                 }
-                Event::MessageReturned(to) => {
+                Event::WorkFreed(to) => {
                     tell(Topic::Inbox(to.clone()), &Signal::Remind);
                     tell(Topic::InboxAnywhere(to.alias.clone()), &Signal::Remind);
                     self.connections.directory.wake_first(&Topic::Queue(to.clone()));
                 }
+                Event::QuestionChanged(id) => tell(Topic::Task(id.clone()), &Signal::Remind),
                 Event::TaskSent { id, likeness } => self.twins.open(id, *likeness),
                 Event::MessageLeftInbox { of, id } => self.connections.note_ack(of, id),
                 Event::TaskChanged { id, status, .. } if !status.is_open() => {

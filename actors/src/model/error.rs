@@ -97,6 +97,9 @@ codes! {
     WrongTaskStatus: Conflict, "task is in the wrong status", "Read the task again for its present status.";
     ClaimEnded: Conflict, "claim has ended", "The task is no longer yours; claim_task gives you the next one.";
     TooManyClaims: Conflict, "too many claims", "Answer some of the tasks that this agent has claimed.";
+    QuestionOpen: Conflict, "a question is open", "Call ask_sender without a question to go on waiting for that one.";
+    NoOpenQuestion: Conflict, "no question is open", "It may have been answered or have run out; the task's timeline says which.";
+    TooManyQuestions: Conflict, "too many questions", "Go on with what you know, or fail the task.";
     TaskTooDeep: Conflict, "task chain too deep", "Do this work yourself instead of delegating it.";
     InboxFull: Conflict, "inbox_full", "Wait until the recipient has acked some of its messages.";
     IdempotencyConflict: Conflict, "idempotency key reused", "That key was used with other content; use a new key.";

@@ -17,8 +17,10 @@ pub enum Event {
         of: AgentKey,
         id: MessageId,
     },
-    /// A message is unacked again, in its old place.
-    MessageReturned(AgentKey),
+    /// An old message can be taken: it is unacked again, or its thread has come free.
+    WorkFreed(AgentKey),
+    /// A question of this task was asked, or has ended.
+    QuestionChanged(TaskId),
     /// Tasks from one sender to one recipient that say the same have one `likeness`.
     TaskSent {
         id: TaskId,

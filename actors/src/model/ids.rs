@@ -60,6 +60,8 @@ name_type!(
     parse_alias
 );
 
+name_type!(ThreadName, parse_alias);
+
 pub type TaskId = MessageId;
 
 fn parse_id(text: String) -> Result<Arc<str>, String> {

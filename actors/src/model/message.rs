@@ -37,8 +37,9 @@ pub struct Letter<'a> {
     pub content: &'a StoredText,
     pub context: Option<&'a StoredText>,
     pub in_reply_to: Option<&'a MessageId>,
-    /// How the task named by `in_reply_to` ended.
+    /// That of the task named by `in_reply_to`.
     pub status: Option<TaskStatus>,
+    pub thread: Option<&'a str>,
 }
 
 /// One event on an agent's stream.
@@ -87,6 +88,16 @@ impl<'a> Letter<'a> {
         content: &'a StoredText,
     ) -> Self {
         let priority = Priority::Normal;
-        Self { id, kind, priority, from, content, context: None, in_reply_to: None, status: None }
+        Self {
+            id,
+            kind,
+            priority,
+            from,
+            content,
+            context: None,
+            in_reply_to: None,
+            status: None,
+            thread: None,
+        }
     }
 }

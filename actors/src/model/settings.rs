@@ -97,6 +97,7 @@ section!(Agents {
     lost_after_seconds: NonZeroU32 = positive(600),
     offline_after_seconds: NonZeroU32 = positive(600),
     default_ttl_seconds: NonZeroU32 = positive(3600),
+    question_ttl_seconds: NonZeroU32 = positive(3600),
     keepalive_seconds: NonZeroU32 = positive(30),
 });
 

@@ -18,6 +18,9 @@ word_enum!(
 // for lost. The answer to one that was withdrawn from it closes nothing.
 word_enum!(Standing { Held, Lost, Withdrawn });
 
+// The events of a task that change no status.
+word_enum!(EventKind { LateAnswer, Question, Answer, Unanswered });
+
 /// The failure of a task whose worker fell silent.
 pub const AGENT_LOST: &str = "agent_lost";
 

@@ -91,7 +91,16 @@ macro_rules! word_columns {
     )+};
 }
 
-word_columns!(Role, SystemRole, TokenScope, TaskStatus, MessageKind, Priority, AgentStatus);
+word_columns!(
+    Role,
+    SystemRole,
+    TokenScope,
+    TaskStatus,
+    MessageKind,
+    Priority,
+    AgentStatus,
+    EventKind
+);
 
 macro_rules! wrapper_columns {
     ($($name:ident),+) => {$(

@@ -36,7 +36,7 @@ impl InboxSizes {
         for event in events {
             if let Event::MessageQueued { to: agent, .. }
             | Event::MessageLeftInbox { of: agent, .. }
-            | Event::MessageReturned(agent) = event
+            | Event::WorkFreed(agent) = event
             {
                 self.0.borrow_mut().remove(agent);
             }

@@ -38,6 +38,7 @@ pub use work::completions::{Completion, NewCompletion};
 pub use work::files::StoredFile;
 pub use work::inbox::{InboxMessage, LoggedMessage};
 pub use work::notices::SHORT_NOTICE_BYTES;
+pub use work::questions::{NewQuestion, Question};
 pub use work::sessions::{Addressee, Agent, Node, Report, Session, SessionBrief};
 pub(crate) use work::showing::shown;
 pub use work::showing::{Cuts, MaybeText, Part, Parts, Shown, Space};

@@ -39,7 +39,7 @@ impl Old {
 }
 
 /// Every table with a network's rows, and its key. Tasks come before the totals that they change.
-const OF_A_NETWORK: [(&str, &str); 18] = [
+const OF_A_NETWORK: [(&str, &str); 19] = [
     ("api_tokens", "rowid"),
     ("dead_tokens", "rowid"),
     ("network_invites", "rowid"),
@@ -47,6 +47,7 @@ const OF_A_NETWORK: [(&str, &str); 18] = [
     ("sessions", "rowid"),
     ("nodes", "rowid"),
     ("claims", "network_id, alias, task_id"),
+    ("questions", "network_id, task_id, question_id"),
     ("tasks", "rowid"),
     ("inbox", "rowid"),
     ("task_events", "rowid"),

@@ -11,7 +11,7 @@ use crate::http::endpoint::abridged;
 use crate::http::exchange::Exchange;
 
 /// What a model needs to make sense of an answer and to go on from it, the most needed last.
-const VITAL: [&str; 19] = [
+const VITAL: [&str; 22] = [
     "from_name",
     "hint",
     "recipients",
@@ -21,6 +21,9 @@ const VITAL: [&str; 19] = [
     "remaining",
     "content",
     "result",
+    "question",
+    "answer",
+    "unanswered",
     "timed_out",
     "message",
     "shortened",

@@ -31,9 +31,13 @@ fn tool<O: Operation>(name: &'static str, effect: Effect) -> Tool {
     Tool { name, endpoint: Endpoint::of::<O>(), effect }
 }
 
-/// Arguments for programs that run tasks. A model reads the list on every turn, and is spared them.
-const FOR_RUNNERS: [(&str, &str); 3] =
-    [("claim_task", "below"), ("report_status", "runner"), ("report_status", "concurrency")];
+/// Arguments for programs. A model reads the list on every turn, and is spared them.
+const FOR_PROGRAMS: [(&str, &str); 4] = [
+    ("claim_task", "below"),
+    ("wait_task", "seen_question"),
+    ("report_status", "runner"),
+    ("report_status", "concurrency"),
+];
 
 static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
     use Effect::*;
@@ -42,7 +46,7 @@ static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tool::<status::GetAllStatus>("get_all_status", Reads),
         tool::<status::GetSessionStatus>("get_session_status", Reads),
         tool::<task_sending::SendTask>("send_task", Adds),
-        tool::<task_reads::WaitTask>("wait_task", Reads),
+        tool::<task_waiting::WaitTask>("wait_task", Reads),
         tool::<task_reads::GetTask>("get_task", Reads),
         tool::<task_reads::ListTasks>("list_tasks", Reads),
         tool::<texts::ReadText>("read_text", Reads),
@@ -52,6 +56,8 @@ static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tool::<inbox::AckInbox>("ack_inbox", Sets),
         tool::<task_answers::SendAck>("send_ack", Sets),
         tool::<task_answers::SendReply>("send_reply", Adds),
+        tool::<questions::AskSender>("ask_sender", Sets),
+        tool::<questions::AnswerQuestion>("answer_question", Adds),
         tool::<completions::ReportCompletion>("report_completion", Adds),
         tool::<completions::GetCompletions>("get_completions", Reads),
         tool::<messages::SendMessage>("send_message", Adds),
@@ -75,7 +81,7 @@ impl Tool {
     fn describe(&self, hub: &Hub) -> Value {
         let signature = &self.endpoint.signature;
         let mut properties = signature.published(hub);
-        properties.retain(|name, _| !FOR_RUNNERS.contains(&(self.name, name)));
+        properties.retain(|name, _| !FOR_PROGRAMS.contains(&(self.name, name)));
         if let Some(network) = properties.get_mut("network_id") {
             network["description"] = "Leave out, unless your token spans several networks.".into();
         }

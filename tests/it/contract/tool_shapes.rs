@@ -21,10 +21,11 @@ fn every_tool_is_listed_with_a_description_and_honest_annotations() {
     );
     assert_eq!(
         names(false),
-        "ack_inbox broadcast cancel_task claim_task reassign_task report_completion report_status \
-         retry_task send_ack send_message send_reply send_task"
+        "ack_inbox answer_question ask_sender broadcast cancel_task claim_task reassign_task \
+         report_completion report_status retry_task send_ack send_message send_reply send_task"
     );
-    assert!(listing.to_string().len() < 28_000, "a model reads all of it on every turn");
+    // A model reads all of it on every turn.
+    assert!(listing.to_string().len() < 28_000, "{} bytes", listing.to_string().len());
     for tool in list(&listing) {
         assert!(text(&tool["description"]).len() > 40, "{tool}");
         let schema = &tool["inputSchema"];

@@ -16,8 +16,7 @@ fn with_keys(keys: &[(&str, &str)]) -> Setup {
 fn write_secrets(user: &User) {
     let call = |tool: &str, arguments: Value| user.agent.tool(tool, arguments).ok();
     let send = |task: &str| {
-        let task =
-            json!({ "alias": "worker", "from_session": "boss", "task": task, "context": SECRET });
+        let task = json!({ "alias": "worker", "from_session": "boss", "task": task, "context": SECRET, "thread_id": SECRET });
         call("send_task", task)["task_id"].take()
     };
     let long = SECRET.repeat(1000);
@@ -30,6 +29,8 @@ fn write_secrets(user: &User) {
         });
         call("report_status", report);
     }
+    call("ask_sender", json!({ "task_id": answered, "question": SECRET, "timeout_seconds": 0 }));
+    call("answer_question", json!({ "task_id": answered, "text": SECRET }));
     call("send_reply", json!({ "alias": "boss", "in_reply_to": answered, "text": SECRET }));
     call("cancel_task", json!({ "task_id": cancelled, "reason": SECRET }));
     for late in [&long, &format!("{SECRET} again")] {
@@ -58,7 +59,11 @@ fn read_secrets(user: &User) -> Vec<Value> {
     let routes = ["tasks", "task_events", "messages", "completions", "status", "files"];
     let mut answers = Vec::from(routes.map(|route| user.agent.get(&format!("/api/{route}")).ok()));
     let file = user.agent.download(&text(&answers[5]["files"][0]["file_id"]));
-    answers.extend([user.agent.inbox("worker"), json!(String::from_utf8(file).unwrap())]);
+    answers.extend([
+        user.agent.get(&format!("/api/tasks?thread_id={SECRET}")).ok(),
+        user.agent.inbox("worker"),
+        json!(String::from_utf8(file).unwrap()),
+    ]);
     assert!(answers.iter().all(|answer| answer.to_string().contains(SECRET)));
     answers
 }

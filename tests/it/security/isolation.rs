@@ -50,13 +50,15 @@ impl Side {
             "task_id": id, "message_id": id, "in_reply_to": id, "id": id, "file_id": file,
             "artifacts": [marked], "cost_usd": 1,
         });
-        let texts = ["task", "context", "message", "text", "result", "reason", "output"];
+        let texts =
+            ["task", "context", "message", "text", "result", "reason", "output", "question"];
         for name in texts.into_iter().chain(["server", "hostname", "model", "node_name"]) {
             arguments[name] = json!(marked);
         }
         for (name, value) in [
             ("parent_task_id", json!(id)),
             ("files", json!([file])),
+            ("thread_id", json!("same thread")),
             ("id", json!(file)),
             ("task", json!(id)),
             ("task", json!("same start")),

@@ -1,10 +1,12 @@
-//! Who does the work: claims, late answers, presence, and how long a task waits.
+//! Who does the work: claims, late answers, presence, threads and questions.
 
 mod claims;
 mod expiry;
 mod late_answers;
 mod lost_workers;
 mod mix_ups;
+mod questions;
+mod threads;
 
 use crate::support::*;
 
@@ -43,7 +45,13 @@ fn session(client: &Client, alias: &str) -> Value {
 
 fn late_answers(user: &User, id: &str) -> Vec<Value> {
     let events = user.login.get(&format!("/api/tasks/{id}")).ok()["events"].take();
-    events.as_array().unwrap().iter().filter(|event| event["answer"].is_string()).cloned().collect()
+    events
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|event| event["kind"] == "late_answer")
+        .cloned()
+        .collect()
 }
 
 #[track_caller]

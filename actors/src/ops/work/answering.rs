@@ -53,12 +53,8 @@ impl Answer<'_> {
     ) -> Result<Settled> {
         let lifecycle = Lifecycle::new(tx, context, scope, Actor::Agent(self.from));
         let holder = Holder { claim: footing.claim.as_ref(), ..Holder::default() };
-        let remark = Remark {
-            detail: Some(self.detail),
-            holder,
-            cost_usd: self.cost_usd,
-            late_answer: None,
-        };
+        let remark =
+            Remark { detail: Some(self.detail), holder, cost_usd: self.cost_usd, text: None };
         let close = |step, failure| {
             let ending = Ending { result: self.stored, failure };
             lifecycle.close(task, step, ending, remark).map(Settled::Closed)
@@ -79,6 +75,11 @@ impl Answer<'_> {
         };
         let late = |is_kept| Settled::Late(Late { why: footing.withdrawal(task), is_kept });
         let failure = self.failure.filter(|_| self.outcome == Outcome::Failed);
+        // A run that was only waiting for its sender has not failed.
+        let awaits_answer = || {
+            let last = tx.questions(&scope.reading(), &task.task_id)?.pop();
+            Ok::<_, Error>(last.is_some_and(|question| !question.asker_knows))
+        };
         let settled = match (footing.standing, self.give_back) {
             (Standing::Held, None) => close(Step::Answer(self.outcome), failure)?,
             (Standing::Lost, None) => close(Step::AnswerLate(self.outcome), failure)?,
@@ -86,6 +87,7 @@ impl Answer<'_> {
                 return Err(task.status.refusal(Step::Return));
             }
             (Standing::Held, Some(GiveBack::Unstarted)) => give_back(Step::Return)?,
+            (Standing::Held, Some(_)) if awaits_answer()? => give_back(Step::Return)?,
             (Standing::Held, Some(_)) if task.attempts < task.max_attempts => {
                 give_back(Step::Redeliver)?
             }
@@ -111,7 +113,7 @@ impl Answer<'_> {
     }
 
     fn late<'a>(&'a self, remark: Remark<'a>, words: &'a str) -> Remark<'a> {
-        Remark { detail: Some(Detail::Words(words)), late_answer: Some(self.stored), ..remark }
+        Remark { detail: Some(Detail::Words(words)), text: Some(self.stored), ..remark }
     }
 
     fn has_room(&self, tx: &Tx, context: &Context, scope: &WriteScope, task: &TaskHead) -> bool {

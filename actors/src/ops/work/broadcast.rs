@@ -20,6 +20,7 @@ pub struct Broadcast {
     message: LongText,
     #[serde(default)]
     files: FileIds,
+    thread_id: Option<ThreadName>,
     /// Only agents that reported this `server`.
     filter_server: Option<Text<200>>,
     /// Only agents in this status, such as `idle`.
@@ -128,7 +129,7 @@ impl Command for Wave {
                 &scope,
                 key.map(|key| format!("{key}\0{after}")).as_deref(),
                 (),
-                &[],
+                (&[], None),
                 deliver,
             ),
             None => {
@@ -139,7 +140,7 @@ impl Command for Wave {
                     &send.filter_status,
                     &send.filter_server,
                 );
-                tx.once(&scope, key, content, &files, deliver)
+                tx.once(&scope, key, content, (&files, send.thread_id.as_deref()), deliver)
             }
         }
     }
@@ -172,9 +173,9 @@ impl Wave {
         let lifecycle = Lifecycle::new(tx, context, scope, Actor::Agent(from));
         for agent in &agents {
             let id = MessageId::generate();
-            match lifecycle
-                .post(&agent.alias, Letter::new(&id, MessageKind::Broadcast, from, &text))
-            {
+            let thread = self.broadcast.thread_id.as_deref();
+            let letter = Letter { thread, ..Letter::new(&id, MessageKind::Broadcast, from, &text) };
+            match lifecycle.post(&agent.alias, letter) {
                 Ok(()) => reached.message_ids.push(id),
                 Err(error) if error.code == Code::InboxFull => reached.skipped += 1,
                 Err(error) => return Err(error),

@@ -2,7 +2,7 @@
 
 use crate::model::*;
 use crate::ops::{Context, STEP};
-use crate::store::{Db, Ending, Holder, NewTask, TaskHead, Transition, Tx};
+use crate::store::{Db, Ending, Holder, NewTask, Question, TaskHead, Transition, Tx};
 
 const STILL_WANTED: &str = "agent_lost. But if you have its answer or are close to it, send it all \
     the same: it will still reach the sender.";
@@ -27,7 +27,7 @@ pub(crate) struct Remark<'a> {
     pub detail: Option<Detail<'a>>,
     pub holder: Holder<'a>,
     pub cost_usd: Option<f64>,
-    pub late_answer: Option<&'a StoredText>,
+    pub text: Option<&'a StoredText>,
 }
 
 impl<'a> From<&'a str> for Remark<'a> {
@@ -61,7 +61,7 @@ impl<'a> Lifecycle<'a> {
     }
 
     /// Queues what a task's change owes someone. A full inbox must not stop that change.
-    fn notify(&self, to: &Alias, letter: Letter) -> Result<()> {
+    pub fn notify(&self, to: &Alias, letter: Letter) -> Result<()> {
         let waiting = self.tx.inbox_size(self.scope, to)?;
         self.tx.insert_message(self.scope, to, letter, self.scope.user(), waiting)
     }
@@ -83,7 +83,22 @@ impl<'a> Lifecycle<'a> {
         to: TaskStatus,
         remark: Remark,
     ) -> Result<()> {
-        let Remark { detail, holder, cost_usd, late_answer } = remark;
+        self.add_event(id, (from, to), None, remark).map(drop)
+    }
+
+    /// Adds to the timeline what changes no status, and returns the event's id.
+    pub fn note(&self, task: &TaskHead, kind: EventKind, remark: Remark) -> Result<i64> {
+        self.add_event(&task.task_id, (Some(task.status), task.status), Some(kind), remark)
+    }
+
+    fn add_event(
+        &self,
+        id: &TaskId,
+        (from, to): (Option<TaskStatus>, TaskStatus),
+        kind: Option<EventKind>,
+        remark: Remark,
+    ) -> Result<i64> {
+        let Remark { detail, holder, cost_usd, text } = remark;
         let actor = match self.actor {
             Actor::Agent(alias) => alias,
             Actor::Patrol => "patrol",
@@ -99,7 +114,7 @@ impl<'a> Lifecycle<'a> {
         self.tx.record_transition(
             self.scope,
             id,
-            Transition { from, to, actor, holder, detail, detail_length, cost_usd, late_answer },
+            Transition { from, to, actor, holder, detail, detail_length, cost_usd, kind, text },
         )
     }
 
@@ -143,10 +158,28 @@ impl<'a> Lifecycle<'a> {
         Ok(had_claim)
     }
 
+    /// Ends the open question, with or without an answer.
+    pub fn end_question(&self, task: &TaskHead, question: &Question, remark: Remark) -> Result<()> {
+        let kind = if remark.text.is_some() { EventKind::Answer } else { EventKind::Unanswered };
+        let event = self.note(task, kind, remark)?;
+        self.tx.ack_message(self.scope, &task.from_name, &question.message_id)?;
+        self.tx.end_question(self.scope, question, remark.text.map(|_| event))
+    }
+
+    fn drop_questions(&self, task: &TaskHead) -> Result<()> {
+        let Some(last) = self.tx.questions(&self.scope.reading(), &task.task_id)?.pop() else {
+            return Ok(());
+        };
+        if last.is_open() {
+            self.end_question(task, &last, "the question was withdrawn".into())?;
+        }
+        self.tx.delete_questions(self.scope, &task.task_id)
+    }
+
     /// Puts an answer on the task's timeline, and leaves its status as it is.
     pub fn keep_late_answer(&self, task: &TaskHead, remark: Remark) -> Result<()> {
         self.tx.count_late_answer(self.scope, &task.task_id)?;
-        self.record(&task.task_id, Some(task.status), task.status, remark)
+        self.note(task, EventKind::LateAnswer, remark).map(drop)
     }
 
     /// Closes a task and tells its sender; returns the id of that reply.
@@ -158,8 +191,10 @@ impl<'a> Lifecycle<'a> {
         remark: Remark,
     ) -> Result<MessageId> {
         let status = task.status.after(step)?;
+        self.drop_questions(task)?;
         self.tx.close_task(self.scope, task, status, ending)?;
         self.end_claim(task)?;
+        self.tx.pass_turn_in_thread(self.scope, task)?;
         self.tx.ack_message(self.scope, &task.to_name, &task.task_id)?;
         self.record(&task.task_id, Some(task.status), status, remark)?;
         if let Step::AnswerLate(_) = step {
@@ -171,6 +206,7 @@ impl<'a> Lifecycle<'a> {
         let reply = Letter {
             in_reply_to: Some(&task.task_id),
             status: Some(status),
+            thread: task.thread_id.as_deref(),
             ..Letter::new(&id, MessageKind::Reply, &from, ending.result)
         };
         self.notify(&task.from_name, reply)?;
@@ -246,6 +282,10 @@ impl<'a> Lifecycle<'a> {
         remark: Remark,
     ) -> Result<()> {
         let (status, id) = (task.status.after(step)?, &task.task_id);
+        // Another run of the same delivery goes on from the questions so far.
+        if !matches!(step, Step::Return | Step::Redeliver) {
+            self.drop_questions(task)?;
+        }
         let attempt = match step {
             Step::Return => task.attempts,
             Step::Redeliver => task.attempts + 1,
@@ -259,6 +299,7 @@ impl<'a> Lifecycle<'a> {
             step != Step::Return || task.ttl_is_default,
         )?;
         let had_claim = self.end_claim(task)?;
+        self.tx.pass_turn_in_thread(self.scope, task)?;
         let keeps_its_place = step == Step::Return || (step == Step::Redeliver && had_claim);
         if !(keeps_its_place && self.tx.unack_message(self.scope, to, id)?) {
             self.queue_again(task, step, to)?;
@@ -281,6 +322,7 @@ impl<'a> Lifecycle<'a> {
         let letter = Letter {
             priority: stored.priority,
             context: stored.context.as_ref(),
+            thread: task.thread_id.as_deref(),
             ..Letter::new(id, MessageKind::Task, &task.from_name, &stored.content)
         };
         self.tx.insert_message(self.scope, to, letter, task.from_user.as_ref(), waiting)
@@ -289,16 +331,11 @@ impl<'a> Lifecycle<'a> {
 
 /// Refuses new work below `parent` if that or any task above it is cancelled.
 pub(super) fn check_takes_children(db: &Db, scope: &WriteScope, parent: &TaskId) -> Result<()> {
-    let (mut next, mut depth) = (Some(parent.clone()), i64::MAX);
-    while let Some(id) = next
-        && let Some(task) = db.task_head(scope, &id)?.filter(|task| task.depth < depth)
-    {
-        if task.status == TaskStatus::Cancelled {
-            return Err(Code::WrongTaskStatus.titled("parent task is cancelled").saying(format!(
-                "Task {id} is cancelled. Stop working on it; nothing can be sent or retried below it."
-            )));
-        }
-        (next, depth) = (task.parent_task_id, task.depth);
-    }
-    Ok(())
+    db.each_ancestor(scope, Some(parent), |task| match task.status {
+        TaskStatus::Cancelled => Err(Code::WrongTaskStatus.titled("parent task is cancelled").saying(format!(
+            "Task {} is cancelled. Stop working on it; nothing can be sent or retried below it.",
+            task.task_id
+        ))),
+        _ => Ok(()),
+    })
 }

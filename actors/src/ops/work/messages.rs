@@ -22,6 +22,7 @@ pub struct SendMessage {
     message: LongText,
     #[serde(default)]
     files: FileIds,
+    thread_id: Option<ThreadName>,
     /// Your own alias. A node token's default is its alias.
     from_session: Option<Alias>,
     /// Any unique text. Repeating the call with it returns the first id and sends nothing new.
@@ -49,14 +50,18 @@ impl Command for QueueMessage {
         let from = context.sender(tx, &scope, send.from_session)?;
         let session = tx.session_brief(&scope, &send.alias)?;
         let files = tx.files_to_attach(&scope, &send.files)?;
+        let thread = send.thread_id.as_deref();
         let content = ("message", sender_identity(&from), &send.alias, &send.message);
-        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
-            let id = MessageId::generate();
-            let text = context.keep_within_quota(tx, &scope, &send.message, &files)?;
-            let letter = Letter::new(&id, MessageKind::Message, &from, &text);
-            Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).post(&send.alias, letter)?;
-            Ok(Sent::new(id, session.as_ref()))
-        })?;
+        let sent =
+            tx.once(&scope, send.idempotency_key.as_deref(), content, (&files, thread), || {
+                let id = MessageId::generate();
+                let text = context.keep_within_quota(tx, &scope, &send.message, &files)?;
+                let letter =
+                    Letter { thread, ..Letter::new(&id, MessageKind::Message, &from, &text) };
+                Lifecycle::new(tx, context, &scope, Actor::Agent(&from))
+                    .post(&send.alias, letter)?;
+                Ok(Sent::new(id, session.as_ref()))
+            })?;
         Ok((sent, Stranger::check(tx, context, &scope, &send.alias, session.as_ref())?))
     }
 }

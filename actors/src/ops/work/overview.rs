@@ -14,8 +14,9 @@ use crate::store::{AgentCost, LoggedMessage, Node, StatusCount, TaskFilter};
 /// List messages of every kind, acked or not, newest first.
 #[derive(Deserialize, JsonSchema)]
 pub struct ListMessages {
-    /// A date, a UTC time or RFC 3339. Default: an hour ago.
+    /// A date, a UTC time or RFC 3339. Default: an hour ago, or with `thread_id` its start.
     since: Option<Timestamp>,
+    thread_id: Option<ThreadName>,
     #[serde(default)]
     limit: PageSize<100, 500>,
     /// The `next_before` of the page before.
@@ -36,11 +37,19 @@ impl Operation for ListMessages {
     type Output = Messages;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Messages> {
-        let scope = caller.scope(self.network_id.as_ref())?;
-        let since = self.since.unwrap_or(core.now() - HOUR);
+        let scope = match self.thread_id {
+            Some(_) => caller.taken_up_scope(self.network_id.as_ref())?,
+            None => caller.scope(self.network_id.as_ref())?,
+        };
+        let since = self.since.unwrap_or(if self.thread_id.is_some() {
+            Timestamp(0)
+        } else {
+            core.now() - HOUR
+        });
         core.show_list(caller, move |db, space| {
             let (before, limit) = (self.before.map(|before| before.0), self.limit.0);
-            let mut messages = db.messages(&scope, since, before, limit + 1)?;
+            let mut messages =
+                db.messages(&scope, (since, self.thread_id.as_deref()), before, limit + 1)?;
             let paging =
                 Paging::show(db, space, &mut messages, (limit, self.preview), |row| row.seq)?;
             Ok(Messages { messages, paging })

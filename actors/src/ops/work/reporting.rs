@@ -12,7 +12,7 @@ use crate::live::Runner;
 use crate::model::*;
 use crate::ops::quotas::check_node_room;
 use crate::ops::{Command, Context, Core, Operation};
-use crate::store::{Holder, Likeness, Report, TaskHead, Tx};
+use crate::store::{Db, Holder, Likeness, Question, Report, TaskHead, Tx};
 
 /// Of a runner's reason for a pause, which every list of agents shows.
 const REASON_LENGTH: usize = 500;
@@ -27,8 +27,30 @@ pub struct Reported {
     /// would close it although it has failed as agent_lost (`lost`), or would not (`withdrawn`).
     #[serde(skip_serializing_if = "Option::is_none")]
     standing: Option<Standing>,
+    /// Present if this run of the task has asked its sender anything.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    questions: Option<Waited>,
     #[serde(skip_serializing_if = "Option::is_none")]
     warning: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Waited {
+    is_open: bool,
+    /// For how long any was open.
+    seconds: f64,
+}
+
+impl Waited {
+    fn by(db: &Db, scope: &WriteScope, task: &TaskHead) -> Result<Option<Self>> {
+        let Some(start) = task.started_at else { return Ok(None) };
+        let questions = db.questions(&scope.reading(), &task.task_id)?;
+        let span = |question: &Question| {
+            question.asked_at.max(start).until(question.ended_at.unwrap_or(db.now))
+        };
+        let seconds = questions.iter().map(|question| span(question).as_secs_f64()).sum();
+        Ok(questions.last().map(|last| Self { is_open: last.is_open(), seconds }))
+    }
 }
 
 impl Operation for Report {
@@ -70,15 +92,18 @@ impl Command for SaveReport {
         }
         let inbox_count = tx.inbox_size(&scope, &report.alias)?;
         let heartbeat = Heartbeat { tx, context, scope: &scope, report: &report };
-        let (standing, warning) = match heartbeat.task(named.as_ref())? {
-            Some(task) => heartbeat.of_task(&task)?,
+        let task = heartbeat.task(named.as_ref())?;
+        let questions =
+            task.as_ref().map(|task| Waited::by(tx, &scope, task)).transpose()?.flatten();
+        let (standing, warning) = match &task {
+            Some(task) => heartbeat.of_task(task)?,
             None => heartbeat.of_no_task(inbox_count)?,
         };
         report.status = heartbeat.status_of_pool()?;
         let ip = context.caller.ip.map(|ip| ip.to_string());
         tx.save_session(&scope, &report, ip.as_deref(), &displaced)?;
         let resume_id = report.resume_id.to_string();
-        Ok(Reported { resume_id, alias: report.alias, inbox_count, standing, warning })
+        Ok(Reported { resume_id, alias: report.alias, inbox_count, standing, questions, warning })
     }
 }
 

@@ -132,7 +132,7 @@ impl SendReply {
         let ending = (self.status, &self.failure, self.cost_usd);
         let content =
             ("reply", sender_identity(&from), &self.alias, &self.text, &self.in_reply_to, ending);
-        tx.once(&scope, self.idempotency_key.as_deref(), content, &files, || {
+        tx.once(&scope, self.idempotency_key.as_deref(), content, (&files, None), || {
             let task = self.in_reply_to.as_ref().map(|id| tx.task_head(&scope, id)).transpose()?;
             match task.flatten() {
                 Some(task) => self.answer_task((tx, context), &scope, (&from, &files), &task),
@@ -171,7 +171,7 @@ impl SendReply {
         if self.alias == task.from_name {
             return self.replied(tx, scope, to_sender, rival);
         }
-        match self.send(tx, context, scope, from, stored) {
+        match self.send((tx, context), scope, from, stored, task.thread_id.as_deref()) {
             Ok(copy) => self.replied(tx, scope, copy, rival),
             Err(full) if full.code == Code::InboxFull => {
                 let warning = format!(
@@ -190,11 +190,13 @@ impl SendReply {
         scope: &WriteScope,
         (from, files): (&Alias, &[Attachment]),
     ) -> Result<Replied> {
+        let mut thread = None;
         if let Some(id) = &self.in_reply_to {
             let recipient = tx.message_recipient(scope, id)?.ok_or_else(|| {
                 Code::TaskNotFound.saying("`in_reply_to` names no task or message in this network.")
             })?;
             check_addressee(tx, context, scope, from, &recipient)?;
+            thread = tx.message(&scope.reading(), id)?.and_then(|message| message.thread_id);
         }
         if self.claim_id.is_some() || self.give_back.is_some() {
             return Err(Error::invalid(
@@ -204,21 +206,27 @@ impl SendReply {
         }
         let text = context.keep_within_quota(tx, scope, &self.text, files)?;
         let warning = self.in_reply_to.is_none().then(|| CLOSED_NOTHING.to_owned());
-        self.replied(tx, scope, self.send(tx, context, scope, from, &text)?, warning)
+        self.replied(
+            tx,
+            scope,
+            self.send((tx, context), scope, from, &text, thread.as_deref())?,
+            warning,
+        )
     }
 
     fn send(
         &self,
-        tx: &Tx,
-        context: &Context,
+        (tx, context): (&Tx, &Context),
         scope: &WriteScope,
         from: &Alias,
         text: &StoredText,
+        thread: Option<&str>,
     ) -> Result<MessageId> {
         let id = MessageId::generate();
         let letter = Letter {
             in_reply_to: self.in_reply_to.as_ref(),
             status: Some(self.status.into()),
+            thread,
             ..Letter::new(&id, MessageKind::Reply, from, text)
         };
         Lifecycle::new(tx, context, scope, Actor::Agent(from)).post(&self.alias, letter)?;

@@ -13,14 +13,15 @@ use crate::ops::{Command, Context};
 use crate::store::{Db, ROW_BYTES, TaskHead, Tx};
 
 /// A task that the caller may steer, as its sender, its recipient or an overseer.
-struct Steered {
-    scope: WriteScope,
-    from: Alias,
-    task: TaskHead,
+pub(super) struct Steered {
+    pub scope: WriteScope,
+    pub from: Alias,
+    pub task: TaskHead,
 }
 
 impl Steered {
-    fn find(
+    /// Checks only that the caller may write in the task's network.
+    pub fn locate(
         db: &Db,
         context: &Context,
         id: &TaskId,
@@ -39,19 +40,35 @@ impl Steered {
         })?;
         let from = context.sender(db, &scope, from)?;
         let task = db.task_head(&scope, id)?.ok_or(Code::TaskNotFound)?;
-        let recipient_owner = db.alias_owner(&scope, &task.to_name)?;
-        if scope.oversees_tasks()
-            || scope.is_sender(&task.from_name, task.from_user.as_ref())
+        Ok(Self { scope, from, task })
+    }
+
+    pub fn is_sender_or_overseer(&self) -> bool {
+        self.scope.oversees_tasks()
+            || self.scope.is_sender(&self.task.from_name, self.task.from_user.as_ref())
+    }
+
+    fn find(
+        db: &Db,
+        context: &Context,
+        id: &TaskId,
+        from: Option<Alias>,
+        network: Option<NetworkId>,
+    ) -> Result<Self> {
+        let steered = Self::locate(db, context, id, from, network)?;
+        let Self { scope, task, .. } = &steered;
+        let recipient_owner = db.alias_owner(scope, &task.to_name)?;
+        if steered.is_sender_or_overseer()
             || scope.check_acts_as(&task.to_name, recipient_owner.as_ref()).is_ok()
         {
-            return Ok(Self { scope, from, task });
+            return Ok(steered);
         }
         Err(Code::PermissionDenied.saying(
             "Only a task's sender, its recipient, or the network's owner or an admin may do this.",
         ))
     }
 
-    fn lifecycle<'a>(&'a self, tx: &'a Tx, context: &Context) -> Lifecycle<'a> {
+    pub fn lifecycle<'a>(&'a self, tx: &'a Tx, context: &Context) -> Lifecycle<'a> {
         Lifecycle::new(tx, context, &self.scope, Actor::Agent(&self.from))
     }
 }

@@ -4,8 +4,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::paging::Paging;
-use super::waiting::{Timeout, attend, wait_for};
-use crate::live::{Held, Topic};
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
@@ -29,7 +27,7 @@ pub struct OneTask {
 }
 
 impl OneTask {
-    fn show(db: &Db, space: &Space, task: Task) -> Result<Self> {
+    pub(super) fn show(db: &Db, space: &Space, task: Task) -> Result<Self> {
         db.show_one(task, space).map(|(task, cuts)| Self { task, cuts })
     }
 }
@@ -46,77 +44,6 @@ impl Operation for GetTask {
     }
 }
 
-/// Wait until a task closes, then return it with its `result`.
-///
-/// `timed_out: true` is no error: the task is still open, so call again. Otherwise check its
-/// `status`: only `replied` is a success; after `failed` or `expired` you may call retry_task.
-#[derive(Deserialize, JsonSchema)]
-pub struct WaitTask {
-    task_id: TaskId,
-    /// Default 25, which is under most clients' own timeout.
-    timeout_seconds: Timeout,
-    network_id: Option<NetworkId>,
-}
-
-#[derive(Serialize, JsonSchema)]
-pub struct AwaitedTask {
-    #[serde(flatten)]
-    task: OneTask,
-    timed_out: bool,
-}
-
-impl Operation for WaitTask {
-    type Output = AwaitedTask;
-    const WAITS: bool = true;
-
-    async fn run(self, core: &Core, caller: &Caller) -> Result<AwaitedTask> {
-        let look = async |caller: &Caller, held: &Held, is_late| {
-            held.follow(Topic::Task(self.task_id.clone()));
-            let (scope, id) = (caller.scope(self.network_id.as_ref())?, self.task_id.clone());
-            let reading = core.show(caller, move |db, space| {
-                let task = db.task(&scope, &id)?;
-                let parties = Parties::of(&task);
-                let timed_out = task.status.is_open();
-                let task = (is_late || !timed_out).then(|| OneTask::show(db, space, task));
-                Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out }), parties))
-            });
-            let (answer, parties) = reading.await?;
-            if answer.is_none()
-                && let Some(agent) = parties.waiter(core, caller)
-            {
-                attend(core, caller, held, agent).await?;
-            }
-            Ok(answer)
-        };
-        wait_for(core, caller, self.timeout_seconds, look).await
-    }
-}
-
-struct Parties {
-    network: NetworkId,
-    from: Alias,
-    from_user: Option<UserId>,
-    to: Alias,
-}
-
-impl Parties {
-    fn of(task: &Task) -> Self {
-        let (from, from_user) = (task.from_name.clone(), task.from_user.clone());
-        Self { network: task.network_id.clone(), from, from_user, to: task.to_name.clone() }
-    }
-
-    /// The agent that a wait for the task shows to be alive.
-    fn waiter(&self, core: &Core, caller: &Caller) -> Option<AgentKey> {
-        let scope = caller.write_scope(Some(&self.network)).ok()?;
-        let is_sender = scope.is_sender(&self.from, self.from_user.as_ref());
-        // A sender may share its token with the recipient, whose loss it is waiting to hear of.
-        let known = core.live.connections.presence.only_agent_of(Credential::of(caller));
-        let known = known.filter(|agent| !(is_sender && agent.alias == self.to));
-        let sender = (is_sender && !self.from.is_reserved()).then(|| scope.key(&self.from));
-        scope.node().map(|node| scope.key(node)).or(known).or(sender)
-    }
-}
-
 /// List the network's tasks, newest first, with counts by status.
 #[derive(Deserialize, JsonSchema)]
 pub struct ListTasks {
@@ -126,6 +53,7 @@ pub struct ListTasks {
     status: Option<Text<50>>,
     /// Only tasks sent by this agent.
     from_name: Option<Alias>,
+    thread_id: Option<ThreadName>,
     /// Default 20.
     limit: Option<Int<1, 100>>,
     /// The `next_before` of the page before.
@@ -148,13 +76,17 @@ pub struct TaskSummary {
     result_files: Attachments,
     #[serde(skip_serializing_if = "Shortened::is_empty")]
     shortened: Shortened,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thread_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    question: Option<StoredText>,
     created_at: Timestamp,
     completed_at: Option<Timestamp>,
     #[serde(skip)]
     seq: i64,
 }
 
-shown!(TaskSummary { content => files, result => result_files });
+shown!(TaskSummary { content => files, result => result_files, question });
 
 impl From<Task> for TaskSummary {
     fn from(task: Task) -> Self {
@@ -169,6 +101,8 @@ impl From<Task> for TaskSummary {
             result: task.result,
             result_files: task.result_files,
             shortened: task.shortened,
+            thread_id: task.thread_id,
+            question: task.question,
             created_at: task.created_at,
             completed_at: task.completed_at,
             seq: task.seq,
@@ -208,15 +142,17 @@ impl Operation for ListTasks {
     type Output = TaskPage<TaskSummary>;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Self::Output> {
-        let scope = match self.alias.as_ref().or(self.from_name.as_ref()) {
-            Some(_) => caller.alias_scope(self.network_id.as_ref())?,
-            None => caller.scope(self.network_id.as_ref())?,
-        };
+        let scope =
+            match self.alias.is_some() || self.from_name.is_some() || self.thread_id.is_some() {
+                true => caller.alias_scope(self.network_id.as_ref())?,
+                false => caller.scope(self.network_id.as_ref())?,
+            };
         core.show_list(caller, move |db, space| {
             let filter = TaskFilter {
                 status: self.status.as_deref(),
                 to: self.alias.as_ref(),
                 from: self.from_name.as_ref(),
+                thread: self.thread_id.as_deref(),
                 before: self.before.map(|before| before.0),
                 ..TaskFilter::default()
             };
@@ -235,6 +171,10 @@ pub struct SearchTasks {
     to_name: Option<Alias>,
     from_name: Option<Alias>,
     parent_task_id: Option<TaskId>,
+    thread_id: Option<ThreadName>,
+    /// Only tasks with an open question.
+    #[serde(default)]
+    asking: bool,
     #[serde(default)]
     limit: PageSize<50, 200>,
     /// The `next_before` of the page before.
@@ -248,17 +188,20 @@ impl Operation for SearchTasks {
     type Output = TaskPage<Task>;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Self::Output> {
-        let scope = match self.to_name.as_ref().or(self.from_name.as_ref()) {
-            Some(_) => caller.taken_up_scope(self.network_id.as_ref())?,
-            None => caller.scope(self.network_id.as_ref())?,
-        };
+        let scope =
+            match self.to_name.is_some() || self.from_name.is_some() || self.thread_id.is_some() {
+                true => caller.taken_up_scope(self.network_id.as_ref())?,
+                false => caller.scope(self.network_id.as_ref())?,
+            };
         core.show_list(caller, move |db, space| {
             let filter = TaskFilter {
                 task_id: self.task_id.as_ref(),
                 status: self.status.as_deref(),
                 to: self.to_name.as_ref(),
                 from: self.from_name.as_ref(),
+                thread: self.thread_id.as_deref(),
                 parent: self.parent_task_id.as_ref(),
+                is_asking: self.asking,
                 before: self.before.map(|before| before.0),
             };
             TaskPage::show(

@@ -38,6 +38,8 @@ pub struct SendTask {
     ttl_seconds: Option<Int<1, 2_592_000>>,
     /// Your present task, if this is part of it. Cancelling that one then cancels this one.
     parent_task_id: Option<TaskId>,
+    /// Any short name. Tasks that share it continue one conversation, one at a time.
+    thread_id: Option<ThreadName>,
     /// How many times to deliver the task if its worker is lost or stopped. Default 1.
     max_attempts: Option<Int<1, 100>>,
     /// Any unique text. Repeating the call with it returns the first id and sends nothing new.
@@ -121,7 +123,7 @@ impl Operation for SendTask {
         let scope = caller.write_scope(self.network_id.as_ref())?;
         let from = self.from_session.clone().unwrap_or_else(|| scope.default_sender());
         let parties = (scope.network(), scope.user(), from, &self.alias, &self.parent_task_id);
-        let text = (&*self.task, self.context.as_deref(), &self.files.0);
+        let text = (&*self.task, self.context.as_deref(), &self.files.0, &self.thread_id);
         let (likeness, has_key) =
             (core.live.twins.likeness((parties, text)), self.idempotency_key.is_some());
         let (sent, stranger) = core.write(caller, QueueTask(self, likeness)).await?;
@@ -144,7 +146,7 @@ impl Command for QueueTask {
     fn checks_before_changing(&self) -> bool {
         let Self(send, _) = self;
         let longest = send.task.len().max(send.context.as_ref().map_or(0, |text| text.len()));
-        longest <= IN_ROW_BYTES && send.files.0.is_empty()
+        longest <= IN_ROW_BYTES && send.files.0.is_empty() && send.thread_id.is_none()
     }
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Self::Output> {
@@ -158,30 +160,33 @@ impl Command for QueueTask {
         let files = tx.files_to_attach(&scope, &send.files)?;
         let text = (&send.task, &send.context, send.priority);
         let terms = (ttl_seconds.unwrap_or(UNSTATED_TTL), max_attempts, &send.parent_task_id);
+        let thread = send.thread_id.as_deref();
         let content = ("task", sender_identity(&from), &send.alias, text, terms);
-        let sent = tx.once(&scope, send.idempotency_key.as_deref(), content, &files, || {
-            let keep = |text, files| context.keep_within_quota(tx, &scope, text, files);
-            let task = keep(&send.task, &files)?;
-            let background = send.context.as_deref().map(|text| keep(text, &[])).transpose()?;
-            let parent = send.parent_task_id.as_ref().map(|id| parent(tx, context, &scope, id));
-            let (parent, id) = (parent.transpose()?, TaskId::generate());
-            Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).create(&NewTask {
-                letter: Letter {
-                    priority: send.priority,
-                    context: background.as_ref(),
-                    ..Letter::new(&id, MessageKind::Task, &from, &task)
-                },
-                to: &send.alias,
-                to_node_id: session.as_ref().and_then(|session| session.node_id.as_deref()),
-                parent: parent.as_ref(),
-                ttl_seconds: ttl_seconds
-                    .unwrap_or(context.settings.agents.default_ttl_seconds.get().into()),
-                ttl_is_default: ttl_seconds.is_none(),
-                max_attempts,
+        let sent =
+            tx.once(&scope, send.idempotency_key.as_deref(), content, (&files, thread), || {
+                let keep = |text, files| context.keep_within_quota(tx, &scope, text, files);
+                let task = keep(&send.task, &files)?;
+                let background = send.context.as_deref().map(|text| keep(text, &[])).transpose()?;
+                let parent = send.parent_task_id.as_ref().map(|id| parent(tx, context, &scope, id));
+                let (parent, id) = (parent.transpose()?, TaskId::generate());
+                Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).create(&NewTask {
+                    letter: Letter {
+                        priority: send.priority,
+                        context: background.as_ref(),
+                        thread,
+                        ..Letter::new(&id, MessageKind::Task, &from, &task)
+                    },
+                    to: &send.alias,
+                    to_node_id: session.as_ref().and_then(|session| session.node_id.as_deref()),
+                    parent: parent.as_ref(),
+                    ttl_seconds: ttl_seconds
+                        .unwrap_or(context.settings.agents.default_ttl_seconds.get().into()),
+                    ttl_is_default: ttl_seconds.is_none(),
+                    max_attempts,
+                })?;
+                tx.emit(Event::TaskSent { id: id.clone(), likeness });
+                Ok(Sent { task_id: Some(id.clone()), ..Sent::new(id, session.as_ref()) })
             })?;
-            tx.emit(Event::TaskSent { id: id.clone(), likeness });
-            Ok(Sent { task_id: Some(id.clone()), ..Sent::new(id, session.as_ref()) })
-        })?;
         Ok((sent, stranger))
     }
 }

@@ -76,14 +76,14 @@ impl ReadText {
     fn find(&self, db: &Db, scope: &Scope, alias_scope: &Scope) -> Result<StoredText> {
         let id = MessageId(self.id[..].into());
         // An event's id is a number, as an alias may be too.
-        let late = match (self.field.as_deref(), self.id.parse()) {
+        let noted = match (self.field.as_deref(), self.id.parse()) {
             (Some("late_answer"), _) => Some(db.last_late_answer(scope, &id)?),
-            (Some("answer"), Ok(event)) => Some(db.task_event(scope, event)?),
+            (Some("answer" | "question"), Ok(event)) => Some(db.task_event(scope, event)?),
             _ => None,
         };
-        if let Some(event) = late {
-            let none = || Code::TextNotFound.saying("No late answer is kept under that id.");
-            return event.and_then(|event| event.answer).ok_or_else(none);
+        if let Some(event) = noted {
+            let none = || Code::TextNotFound.saying("No such text is kept under that id.");
+            return event.and_then(|event| event.answer.or(event.question)).ok_or_else(none);
         }
         if let Some(task) = db.find_task(scope, &id)? {
             return self.field_of(db, task, "content");

@@ -8,9 +8,10 @@ use crate::model::{AuditEntry, Caller, Result};
 use crate::store::{Key, Tx, cipher};
 
 const SEALED_COLUMNS: &[(&str, &[&str])] = &[
-    ("tasks", &["content", "context", "result"]),
-    ("task_events", &["detail", "answer"]),
-    ("inbox", &["content", "context"]),
+    ("tasks", &["content", "context", "result", "thread_id"]),
+    ("task_events", &["detail", "text"]),
+    ("inbox", &["content", "context", "thread_id"]),
+    ("thread_salt", &["salt"]),
     ("sessions", &["task", "output"]),
     ("completions", &["task", "result", "artifacts"]),
     ("files", &["name", "sha256"]),

@@ -16,6 +16,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/002_long_text_and_files.sql"),
     include_str!("migrations/003_neighbours.sql"),
     include_str!("migrations/004_claims.sql"),
+    include_str!("migrations/005_conversations.sql"),
 ];
 
 /// Why a database cannot be opened, in words for the operator.

@@ -86,7 +86,7 @@ impl Db<'_> {
         )
     }
 
-    /// The task, if it waits for `alias` and no worker has it.
+    /// The task, if it waits for `alias`, no worker has it, and it is its turn in its thread.
     pub fn claimable(
         &self,
         scope: &WriteScope,
@@ -97,6 +97,7 @@ impl Db<'_> {
             |task: &TaskHead| task.status == TaskStatus::Delivered && task.to_name == *alias;
         match self.task_head(scope, id)?.filter(waits) {
             Some(task) if !task.ttl_is_default && self.is_overdue(scope, id)? => Ok(None),
+            Some(task) if !self.has_turn_in_thread(scope, &task)? => Ok(None),
             task => Ok(task),
         }
     }

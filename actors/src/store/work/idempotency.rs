@@ -23,16 +23,18 @@ impl Tx<'_> {
         scope: &WriteScope,
         key: Option<&str>,
         content: impl Serialize,
-        files: &[Attachment],
+        (files, thread): (&[Attachment], Option<&str>),
         send: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let Some(key) = key else { return send() };
         let key_hash = self.audit_key.sign(&json!(["key", scope.user(), scope.node(), key]));
         // Not by id, so that a sender that starts over and uploads again repeats the same send.
         let files: Vec<_> = files.iter().map(|file| (&file.name, &file.sha256)).collect();
-        let fingerprint = match files.is_empty() {
-            true => self.audit_key.sign(&("content", key, content)),
-            false => self.audit_key.sign(&("content", key, content, files)),
+        // What a send does not have is left out, so that keys from earlier releases still match.
+        let fingerprint = match (files.is_empty(), thread) {
+            (true, None) => self.audit_key.sign(&("content", key, content)),
+            (false, None) => self.audit_key.sign(&("content", key, content, files)),
+            (_, Some(thread)) => self.audit_key.sign(&("content", key, content, files, thread)),
         };
         let remembered: Option<Remembered> = self.row(
             "FROM idempotency_keys WHERE network_id = ? AND key_hash = ?",

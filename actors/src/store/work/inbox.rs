@@ -30,8 +30,10 @@ record! {
         /// Set when the message is a task.
         task_id: Option<TaskId> = "iif(type = 'task', id, NULL)",
         in_reply_to: Option<MessageId>,
-        /// How the task named by `in_reply_to` ended.
+        /// That of the task named by `in_reply_to`. A `message` with `running` tells of a question.
         status: Option<TaskStatus>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        thread_id: Option<String> = "unseal(thread_id)",
         created_at: Timestamp,
         network_id: NetworkId,
         #[serde(skip)]
@@ -68,6 +70,8 @@ record! {
         #[serde(skip_serializing_if = "Shortened::is_empty")]
         shortened: Shortened = "NULL",
         in_reply_to: Option<MessageId>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        thread_id: Option<String> = "unseal(thread_id)",
         acked: bool,
         created_at: Timestamp,
         network_id: NetworkId,
@@ -182,10 +186,10 @@ impl Db<'_> {
     /// The tasks that the newest unacked messages tell `alias` to stop working on.
     pub fn tasks_called_off(&self, scope: &WriteScope, alias: &Alias) -> Result<Vec<TaskId>> {
         self.values(
-            "SELECT in_reply_to FROM (SELECT in_reply_to FROM inbox INDEXED BY inbox_unacked
+            "SELECT in_reply_to FROM (SELECT in_reply_to, status FROM inbox INDEXED BY inbox_unacked
                  WHERE network_id = ? AND session_name = ? AND priority = 'normal'
                  AND type = 'message' AND acked = 0 ORDER BY seq DESC LIMIT 20)
-             WHERE in_reply_to NOT NULL",
+             WHERE status = 'cancelled'",
             (scope.network(), alias),
         )
     }
@@ -216,11 +220,13 @@ impl Db<'_> {
     pub fn messages(
         &self,
         scope: &Scope,
-        since: Timestamp,
+        (since, thread): (Timestamp, Option<&str>),
         before: Option<i64>,
         limit: i64,
     ) -> Result<Vec<LoggedMessage>> {
-        let filter = Filter::within(scope).and("created_at >= ?", since);
+        let filter = Filter::within(scope)
+            .and("created_at >= ?", since)
+            .and_some("thread_key = ?", self.thread_key(thread)?);
         self.page_by_time(("inbox", "created_at"), scope, filter, before, limit)
     }
 }
@@ -241,8 +247,9 @@ impl Tx<'_> {
     ) -> Result<()> {
         self.execute(
             "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session,
-                 from_user, in_reply_to, status, acked, created_at, content, context)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), seal(?))",
+                 from_user, in_reply_to, status, acked, created_at, content, context, thread_key,
+                 thread_id)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), seal(?), ?, seal(?))",
             (
                 letter.id,
                 scope.network(),
@@ -257,6 +264,8 @@ impl Tx<'_> {
                 self.now,
                 letter.content,
                 letter.context,
+                self.key_for_thread(letter.thread)?,
+                letter.thread,
             ),
         )?;
         let (to, position) = (scope.key(to), self.connection.last_insert_rowid());
@@ -298,7 +307,7 @@ impl Tx<'_> {
         let is_back = self.execute(sql, (id, scope.network()))? > 0;
         if is_back {
             self.inbox_sizes.adjust(&scope.key(recipient), 1);
-            self.emit(Event::MessageReturned(scope.key(recipient)));
+            self.emit(Event::WorkFreed(scope.key(recipient)));
         }
         Ok(is_back)
     }
@@ -329,7 +338,8 @@ impl Tx<'_> {
     ) -> Result<()> {
         let notices: Vec<MessageId> = self.values(
             "SELECT id FROM inbox INDEXED BY inbox_stop_notices
-             WHERE network_id = ? AND session_name = ? AND acked = 0 AND type = 'message' AND in_reply_to = ?",
+             WHERE network_id = ? AND session_name = ? AND acked = 0 AND type = 'message' AND in_reply_to = ?
+             AND status = 'cancelled'",
             (scope.network(), recipient, task),
         )?;
         notices.iter().try_for_each(|notice| self.ack_message(scope, recipient, notice).map(drop))

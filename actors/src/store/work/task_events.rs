@@ -20,6 +20,7 @@ record! {
         actor: String,
         /// The user whose token made the change.
         actor_user: Option<UserId>,
+        actor_username: Option<String> = "(SELECT username FROM users WHERE user_id = actor_user)",
         detail: Option<String> = "unseal(detail)",
         /// The name of the worker that took the task.
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -30,9 +31,14 @@ record! {
         /// What the run that ended here had cost.
         #[serde(skip_serializing_if = "Option::is_none")]
         cost_usd: Option<f64>,
-        /// An answer that closed nothing.
+        /// Present if the event changes no status.
         #[serde(skip_serializing_if = "Option::is_none")]
-        answer: Option<StoredText> = "unseal(answer)",
+        kind: Option<EventKind>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        question: Option<StoredText> = "iif(kind = 'question', unseal(text), NULL)",
+        /// The answer to a question, or a late answer to the task.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        answer: Option<StoredText> = "iif(kind = 'question', NULL, unseal(text))",
         #[serde(skip_serializing_if = "Attachments::is_empty")]
         files: Attachments = "NULL",
         #[serde(skip_serializing_if = "Shortened::is_empty")]
@@ -44,7 +50,7 @@ record! {
     }
 }
 
-shown!(TaskEvent { answer => files });
+shown!(TaskEvent { question, answer => files });
 
 record! {
     /// A worker's ack or start of a task.
@@ -75,7 +81,8 @@ pub struct Transition<'a> {
     /// If `detail` quotes the start of an answer, the characters in all of it.
     pub detail_length: Option<i64>,
     pub cost_usd: Option<f64>,
-    pub late_answer: Option<&'a StoredText>,
+    pub kind: Option<EventKind>,
+    pub text: Option<&'a StoredText>,
 }
 
 impl Db<'_> {
@@ -107,17 +114,17 @@ impl Db<'_> {
 
     pub fn last_late_answer(&self, scope: &Scope, task: &TaskId) -> Result<Option<TaskEvent>> {
         let events = self.task_events(scope, Some(task), None, RECENT_EVENTS)?;
-        Ok(events.into_iter().find(|event| event.answer.is_some()))
+        Ok(events.into_iter().find(|event| event.kind == Some(EventKind::LateAnswer)))
     }
 
     /// Newest first.
     pub fn holds(&self, scope: &WriteScope, task: &TaskId) -> Result<Vec<Hold>> {
         self.rows(
-            "FROM (WITH recent AS (SELECT id, to_status, actor, token_id, worker, claim_id, answer
+            "FROM (WITH recent AS (SELECT id, to_status, actor, token_id, worker, claim_id, kind
                      FROM task_events INDEXED BY events_by_task WHERE task_id = ? AND network_id = ?
                      ORDER BY id DESC LIMIT ?)
                  SELECT *, max(iif(to_status = 'delivered', id, 0)) OVER () AS last_delivery
-                 FROM recent WHERE answer IS NULL)
+                 FROM recent WHERE kind IS NULL)
              WHERE to_status IN ('acked', 'running') ORDER BY id DESC",
             (task, scope.network(), RECENT_EVENTS),
         )
@@ -125,18 +132,19 @@ impl Db<'_> {
 }
 
 impl Tx<'_> {
+    /// Returns the event's id.
     pub fn record_transition(
         &self,
         scope: &WriteScope,
         task: &TaskId,
         step: Transition,
-    ) -> Result<()> {
+    ) -> Result<i64> {
         let network = scope.network();
         self.execute(
             "INSERT INTO task_events (network_id, task_id, from_status, to_status, actor,
                  actor_user, created_at, detail, detail_length, token_id, worker, claim_id,
-                 cost_usd, answer)
-             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?, ?, ?, ?, ?, seal(?))",
+                 cost_usd, kind, text)
+             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?, ?, ?, ?, ?, ?, seal(?))",
             (
                 network,
                 task,
@@ -151,15 +159,17 @@ impl Tx<'_> {
                 step.holder.worker,
                 step.holder.claim,
                 step.cost_usd,
-                step.late_answer,
+                step.kind,
+                step.text,
             ),
         )?;
-        step.late_answer.iter().try_for_each(|answer| self.hold_text(answer))?;
+        let id = self.connection.last_insert_rowid();
+        step.text.iter().try_for_each(|text| self.hold_text(text))?;
         self.emit(Event::TaskChanged {
             network: network.clone(),
             id: task.clone(),
             status: step.to,
         });
-        Ok(())
+        Ok(id)
     }
 }

@@ -5,6 +5,7 @@ use rusqlite::params_from_iter;
 
 use super::inbox::PRIORITIES;
 use super::tasks::Task;
+use super::threads::ThreadKey;
 use crate::model::*;
 use crate::store::{Db, Filter};
 
@@ -15,6 +16,9 @@ pub struct TaskFilter<'a> {
     pub to: Option<&'a Alias>,
     pub from: Option<&'a Alias>,
     pub parent: Option<&'a TaskId>,
+    pub thread: Option<&'a str>,
+    /// Only those with an open question.
+    pub is_asking: bool,
     pub before: Option<i64>,
 }
 
@@ -22,6 +26,10 @@ const TASKS_IN_INBOX: &str = "
     (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
      FROM inbox INDEXED BY inbox_unacked WHERE acked = 0 AND type = 'task')
     CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
+
+const TASKS_ASKING: &str = "
+    (SELECT task_id, network_id FROM questions INDEXED BY questions_open WHERE ended_at IS NULL)
+    CROSS JOIN tasks USING (task_id, network_id)";
 
 impl TaskFilter<'_> {
     fn conditions<'a>(&'a self, network: &'a NetworkId) -> Filter<'a> {
@@ -36,8 +44,12 @@ impl TaskFilter<'_> {
     }
 
     /// Where to look, each with the column by which it is in order.
-    fn runs<'a>(&'a self, network: &'a NetworkId) -> Vec<(&'static str, Filter<'a>, &'static str)> {
-        let all = || self.conditions(network);
+    fn runs<'a>(
+        &'a self,
+        network: &'a NetworkId,
+        thread: Option<&'a ThreadKey>,
+    ) -> Vec<(&'static str, Filter<'a>, &'static str)> {
+        let all = || self.conditions(network).and_some("thread_key = ?", thread);
         let by_status = |table, filter: &dyn Fn() -> Filter<'a>| match self.status {
             Some(_) => vec![(table, filter(), "seq")],
             None => TaskStatus::ALL
@@ -46,9 +58,13 @@ impl TaskFilter<'_> {
         };
         let touched = || all().also("untouched = 0");
         let mut runs = match (self.to, self.from) {
+            _ if self.is_asking => return vec![(TASKS_ASKING, all(), "+seq")],
             _ if self.task_id.is_some() => return vec![("tasks", all(), "+seq")],
             _ if self.parent.is_some() => {
                 return vec![("tasks INDEXED BY tasks_by_parent", all(), "seq")];
+            }
+            _ if thread.is_some() => {
+                return vec![("tasks INDEXED BY tasks_by_thread", all(), "seq")];
             }
             (None, None) => return by_status("tasks INDEXED BY tasks_by_status", &all),
             (None, Some(_)) => return by_status("tasks INDEXED BY tasks_by_sender", &all),
@@ -74,8 +90,11 @@ impl Db<'_> {
             Some(networks) => networks.to_vec(),
             None => self.values("SELECT network_id FROM live_networks", [])?,
         };
+        let thread = self.thread_key(wanted.thread)?;
         let mut newest: Vec<i64> = Vec::new();
-        for (table, filter, order) in networks.iter().flat_map(|network| wanted.runs(network)) {
+        for (table, filter, order) in
+            networks.iter().flat_map(|network| wanted.runs(network, thread.as_ref()))
+        {
             let floor = newest.get(limit as usize - 1).copied().filter(|_| order == "seq");
             let Filter { sql, mut params } = filter.and_some("seq > ?", floor);
             params.push(Box::new(limit));

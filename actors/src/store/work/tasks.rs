@@ -35,6 +35,23 @@ record! {
         /// The spend that its agents reported, over all attempts.
         cost_usd: Option<f64>,
         parent_task_id: Option<TaskId>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        thread_id: Option<String> = "unseal(thread_id)",
+        /// What its recipient is asking its sender, until that is answered or has run out.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        question: Option<StoredText> = "(SELECT (SELECT unseal(text) FROM task_events WHERE id = question_id)
+            FROM questions WHERE questions.network_id = tasks.network_id
+            AND questions.task_id = tasks.task_id AND ended_at IS NULL)",
+        #[serde(skip_serializing_if = "Option::is_none")]
+        question_id: Option<i64> = "(SELECT question_id FROM questions WHERE questions.network_id = tasks.network_id
+            AND questions.task_id = tasks.task_id AND ended_at IS NULL)",
+        #[serde(skip_serializing_if = "Option::is_none")]
+        question_expires_at: Option<Timestamp> = "(SELECT expires_at FROM questions WHERE questions.network_id = tasks.network_id
+            AND questions.task_id = tasks.task_id AND ended_at IS NULL)",
+        /// While it is open: how many questions its recipient has asked. They are its last events of that kind.
+        #[serde(skip_serializing_if = "is_zero")]
+        questions_asked: i64 = "(SELECT count(*) FROM questions
+            WHERE questions.network_id = tasks.network_id AND questions.task_id = tasks.task_id)",
         attempts: i64,
         max_attempts: i64,
         /// Answers that closed nothing. They are on its timeline, and read_text gives the last one
@@ -62,7 +79,7 @@ fn is_zero(count: &i64) -> bool {
     *count == 0
 }
 
-shown!(Task { content => files, context, result => result_files });
+shown!(Task { content => files, context, result => result_files, question });
 
 record! {
     /// What the state machine needs of a task, without its text.
@@ -74,6 +91,8 @@ record! {
         from_user: Option<UserId>,
         to_name: Alias,
         parent_task_id: Option<TaskId>,
+        thread_id: Option<String> = "unseal(thread_id)",
+        started_at: Option<Timestamp>,
         depth: i64,
         attempts: i64,
         max_attempts: i64,
@@ -120,6 +139,23 @@ impl Db<'_> {
 
     pub fn task_head(&self, scope: &WriteScope, id: &TaskId) -> Result<Option<TaskHead>> {
         self.row("FROM tasks WHERE task_id = ? AND network_id = ?", (id, scope.network()))
+    }
+
+    /// Visits `parent` and each task above it.
+    pub fn each_ancestor(
+        &self,
+        scope: &WriteScope,
+        parent: Option<&TaskId>,
+        mut visit: impl FnMut(&TaskHead) -> Result<()>,
+    ) -> Result<()> {
+        let (mut next, mut depth) = (parent.cloned(), i64::MAX);
+        while let Some(id) = next
+            && let Some(task) = self.task_head(scope, &id)?.filter(|task| task.depth < depth)
+        {
+            visit(&task)?;
+            (next, depth) = (task.parent_task_id, task.depth);
+        }
+        Ok(())
     }
 
     /// Tasks that nobody started within their time to live.
@@ -192,10 +228,12 @@ impl Tx<'_> {
         self.execute(
             "INSERT INTO tasks (task_id, network_id, from_name, from_user, from_node_id, to_name,
                  to_node_id, priority, status, parent_task_id, depth, max_attempts, ttl_seconds,
-                 created_at, delivered_at, expires_at, content, context, untouched, ttl_is_default)
+                 created_at, delivered_at, expires_at, content, context, untouched, ttl_is_default,
+                 thread_key, thread_id)
              VALUES (?1, ?2, ?3, ?4,
                  (SELECT node_id FROM sessions WHERE network_id = ?2 AND alias = ?3), ?5, ?6, ?7,
-                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15), ?16, ?17)",
+                 'delivered', ?8, ?9, ?10, ?11, ?12, ?12, ?13, seal(?14), seal(?15), ?16, ?17,
+                 ?18, seal(?19))",
             params![
                 task.letter.id,
                 scope.network(),
@@ -214,6 +252,8 @@ impl Tx<'_> {
                 task.letter.context,
                 !task.to.is_reserved(),
                 task.ttl_is_default,
+                self.key_for_thread(task.letter.thread)?,
+                task.letter.thread,
             ],
         )?;
         self.count_row(scope);

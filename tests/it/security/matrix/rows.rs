@@ -111,6 +111,7 @@ fn data() -> Vec<Row> {
             .with(|cell| json!({ "file_id": cell.own_file() })),
         row("POST /api/task", Write).with(new_task),
         row("POST /api/broadcast", Write).with(|_| json!({ "message": "hello" })),
+        row("POST /api/tasks/{task_id}/answer", WriteById).with(open_question),
         row("POST /api/tasks/{task_id}/cancel", WriteById).with(open_task),
         row("POST /api/tasks/{task_id}/retry", WriteById).with(cancelled_task),
         row("POST /api/tasks/{task_id}/reassign", WriteById).with(task_to_move),
@@ -144,6 +145,10 @@ fn tools() -> Vec<Row> {
         row("send_ack", WriteById).with(open_task),
         row("send_reply", WriteById)
             .with(|cell| json!({ "alias": "hub", "in_reply_to": cell.task(), "text": "done" })),
+        row("ask_sender", WriteById).with(
+            |cell| json!({ "task_id": cell.task(), "question": "Why?", "timeout_seconds": 0 }),
+        ),
+        row("answer_question", WriteById).with(open_question),
         row("cancel_task", WriteById).with(open_task),
         row("retry_task", WriteById).with(cancelled_task),
         row("reassign_task", WriteById).with(task_to_move),
@@ -178,4 +183,8 @@ fn cancelled_task(cell: &Cell) -> Value {
 
 fn task_to_move(cell: &Cell) -> Value {
     json!({ "task_id": cell.task(), "new_alias": "nobody" })
+}
+
+fn open_question(cell: &Cell) -> Value {
+    json!({ "task_id": cell.own_asking_task(), "text": "Because." })
 }

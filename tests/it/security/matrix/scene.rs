@@ -153,12 +153,29 @@ impl Cell<'_> {
         self.scene.owner.agent.send_task(&self.alias(), MARKER)
     }
 
-    /// An upload in the network under test: the caller's own, if they may make one.
-    pub fn own_file(&self) -> String {
-        let uploader = match self.who {
+    fn login(&self) -> &Client {
+        match self.who {
             Who::User(person, _) => &self.scene.user(person).login,
             _ => &self.scene.owner.login,
-        };
+        }
+    }
+
+    /// A task with an open question in the network under test: the caller's own, if they may send.
+    pub fn own_asking_task(&self) -> String {
+        let owner = &self.scene.owner;
+        let task = json!({ "alias": "asker", "task": MARKER, "from": self.alias(), "network_id": owner.network });
+        let sent = self.login().post("/api/task", task).json["task_id"].as_str().map(str::to_owned);
+        let id = sent.unwrap_or_else(|| owner.agent.send_task("asker", MARKER));
+        owner
+            .agent
+            .tool("ask_sender", json!({ "task_id": id, "question": MARKER, "timeout_seconds": 0 }))
+            .ok();
+        id
+    }
+
+    /// An upload in the network under test: the caller's own, if they may make one.
+    pub fn own_file(&self) -> String {
+        let uploader = self.login();
         let path = format!("/api/files?name=spare&network_id={}", self.scene.owner.network);
         let uploaded = Answer::to(uploader.request(Method::POST, &path).body(MARKER));
         uploaded.json["file_id"].as_str().unwrap_or(&self.scene.known_file).to_owned()

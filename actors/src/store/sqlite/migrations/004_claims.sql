@@ -21,10 +21,12 @@ ALTER TABLE tasks ADD COLUMN late_answers INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE task_events ADD COLUMN token_id TEXT;
 ALTER TABLE task_events ADD COLUMN worker TEXT;
 ALTER TABLE task_events ADD COLUMN claim_id TEXT;
--- What a run cost, and an answer that closed nothing. The hub itself counts the reference to it.
+-- What the run that ended here had cost.
 ALTER TABLE task_events ADD COLUMN cost_usd REAL;
-ALTER TABLE task_events ADD COLUMN answer ANY;
+-- For an event that changes no status: what it is, and its text, whose reference the hub counts.
+ALTER TABLE task_events ADD COLUMN kind TEXT;
+ALTER TABLE task_events ADD COLUMN text ANY;
 
-CREATE TRIGGER late_answer_removed AFTER DELETE ON task_events WHEN typeof(old.answer) = 'integer' BEGIN
-    INSERT INTO blob_refs VALUES (old.answer, -1);
+CREATE TRIGGER event_text_removed AFTER DELETE ON task_events WHEN typeof(old.text) = 'integer' BEGIN
+    INSERT INTO blob_refs VALUES (old.text, -1);
 END;

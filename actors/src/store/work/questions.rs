@@ -1,0 +1,115 @@
+//! What a task's recipient has asked its sender.
+
+use crate::model::*;
+use crate::store::columns::record;
+use crate::store::{Db, Filter, Tx};
+
+record! {
+    pub struct Question {
+        network_id: NetworkId,
+        task_id: TaskId,
+        question_id: i64,
+        fingerprint: [u8; 32],
+        message_id: MessageId,
+        asked_at: Timestamp,
+        expires_at: Timestamp,
+        ended_at: Option<Timestamp>,
+        answer_id: Option<i64>,
+        sender_knows: bool,
+        asker_knows: bool,
+    }
+}
+
+impl Question {
+    pub fn is_open(&self) -> bool {
+        self.ended_at.is_none()
+    }
+}
+
+pub struct NewQuestion<'a> {
+    pub question_id: i64,
+    pub fingerprint: [u8; 32],
+    pub message_id: &'a MessageId,
+    pub expires_at: Timestamp,
+}
+
+impl Db<'_> {
+    /// Oldest first. Only the last can be open.
+    pub fn questions(&self, scope: &Scope, task: &TaskId) -> Result<Vec<Question>> {
+        self.select(
+            "questions",
+            Filter::within(scope).and("task_id = ?", task),
+            "ORDER BY question_id",
+        )
+    }
+
+    pub fn overdue_questions(&self, scope: &Scope, limit: i64) -> Result<Vec<Question>> {
+        let filter =
+            Filter::within(scope).also("ended_at IS NULL").and("expires_at <= ?", self.now);
+        self.page("questions INDEXED BY questions_open", filter, "network_id", limit)
+    }
+
+    /// A keyed hash, which reveals nothing of encrypted text.
+    pub fn question_fingerprint(&self, task: &TaskId, text: &str) -> [u8; 32] {
+        self.audit_key.sign(&("question", task, text))
+    }
+}
+
+impl Tx<'_> {
+    pub fn insert_question(
+        &self,
+        scope: &WriteScope,
+        task: &TaskId,
+        new: NewQuestion,
+    ) -> Result<()> {
+        self.emit(Event::QuestionChanged(task.clone()));
+        self.execute(
+            "INSERT INTO questions (network_id, task_id, question_id, fingerprint, message_id,
+                 asked_at, expires_at) VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (
+                scope.network(),
+                task,
+                new.question_id,
+                new.fingerprint,
+                new.message_id,
+                self.now,
+                new.expires_at,
+            ),
+        )
+        .map(drop)
+    }
+
+    pub fn end_question(
+        &self,
+        scope: &WriteScope,
+        question: &Question,
+        answer_id: Option<i64>,
+    ) -> Result<()> {
+        self.emit(Event::QuestionChanged(question.task_id.clone()));
+        self.execute(
+            "UPDATE questions SET ended_at = ?, answer_id = ?
+             WHERE network_id = ? AND task_id = ? AND question_id = ?",
+            (self.now, answer_id, scope.network(), &question.task_id, question.question_id),
+        )
+        .map(drop)
+    }
+
+    /// Returns whether that is news.
+    pub fn note_sender_knows(&self, scope: &WriteScope, question: &Question) -> Result<bool> {
+        let sql = "UPDATE questions SET sender_knows = 1
+                   WHERE network_id = ? AND task_id = ? AND question_id = ? AND NOT sender_knows";
+        Ok(self.execute(sql, (scope.network(), &question.task_id, question.question_id))? > 0)
+    }
+
+    pub fn note_asker_knows(&self, scope: &WriteScope, question: &Question) -> Result<()> {
+        let sql = "UPDATE questions SET asker_knows = 1
+                   WHERE network_id = ? AND task_id = ? AND question_id = ?";
+        self.execute(sql, (scope.network(), &question.task_id, question.question_id)).map(drop)
+    }
+
+    pub fn delete_questions(&self, scope: &WriteScope, task: &TaskId) -> Result<()> {
+        self.emit(Event::QuestionChanged(task.clone()));
+        let sql = "DELETE FROM questions WHERE network_id = ? AND task_id = ?";
+        self.execute(sql, (scope.network(), task)).map(drop)
+    }
+}
