@@ -52,7 +52,9 @@ OF_ANTHROPIC = {
     "forbidden": Refuse(403, "Your API key may not use this", {"type": "permission_error"}),
     "unknown_model": Refuse(404, "model: nonesuch", {"type": "not_found_error"}),
     "task_too_long": Refuse(400, "prompt is too long: 300000 tokens > 200000 maximum"),
-    "task_too_large": Refuse(413, "Request exceeds the maximum size", {"type": "request_too_large"}),
+    "task_too_large": Refuse(
+        413, "Request exceeds the maximum size", {"type": "request_too_large"}
+    ),
     "task_filtered": Refuse(400, "Output blocked by content filtering policy"),
 }
 

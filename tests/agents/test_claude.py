@@ -160,8 +160,12 @@ def test_an_interrupted_task_reports_its_cost(machine, model, containment, endin
     machine.start_node("busy", containment, "--tools", "Bash", "--model", "claude-sonnet-4-5")
     task_id = machine.json("send", "busy", "go")["task_id"]
     eventually("the tool runs", lambda: processes_with("sleep\x00163.25"))
-    machine.anet(*{"cancel": ["tasks", "cancel", task_id], "stop": ["node", "stop", "busy"]}[ending])
-    eventually("its cost is logged", lambda: "$0.0150" in machine.anet("node", "logs", "busy").stdout)
+    machine.anet(
+        *{"cancel": ["tasks", "cancel", task_id], "stop": ["node", "stop", "busy"]}[ending]
+    )
+    eventually(
+        "its cost is logged", lambda: "$0.0150" in machine.anet("node", "logs", "busy").stdout
+    )
     assert not processes_with("163.25")
 
 

@@ -116,7 +116,9 @@ def test_bedrock(machine, model, source):
     assert "/eu-west-1/" in model.headers[-1]["Authorization"]
 
 
-@pytest.mark.parametrize("file", ["key.json", ".config/gcloud/application_default_credentials.json"])
+@pytest.mark.parametrize(
+    "file", ["key.json", ".config/gcloud/application_default_credentials.json"]
+)
 def test_vertex(machine, model, file):
     del machine.env["ANTHROPIC_API_KEY"], machine.env["ANTHROPIC_BASE_URL"]
     path = machine.write(file, json.dumps({"type": "authorized_user", "client_id": "GOOGLE-LOGIN"}))

@@ -92,7 +92,7 @@ def test_a_wrapper_that_cannot_be_followed_is_caught_and_its_fix_works(machine, 
 def test_a_command_is_not_run_by_the_start_or_by_doctor(machine):
     trace = machine.home / "ran"
     script = machine.install("bin/agent", f"#!/bin/sh\ntouch {trace}")
-    commands = [script, f"sh {script}", f"touch {trace}", f"python3 -c 'open(\"{trace}\", \"w\")'"]
+    commands = [script, f"sh {script}", f"touch {trace}", f'python3 -c \'open("{trace}", "w")\'']
     for number, command in enumerate(commands):
         machine.start_node(f"n{number}", "--command", command, "--no-sandbox")
     findings = machine.json("doctor")["findings"]
