@@ -80,6 +80,21 @@ fn reports_streams_and_released_aliases_are_changes_of_presence() {
 }
 
 #[test]
+fn a_task_brings_its_recipients_presence_if_it_has_a_session() {
+    let hub = TestHub::start();
+    let ann = hub.register("ann");
+    ann.node("worker").report("worker", "idle");
+    let mut events = watch(&ann.login, "types=task,presence");
+
+    ann.agent.send_task("stranger", "first");
+    let id = ann.agent.send_task("worker", "second");
+    let told = events.event_of("presence");
+    assert_eq!((&told["alias"], &told["session"]["queued"]), (&json!("worker"), &json!(1)));
+    ann.login.post(&format!("/api/tasks/{id}/cancel"), json!({})).ok();
+    assert_eq!(events.event_of("presence")["session"]["queued"], 0);
+}
+
+#[test]
 fn nothing_of_another_network_is_told_even_under_the_same_alias() {
     let hub = TestHub::start();
     let (ann, bob) = (hub.register("ann"), hub.register("bob"));

@@ -109,13 +109,15 @@ impl Pending {
         self.tasks.len() + self.agents.len() > MOST_CHANGES
     }
 
-    /// The changed rows as they are now; `None` if there are too many.
+    /// The changed rows as they are now; `None` if there are too many. `with_recipients` adds the
+    /// tasks' agents, whose counts of running and queued tasks change with them.
     pub fn read(
         self,
         db: &Db,
         live: &Live,
         scope: &Scope,
         audit_scope: &AuditScope,
+        with_recipients: bool,
     ) -> Result<Option<Vec<Update>>> {
         let mut updates = Vec::new();
         if let Some(after) = self.audit_after {
@@ -128,15 +130,23 @@ impl Pending {
             let new = rows.into_iter().filter(|row| row.id > after);
             updates.extend(new.map(|row| Update::Audit { row }));
         }
+        let mut agents = self.agents.clone();
         for id in &self.tasks {
             if let Some(task) = db.find_task(scope, id)? {
+                if with_recipients {
+                    agents.insert((task.network_id.clone(), task.to_name.clone()));
+                }
                 updates.push(Update::Task { task: TaskBrief::of(db, task)? });
             }
         }
-        for (network, alias) in self.agents {
-            let agent = AgentKey { network, alias };
+        for key in agents {
+            let has_changed_itself = self.agents.contains(&key);
+            let agent = AgentKey { network: key.0, alias: key.1 };
             let connected = live.connections.directory.has_stream(&agent);
             let mut session = db.session(&scope.narrowed_to(&agent.network), &agent.alias)?;
+            if session.is_none() && !has_changed_itself {
+                continue;
+            }
             note_connections(live, session.as_mut_slice());
             let session = session.map(|row| with_openings(db, row));
             let session = session.transpose()?.map(Box::new);

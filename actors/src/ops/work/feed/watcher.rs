@@ -196,8 +196,10 @@ impl Watcher {
         }
         let (pending, live) = (std::mem::take(&mut self.pending), self.core.live.clone());
         let (scope, audit_scope) = (self.scope.clone(), self.caller.audit_scope()?);
-        let reading =
-            self.core.read(&self.caller, move |db| pending.read(db, &live, &scope, &audit_scope));
+        let with_recipients = self.interests.presence;
+        let reading = self.core.read(&self.caller, move |db| {
+            pending.read(db, &live, &scope, &audit_scope, with_recipients)
+        });
         let Some(updates) = reading.await? else {
             self.resync = Some(Resync::Overflow);
             return Ok(Vec::new());
