@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::output::{self, Output, counts, plain};
 use super::session::{NetworkFlag, Session};
+use super::status::storage;
 use super::{members, prompt, recent_names, table};
 use crate::client::rows::{Network, field, list};
 use crate::saved_login::SavedLogin;
@@ -167,9 +168,11 @@ async fn ls(session: &Session, out: Output) -> Result<()> {
 
 async fn info(session: &Session, flag: &NetworkFlag, out: Output) -> Result<()> {
     let id = session.network_id(flag).await?;
-    let answer = session.hub.get(&["api", "networks", &id]).send().await?;
+    let mut answer = session.hub.get(&["api", "networks", &id]).send().await?;
+    let totals = session.hub.get(&["api", "stats"]).with("network_id", Some(&id));
+    answer["storage"] = totals.send().await?["storage"].take();
     let (network, stats) = (&answer["network"], &answer["stats"]);
-    let text = table::details([
+    let facts = [
         ("Name", plain(&network["network_name"])),
         ("Id", id),
         ("Description", plain(&network["description"])),
@@ -178,8 +181,9 @@ async fn info(session: &Session, flag: &NetworkFlag, out: Output) -> Result<()> 
         ("Nodes", plain(&stats["nodes"])),
         ("Sessions", plain(&stats["sessions"])),
         ("Tasks", counts(&stats["tasks"])),
-    ]);
-    out.show(&answer, text)
+    ];
+    let stored = storage::details(&answer["storage"], true);
+    out.show(&answer, table::details(facts.into_iter().chain(stored)))
 }
 
 fn save_choice(network: Option<&Network>) -> Result<()> {

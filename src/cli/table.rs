@@ -40,12 +40,18 @@ pub fn preview_bytes(out: Output) -> Option<usize> {
 
 /// The start of a row's text, with dots if there is more.
 pub fn preview(row: &Value, field: &str) -> String {
-    let Some(text) = row[field].as_str() else { return plain(&row[field]) };
+    let Some(text) = flat(row, field) else { return plain(&row[field]) };
+    truncate_str(&text, PREVIEW_WIDTH, "...").into_owned()
+}
+
+/// All that a row has of a text, on one line, with dots if the hub has more.
+pub fn flat(row: &Value, field: &str) -> Option<String> {
+    let text = row[field].as_str()?;
     let mut flat = terminal::one_line(&text.split_whitespace().collect::<Vec<_>>().join(" "));
     if !row["shortened"][field].is_null() {
         flat += "...";
     }
-    truncate_str(&flat, PREVIEW_WIDTH, "...").into_owned()
+    Some(flat)
 }
 
 pub fn align(rows: &[Vec<String>]) -> String {

@@ -1,5 +1,7 @@
 //! `anet files`.
 
+pub mod late_answers;
+mod of_task;
 pub mod save;
 pub mod upload;
 
@@ -12,11 +14,12 @@ use anyhow::{Context, Result, ensure};
 use indicatif::HumanBytes;
 use serde_json::{Value, json};
 
+use self::save::Part;
 use super::exit::Exit;
 use super::output::{self, Output, plain};
 use super::session::{NetworkFlag, Session};
 use super::table;
-use crate::client::rows::{StoredFile, Task, field, list};
+use crate::client::rows::{StoredFile, field, list};
 use crate::client::{Hub, PAGE, pages};
 use crate::terminal;
 
@@ -33,7 +36,7 @@ pub struct Args {
 struct Filter {
     #[command(flatten)]
     network: NetworkFlag,
-    /// Only the files of this task and of its answer
+    /// Only the files of this task and of its answers
     #[arg(long, value_name = "TASK_ID", conflicts_with = "limit")]
     task: Option<String>,
     #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
@@ -65,6 +68,9 @@ struct Get {
     /// Of a task, take the files that were sent with it in place of the answer's
     #[arg(long)]
     sent: bool,
+    /// Of a task, take the files of its late answers in place of the answer's
+    #[arg(long, conflicts_with = "sent")]
+    late: bool,
     /// The folder to save them in
     #[arg(long, value_name = "DIR", default_value = ".")]
     save: PathBuf,
@@ -91,7 +97,7 @@ struct Put {
 pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     match command.unwrap_or(Command::List(filter)) {
-        Command::List(Filter { task: Some(id), .. }) => of_task(&session.hub, &id, out).await,
+        Command::List(Filter { task: Some(id), .. }) => of_task::ls(&session.hub, &id, out).await,
         Command::List(filter) => ls(&session, filter, out).await,
         Command::Get(args) => get(&session.hub, args, out).await,
         Command::Put(args) => put(&session, args, out).await,
@@ -117,26 +123,15 @@ async fn ls(session: &Session, filter: Filter, out: Output) -> Result<()> {
     Ok(())
 }
 
-async fn of_task(hub: &Hub, task_id: &str, out: Output) -> Result<()> {
-    let Task { files, result_files, .. } = task(hub, task_id).await?;
-    let answer = json!({"ok": true, "files": files, "result_files": result_files});
-    let rows =
-        [("files", "task"), ("result_files", "answer")].into_iter().flat_map(|(key, part)| {
-            list(&answer, key).iter().map(move |file| [cells(file), vec![part.to_owned()]].concat())
-        });
-    let headings = ["ID", "SIZE", "NAME", "PART OF"];
-    out.show(&answer, table::with_headings(&headings, rows.collect(), "No files."))
-}
-
-async fn task(hub: &Hub, task_id: &str) -> Result<Task> {
-    let request = hub.get(&["api", "tasks", task_id]).with("preview", Some(table::PREVIEW_BYTES));
-    field(&request.send().await?, "task")
-}
-
 async fn get(hub: &Hub, args: Get, out: Output) -> Result<()> {
+    let part = match (args.sent, args.late) {
+        (true, _) => Part::Task,
+        (_, true) => Part::LateAnswer,
+        _ => Part::Answer,
+    };
     let mut files = Vec::new();
     for id in &args.ids {
-        files.extend(look_up(hub, id, args.sent).await?);
+        files.extend(look_up(hub, id, part).await?);
     }
     let names_folder = |path: &&Path| {
         path.to_string_lossy().ends_with('/') || path.symlink_metadata().is_ok_and(|it| it.is_dir())
@@ -170,20 +165,14 @@ async fn get(hub: &Hub, args: Get, out: Output) -> Result<()> {
     all
 }
 
-/// The file with this id, or those of the task with it.
-async fn look_up(hub: &Hub, id: &str, sent: bool) -> Result<Vec<StoredFile>> {
-    let (files, complaint) = if id.starts_with("file_") {
-        let found = hub.get(&["api", "files"]).with("file_id", Some(id)).send().await?;
-        (field(&found, "files")?, format!("there is no file {id}; `anet files` lists the files"))
-    } else {
-        match task(hub, id).await? {
-            task if sent => (task.files, format!("task {id} was sent without files")),
-            Task { status, files, result_files, .. } => {
-                let hint = if files.is_empty() { "" } else { "; --sent fetches the task's own" };
-                (result_files, format!("task {id} ({status}) has no answer with files{hint}"))
-            }
-        }
-    };
+/// The file with this id, or those of a part of the task with it.
+async fn look_up(hub: &Hub, id: &str, part: Part) -> Result<Vec<StoredFile>> {
+    if !id.starts_with("file_") {
+        return of_task::files(hub, id, part).await;
+    }
+    let found = hub.get(&["api", "files"]).with("file_id", Some(id)).send().await?;
+    let files: Vec<_> = field(&found, "files")?;
+    let complaint = format!("there is no file {id}; `anet files` lists the files");
     ensure!(!files.is_empty(), Exit::NotFound.because(complaint));
     Ok(files)
 }

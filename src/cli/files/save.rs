@@ -28,6 +28,7 @@ pub struct Saved {
 pub enum Part {
     Task,
     Answer,
+    LateAnswer,
 }
 
 /// A file, and where those of a task and its answer are saved together, whose it is.
@@ -86,6 +87,7 @@ pub async fn at_path(
         let whose = match part_of {
             Some(Part::Task) => ", sent with the task",
             Some(Part::Answer) => ", from the answer",
+            Some(Part::LateAnswer) => ", from a late answer",
             None => "",
         };
         let (path, size) = (terminal::one_line(&path), HumanBytes(file.size));

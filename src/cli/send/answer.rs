@@ -64,9 +64,28 @@ pub async fn show(
     if let Err(error) = saving {
         output::warn(&format!("{error:#}"));
     }
-    let code = failure.map(|code| format!(" ({code})")).unwrap_or_default();
-    let reason = result.map(|reason| format!(": {reason}")).unwrap_or_default();
-    Err(Exit::TaskFailed.because(format!("task {task_id} {status}{code}{reason}")))
+    Err(Exit::TaskFailed.because(why_unanswered(task_id, &status, failure, result)))
+}
+
+fn why_unanswered(
+    task_id: &str,
+    status: &str,
+    failure: Option<String>,
+    result: Option<String>,
+) -> String {
+    let code = failure.as_ref().map(|code| format!(" ({code})")).unwrap_or_default();
+    // The hub's own results repeat the code, or begin with the status.
+    let reason = result.filter(|result| Some(result) != failure.as_ref()).map(|result| {
+        format!(": {}", result.strip_prefix(&format!("{status}: ")).unwrap_or(&result))
+    });
+    let mut words = format!("task {task_id} {status}{code}{}", reason.unwrap_or_default());
+    if failure.as_deref() == Some("agent_lost") {
+        words += &format!(
+            "; its agent fell silent, but a late answer may still close it. Look with: anet tasks show {}",
+            shell_word(task_id)
+        );
+    }
+    words
 }
 
 async fn print_whole(hub: &Hub, task_id: &str, attached: &AttachedAnswer<'_>) -> Result<()> {

@@ -2,27 +2,25 @@
 
 mod answer;
 mod input;
+mod recipient;
+mod ttl;
 mod unread;
+mod wait;
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
+use self::recipient::PauseNews;
 use super::duration;
 use super::exit::Exit;
 use super::files::{self, save, upload};
 use super::output::{self, Output};
 use super::session::{self, NetworkFlag, Session};
 use crate::client::rows::{Limits, StoredFile, field};
-use crate::client::{self, Backoff, Hub, HubError};
-
-/// Under the read timeouts of common proxies.
-const POLL_SECONDS: u64 = 25;
-
-/// How long `--wait` holds out for a hub that has gone away.
-const LONGEST_OUTAGE: Duration = Duration::from_secs(120);
+use crate::client::{self, Hub, HubError};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("waiting").args(["wait", "save"]).multiple(true))]
@@ -57,8 +55,9 @@ pub struct Args {
     /// Read the context from this file; `-` is standard input
     #[arg(long, value_name = "PATH", conflicts_with = "context")]
     context_file: Option<PathBuf>,
-    /// How long the task may lie unstarted [default: 1h]
-    #[arg(long, value_parser = duration::seconds)]
+    /// Let the task expire unless it starts within this time (90, 10m, 2h, up to 30d). Without
+    /// it, the task waits for as long as its agent is at work or paused
+    #[arg(long, value_parser = ttl::seconds)]
     ttl: Option<u64>,
     /// Send as one of your agents
     #[arg(long, value_name = "ALIAS")]
@@ -107,15 +106,21 @@ impl Args {
 pub async fn run(args: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     let unread = if args.reads_standard_input()? { None } else { Some(unread::Watch::start()) };
-    let sent = send(&session, &args).await?;
+    let (sent, network_id) = send(&session, &args).await?;
     let task_id: String = field(&sent, "message_id")?;
     if let Some(warning) = sent["warning"].as_str() {
         output::warn(warning);
     } else if sent["session_status"] == "offline" {
         output::warn(&format!("{} is offline; the task waits in its inbox", args.alias));
     }
+    let mut news = PauseNews::default();
+    if sent["session_status"] == "blocked"
+        && let Some(words) = news.look(&session.hub, &args.alias, network_id.as_deref()).await
+    {
+        output::note(&words);
+    }
     let shown = if args.wait || args.save.is_some() {
-        show_answer(&session.hub, &task_id, &args, out).await
+        show_answer(&session.hub, &task_id, &args, news, out).await
     } else {
         out.show(&sent, task_id)
     };
@@ -125,8 +130,8 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     shown
 }
 
-/// Checks all that it can before the first upload.
-async fn send(session: &Session, args: &Args) -> Result<Value> {
+/// Checks all that it can before the first upload. Gives the hub's answer, and the network.
+async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)> {
     let hub = &session.hub;
     let (words, with_input) = args.words();
     let file_count = args.file.len() + args.file_id.len();
@@ -170,40 +175,24 @@ async fn send(session: &Session, args: &Args) -> Result<Value> {
         Err(error @ HubError::Refused { status: Some(413), .. }) => {
             Err(error).context("the text is too large for one request, so send it with --file")
         }
-        sent => Ok(sent?),
+        sent => Ok((sent?, network_id)),
     }
 }
 
-async fn show_answer(hub: &Hub, task_id: &str, args: &Args, out: Output) -> Result<()> {
+async fn show_answer(
+    hub: &Hub,
+    task_id: &str,
+    args: &Args,
+    news: PauseNews,
+    out: Output,
+) -> Result<()> {
     let limit = args.timeout.map_or(Duration::MAX, Duration::from_secs);
-    let Ok(answer) = tokio::time::timeout(limit, wait(hub, task_id, &args.alias)).await else {
+    let waiting = wait::until_closed(hub, task_id, &args.alias, news);
+    let Ok(answer) = tokio::time::timeout(limit, waiting).await else {
         return Err(Exit::TimedOut.because(format!(
             "no answer within {limit:?}; the task goes on: anet tasks show {task_id}"
         )));
     };
     let finished = answer.with_context(|| format!("lost sight of task {task_id}"))?;
     answer::show(hub, task_id, finished, args.save.as_deref(), args.force, out).await
-}
-
-async fn wait(hub: &Hub, task_id: &str, alias: &str) -> Result<Value> {
-    let progress = output::progress(&format!("Waiting for {alias} on task {task_id}"));
-    let mut outage: Option<(Instant, Backoff)> = None;
-    loop {
-        let request = hub.get(&["api", "tasks", task_id, "wait"]);
-        match request.with("timeout_seconds", Some(POLL_SECONDS)).send().await {
-            Ok(answer) if answer["timed_out"] != true => return Ok(answer),
-            Ok(answer) => {
-                outage = None;
-                progress.set_message(format!("[{}]", output::plain(&answer["task"]["status"])));
-            }
-            Err(error) => {
-                let (since, backoff) = outage.get_or_insert((Instant::now(), Backoff::default()));
-                if !error.is_transient() || since.elapsed() > LONGEST_OUTAGE {
-                    return Err(error.into());
-                }
-                progress.set_message("[the hub is away]");
-                tokio::time::sleep(backoff.next_pause()).await;
-            }
-        }
-    }
 }

@@ -1,5 +1,7 @@
 //! `anet status`.
 
+pub mod pause;
+pub mod storage;
 mod watch;
 
 use anyhow::Result;
@@ -56,6 +58,7 @@ async fn fetch(hub: &Hub, network_id: Option<&str>, out: Output) -> Result<Value
         "tasks": stats["tasks"],
         "running": running["tasks"],
         "cost": stats["cost"],
+        "storage": stats["storage"],
     }))
 }
 
@@ -89,27 +92,44 @@ fn describe(status: &Value, networks: &[Network]) -> String {
             )
         }));
     }
+    summary.extend(storage::details(&status["storage"], !all_networks));
 
     let mut sessions: Vec<_> = list(status, "sessions").iter().collect();
     sessions.sort_by_key(|row| (row["network_id"].as_str(), row["alias"].as_str()));
-    let rows = sessions.into_iter().map(|row| {
+    let rows = sessions.iter().map(|row| {
         let spent = (list(cost, "by_agent").iter()).find(|agent| {
             agent["alias"] == row["alias"] && agent["network_id"] == row["network_id"]
         });
-        let mut cells =
-            ["alias", "status", "connected", "agent"].map(|key| plain(&row[key])).to_vec();
+        let mut cells = ["alias", "status", "workers", "running", "queued", "connected", "agent"]
+            .map(|key| plain(&row[key]))
+            .to_vec();
         cells.push(dollars(spent.map_or(&Value::Null, |agent| &agent["cost_usd"])));
         cells.push(plain(&row["last_seen_at"]));
         cells.extend(all_networks.then(|| network_name(&row["network_id"], networks)));
         cells.push(current_work(row, list(status, "running")));
         cells
     });
-    let mut headings = vec!["AGENT", "STATUS", "CONNECTED", "RUNTIME", "COST", "LAST SEEN (UTC)"];
+    let mut headings = vec![
+        "AGENT",
+        "STATUS",
+        "WORKERS",
+        "RUNNING",
+        "QUEUED",
+        "CONNECTED",
+        "RUNTIME",
+        "COST",
+        "LAST SEEN (UTC)",
+    ];
     headings.extend(all_networks.then_some("NETWORK"));
     headings.push("TASK");
     let none = "No agents yet. Add one with `anet node create NAME` or `anet connect NAME`.";
     let agents = table::with_headings(&headings, rows.collect(), none);
-    format!("{}\n\n{agents}", table::details(summary))
+    let pauses = sessions.iter().filter_map(|row| {
+        let network = all_networks.then(|| network_name(&row["network_id"], networks));
+        let place = network.map(|name| format!("In {name}, ")).unwrap_or_default();
+        Some(format!("\n{place}{}", pause::describe(row)?))
+    });
+    format!("{}\n\n{agents}\n{}", table::details(summary), pauses.collect::<String>())
 }
 
 /// An agent reports either a task's id or words of its own.

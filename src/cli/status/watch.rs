@@ -58,7 +58,7 @@ async fn read_again(
         return Ok(());
     }
     let mut stats = hub.get(&["api", "stats"]).with("network_id", network_id).send().await?;
-    for total in ["tasks", "cost"] {
+    for total in ["tasks", "cost", "storage"] {
         status[total] = stats[total].take();
     }
     Ok(())

@@ -9,6 +9,7 @@ mod node_delivery;
 mod node_faults;
 mod node_files;
 mod node_setup;
+mod pools;
 mod relay;
 mod remote;
 mod shell;

@@ -125,3 +125,22 @@ fn watch_shows_agents_and_tasks_as_they_come() {
     shell.send("newcomer", "hello");
     watching.prints("1 delivered");
 }
+
+#[test]
+fn a_time_to_live_is_sent_only_if_given_and_an_expiry_says_why() {
+    let hub = TestHub::with_config("[agents]\ndefault_ttl_seconds = 1");
+    let shell = Shell::admin(&hub);
+    let why = "nobody started the task within its default time to live of 1 seconds";
+    shell.run("send absent try --wait").fails(6, &format!(" expired: {why}"));
+    let id = text(&shell.json("tasks")["tasks"][0]["task_id"]);
+    assert!(shell.ok(&format!("tasks show {id}")).contains(why));
+
+    for (ttl, hours) in [("30d", 720), ("1d12h", 36), ("2h", 2)] {
+        let task = shell.task(shell.ok(&format!("send absent try --ttl {ttl}")).trim());
+        let at = |field| text(&task[field]).parse::<jiff::civil::DateTime>().unwrap();
+        assert_eq!(at("expires_at").duration_since(at("created_at")).as_hours(), hours);
+    }
+    for ttl in ["31d", "2592001", "0", "1mo", "soon"] {
+        shell.run(&format!("send absent try --ttl {ttl}")).fails(2, "1 second to 30 days");
+    }
+}
