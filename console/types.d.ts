@@ -55,11 +55,16 @@ export interface Session {
   alias: string;
   status: string;
   connected: boolean;
+  workers: number;
+  running: number;
+  queued: number;
+  paused?: { workers: number; reason: string };
   task: string | null;
+  output: string | null;
   progress: number | null;
   agent: string | null;
   hostname: string | null;
-  shortened?: { task?: Shortening };
+  shortened?: { task?: Shortening; output?: Shortening };
   updated_at: string;
 }
 
@@ -93,14 +98,22 @@ export interface Task extends TaskFacts {
   shortened?: { content?: Shortening };
   from_username: string | null;
   max_attempts: number;
+  late_answers?: number;
   expires_at: string | null;
 }
 
 export interface TaskEvent {
+  id: number;
   to_status: string;
   actor: string;
   detail: string | null;
-  shortened?: { detail?: Shortening };
+  worker?: string;
+  claim_id?: string;
+  cost_usd?: number;
+  /** An answer that closed nothing. */
+  answer?: string;
+  files?: Attachment[];
+  shortened?: { detail?: Shortening; answer?: Shortening };
   created_at: string;
 }
 

@@ -1,14 +1,14 @@
-// The overview's list of agents, with their presence and present work.
+// The overview's list of agents, with their presence, load and present work.
 
 import { get, getAll } from "../lib/api.js";
-import { h } from "../lib/dom.js";
-import { time } from "../lib/format.js";
+import { fill, h } from "../lib/dom.js";
+import { counted, number, time } from "../lib/format.js";
 import { holds } from "../lib/rights.js";
 import { href } from "../lib/route.js";
 import { paced, sync } from "../lib/sync.js";
 import { longList } from "../ui/long-list.js";
 import { card, emptyState, muted, statusBadge, twoLines } from "../ui/widgets.js";
-import { PREVIEW, brief, excerpt, taskLink } from "./task-table.js";
+import { PREVIEW, brief, excerpt, shorteningNote, taskLink } from "./task-table.js";
 
 /** @import { Change, Session, Task, TaskBrief, View } from "../types.js" */
 /** @import { Column } from "../ui/table.js" */
@@ -18,6 +18,9 @@ import { PREVIEW, brief, excerpt, taskLink } from "./task-table.js";
 const ORDER = ["error", "blocked", "waiting_input", "working", "idle", "offline"];
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 const TASK_ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+
+/** @param {Agent} agent */
+const urgency = ({ status, paused }) => ORDER.indexOf(paused ? "blocked" : status);
 
 /** @param {Agent} agent */
 function presentWork({ work, task, status, progress, shortened }) {
@@ -35,6 +38,26 @@ function presentWork({ work, task, status, progress, shortened }) {
 }
 
 /** @param {Agent} agent */
+function whyPaused({ status, workers, paused, output, shortened }) {
+  if (!paused && status !== "blocked") return null;
+  const [reason, shortening] = paused ? [paused.reason] : [output, shortened?.output];
+  const share = paused && `${number(paused.workers)} of ${counted(workers, "worker")} paused`;
+  const state = status === "blocked" ? paused && "Paused" : share;
+  const words = [state, reason].filter(Boolean).join(": ");
+  return (
+    words && [h("p", "reason warn small", words, shortening && "…"), shorteningNote(shortening)]
+  );
+}
+
+/** @param {Agent[]} agents */
+function load(agents) {
+  /** @param {"workers" | "running" | "queued"} count */
+  const sum = (count) => agents.reduce((total, agent) => total + agent[count], 0);
+  const [running, queued] = [number(sum("running")), number(sum("queued"))];
+  return `${counted(sum("workers"), "worker")} · ${running} running · ${queued} queued`;
+}
+
+/** @param {Agent} agent */
 function nameAndHost({ alias, agent, hostname }) {
   const link = h("a", { href: href("tasks", { to_name: alias }), title: alias }, alias);
   return twoLines(link, [agent, hostname].filter(Boolean).join(" · "));
@@ -44,7 +67,15 @@ function nameAndHost({ alias, agent, hostname }) {
 const COLUMNS = [
   { title: "Agent", kind: "name", cell: nameAndHost },
   { title: "Status", cell: (agent) => statusBadge(agent.status) },
-  { title: "Current work", kind: "main", cell: presentWork },
+  {
+    title: "Current work",
+    kind: "main",
+    cell: (agent) => [
+      presentWork(agent),
+      whyPaused(agent),
+      h("div", "load muted small", load([agent])),
+    ],
+  },
   {
     title: "Seen",
     kind: "end",
@@ -77,15 +108,17 @@ export function agentsCard(view, onChange) {
         : emptyState("agent", "No agents yet", "Ask a member of this network to connect one."),
   });
 
+  const totals = muted("");
   const draw = paced(150, view.signal, () => {
     const work = new Map([...running.values()].map((task) => [task.to_name, task]));
     for (const [alias, agent] of agents) {
       if (agent.work !== work.get(alias)) agents.set(alias, { ...agent, work: work.get(alias) });
     }
     const sorted = [...agents.values()].sort(
-      (a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status) || byName(a.alias, b.alias),
+      (a, b) => urgency(a) - urgency(b) || byName(a.alias, b.alias),
     );
     list.show(sorted);
+    fill(totals, sorted.length > 1 && load(sorted));
     onChange(sorted);
   });
 
@@ -117,5 +150,5 @@ export function agentsCard(view, onChange) {
     interval: 10_000,
     keepAs: "agents",
   });
-  return card("Agents", list.search, list.body);
+  return card("Agents", [totals, list.search], list.body);
 }

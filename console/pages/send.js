@@ -45,11 +45,14 @@ function sendDialog(view) {
   const patience = select(
     "ttl_seconds",
     [
+      ["", "No set time"],
       ["300", "5 minutes"],
       ["3600", "1 hour"],
       ["86400", "24 hours"],
+      ["604800", "7 days"],
+      ["2592000", "30 days"],
     ],
-    "3600",
+    "",
   );
   const element = formDialog({
     title: "Send a task",
@@ -69,6 +72,8 @@ function sendDialog(view) {
         const values = {
           ...valuesOf(/** @type {HTMLFormElement} */ (priority.form)),
           task: text.value(),
+          // Without one, the task waits for as long as its agent is at work or paused.
+          ttl_seconds: patience.value || undefined,
         };
         return send("POST", "api/task", { ...values, files, idempotency_key, network_id });
       });

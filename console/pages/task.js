@@ -1,6 +1,6 @@
-// One task: its texts, facts, timeline and child tasks.
+// One task: its texts, late answers, facts, timeline and child tasks.
 
-import { get, path } from "../lib/api.js";
+import { get, getAll, path } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
 import { duration, fullTime, label, money, number, parseTime, time } from "../lib/format.js";
 import { canSend, holds } from "../lib/rights.js";
@@ -59,8 +59,84 @@ function childrenCard({ task, children, next_before }) {
   return card("Child tasks", null, list.element, Boolean(next_before) && more);
 }
 
-/** @param {Task} task */
-function details(task) {
+/** @param {TaskEvent} event */
+const isLateAnswer = (event) => event.answer !== undefined;
+
+/**
+ * The worker that took the task in the run that `event` belongs to.
+ * @param {TaskEvent} event
+ * @param {TaskEvent[]} events
+ */
+const workerOf = ({ worker, claim_id }, events) =>
+  worker ?? (claim_id && events.find((it) => it.claim_id === claim_id && it.worker)?.worker);
+
+/**
+ * The worker that took the task since it was last delivered.
+ * @param {TaskEvent[]} events
+ */
+const lastWorker = (events) =>
+  events.findLast((it) => it.worker || (it.to_status === "delivered" && !isLateAnswer(it)))?.worker;
+
+/**
+ * @param {TaskEvent} event
+ * @param {TaskEvent[]} events
+ */
+function runNote(event, events) {
+  const worker = workerOf(event, events);
+  // An agent without claims often calls its one worker by its own name.
+  const named = worker !== event.actor && worker && ["Worker ", h("bdi", {}, worker)];
+  const cost = event.cost_usd !== undefined && `Cost ${money(event.cost_usd)}`;
+  return (named || cost) && h("p", "muted small", named, named && cost && " · ", cost);
+}
+
+/** A task's late answers, each drawn once, so that a reader keeps their place. */
+function lateAnswers() {
+  const element = h("div", { class: "stack", hidden: true });
+  /** @type {TaskEvent[]} Oldest first. */
+  let whole = [];
+
+  /**
+   * A detail has only the last events, and shortens their answers if they are long together.
+   * @param {TaskDetail} detail
+   */
+  async function fetch({ task: { task_id, network_id, late_answers = 0 }, events }) {
+    if (whole.length >= late_answers) return;
+    let found = events.filter((it) => isLateAnswer(it) && !it.shortened?.answer);
+    if (found.length < late_answers) {
+      const all = await getAll("api/task_events", "events", { task_id, network_id, limit: 500 });
+      found = all.filter(isLateAnswer).reverse();
+    }
+    if (found.length > whole.length) whole = found;
+  }
+
+  /** @param {TaskEvent[]} events */
+  function show(events) {
+    element.hidden = whole.length === 0;
+    for (const event of whole.slice(element.childElementCount)) {
+      const title = `Late answer ${element.childElementCount + 1}`;
+      const author = muted([`by ${event.actor}, `, time(event.created_at)]);
+      const about = h(
+        "div",
+        "padded",
+        h("p", "muted small", "It did not close the task."),
+        runNote(event, events),
+      );
+      element.append(
+        card(
+          title,
+          author,
+          about,
+          longText(title, event.answer ?? ""),
+          fileList(event.files ?? []),
+        ),
+      );
+    }
+  }
+  return { element, fetch, show };
+}
+
+/** @param {TaskDetail} detail */
+function details({ task, events }) {
   /** @param {string | null} at */
   const when = (at) => at && fullTime(parseTime(at));
   /** @param {"from_name" | "to_name"} side */
@@ -68,6 +144,7 @@ function details(task) {
   return facts([
     ["From", [party("from_name"), task.from_username && muted(` (${task.from_username})`)]],
     ["To", party("to_name")],
+    ["Worker", lastWorker(events)],
     ["Priority", label(task.priority)],
     ["Cost", task.cost_usd === null ? muted("None reported") : money(task.cost_usd)],
     ["Failure", task.failure && h("code", {}, task.failure)],
@@ -82,20 +159,29 @@ function details(task) {
   ]);
 }
 
-/** @param {TaskEvent} event */
-const step = ({ to_status, actor, detail, shortened, created_at }) =>
-  h(
+/**
+ * @param {TaskEvent} event
+ * @param {TaskEvent[]} events
+ */
+function step(event, events) {
+  const { to_status, actor, detail, shortened, created_at } = event;
+  const [title, tone] = isLateAnswer(event)
+    ? ["Late answer", "plain"]
+    : [label(to_status), toneOf(to_status)];
+  return h(
     "li",
-    toneOf(to_status),
+    tone,
     h(
       "div",
       "row",
-      h("span", "grow", h("b", {}, label(to_status)), muted(` by ${actor}`)),
+      h("span", "grow", h("b", {}, title), muted(` by ${actor}`)),
       h("span", "muted small", time(created_at)),
     ),
     detail && h("p", "muted small", detail, shortened?.detail && "…"),
     shorteningNote(shortened?.detail),
+    runNote(event, events),
   );
+}
 
 /**
  * @param {View} view
@@ -110,7 +196,16 @@ export function taskPage(view, id) {
   ];
   const [request, context, result] = [textCard("Request"), textCard("Context"), textCard("Result")];
   const [below, aside] = [h("div"), h("div", "stack")];
-  const texts = h("div", "stack", request.element, context.element, result.element, below);
+  const late = lateAnswers();
+  const texts = h(
+    "div",
+    "stack",
+    request.element,
+    context.element,
+    result.element,
+    late.element,
+    below,
+  );
   const layout = h("div", "split top", texts, aside);
   /** @type {{ alias: string, user_id: string }[] | undefined} */
   let owners;
@@ -141,10 +236,19 @@ export function taskPage(view, id) {
     request.show(task.content, task.files);
     context.show(task.context);
     result.show(task.result, task.result_files, whyNoResult(task));
+    late.show(events);
     below.hidden = children.length === 0;
     keepingFocus(below, () => fill(below, !below.hidden && childrenCard(detail)));
-    const timeline = card("Timeline", null, h("ol", "timeline", events.map(step)));
-    keepingFocus(aside, () => fill(aside, card("Details", null, details(task)), timeline));
+    const timeline = card(
+      "Timeline",
+      null,
+      h(
+        "ol",
+        "timeline",
+        events.map((it) => step(it, events)),
+      ),
+    );
+    keepingFocus(aside, () => fill(aside, card("Details", null, details(detail)), timeline));
     if (layout.parentNode !== body) fill(body, layout);
   }
 
@@ -153,7 +257,9 @@ export function taskPage(view, id) {
       // A member may steer the tasks of their own agents.
       if (network.member_role === "member")
         owners ??= (await get(path`api/networks/${network.network_id}/aliases`)).aliases;
-      return get(path`api/tasks/${id}`, { preview: PREVIEW });
+      const detail = await get(path`api/tasks/${id}`, { preview: PREVIEW });
+      await late.fetch(detail);
+      return detail;
     },
     show,
     apply: (change) =>

@@ -54,17 +54,17 @@ test("the overview follows presence, current work, outcomes, spend and flows", a
   await page.clock.install();
   await open(page, ann);
   const [boss, worker] = [await agent(hub, ann, "boss"), await agent(hub, ann, "worker")];
-  await expect(row(page, "worker")).toContainText("Idle");
+  await expect(row(page, /^worker/)).toContainText("Idle");
   const stream = await fetch(`${hub.url}/events/worker`, {
     headers: { Authorization: `Bearer ${worker.token}` },
   });
-  await expect(row(page, "worker")).toContainText("Connected");
+  await expect(row(page, /^worker/)).toContainText("Connected");
   await stream.body.cancel();
-  await expect(row(page, "worker")).not.toContainText("Connected");
+  await expect(row(page, /^worker/)).not.toContainText("Connected");
 
   const id = await boss.send("worker", "Count the files");
   await worker.start(id);
-  await expect(row(page, "worker")).toContainText(/Working\s*Count the files/);
+  await expect(row(page, /^worker/)).toContainText(/Working\s*Count the files/);
   await worker.reply("boss", id, "No such folder.", { status: "failed", cost_usd: 1.5 });
   await expect(link(page, "Count the files")).toBeHidden();
   await page.clock.runFor(15_000);

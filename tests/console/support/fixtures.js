@@ -110,6 +110,16 @@ export async function agent(hub, user, alias, details = {}) {
     report,
     send: async (to, task, more) => (await call("send_task", { alias: to, task, ...more })).task_id,
     start: (task, more) => report("working", { task, ...more }),
+    claim: async (worker) => (await call("claim_task", { alias, worker })).claim_id,
+    /** Holds a stream until the hub is killed. */
+    async listen() {
+      const headers = { Authorization: `Bearer ${token}` };
+      (await fetch(`${hub.url}/events/${alias}`, { headers })).text().catch(() => {});
+    },
+    async replyLate(to, id, text, more) {
+      const reply = { alias: to, in_reply_to: id, text, ...more };
+      expect(await hub.tool(token, "send_reply", reply)).toMatchObject({ ok: false, kept: true });
+    },
     reply: (to, id, text, more) =>
       call("send_reply", { alias: to, in_reply_to: id, text, ...more }),
   };

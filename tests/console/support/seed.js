@@ -72,10 +72,16 @@ export async function seedTeam(hub, admin) {
     parent_task_id: parent,
     files: [await upload(hub, planner.token, "changes.diff", diff)],
   });
-  await reviewer.start(review);
+  const claim_id = await reviewer.claim("build-02/a41f/1");
   await reviewer.reply("planner", review, "Two small findings, both fixed.", {
+    claim_id,
     cost_usd: 0.0412,
     files: [await upload(hub, reviewer.token, "findings.md", "Two findings.")],
+  });
+  await reviewer.replyLate("planner", review, "One more finding: the retry has no backoff.", {
+    claim_id,
+    cost_usd: 0.008,
+    files: [await upload(hub, reviewer.token, "backoff.diff", "+ backoff")],
   });
   await reviewer.report("idle");
   await coder.start(
@@ -87,14 +93,13 @@ export async function seedTeam(hub, admin) {
   await planner.send("tester", "Run the full suite on the release branch", {
     parent_task_id: parent,
   });
-  await tester.report("blocked", { task: "Waiting for a free runner" });
   await translator.report("offline");
-  for (const alias of ["planner", "coder", "reviewer", "tester"]) {
-    const stream = await fetch(`${hub.url}/events/${alias}`, {
-      headers: { Authorization: `Bearer ${team[alias].token}` },
-    });
-    stream.text().catch(() => {}); // It stays open until the hub is killed.
-  }
+  for (const member of [planner, coder, reviewer, tester]) await member.listen();
+  await tester.report("blocked", {
+    runner: "ci",
+    concurrency: 4,
+    output: "usage limit reached; it resets at 15:00 UTC",
+  });
 
   const [ann, bob] = [await hub.register("ann"), await hub.register("bob")];
   await addMember(hub, admin, ann, "member");
