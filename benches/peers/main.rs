@@ -6,6 +6,7 @@
 
 mod agents;
 mod browsing;
+mod claims;
 mod http;
 mod hub;
 mod jetstream;
@@ -13,6 +14,7 @@ mod large;
 mod latency;
 mod load;
 mod neighbours;
+mod pool;
 mod process;
 mod redis;
 mod soak;
@@ -21,7 +23,7 @@ mod streams;
 mod tally;
 mod throughput;
 
-const SCENARIOS: [&str; 13] = [
+const SCENARIOS: [&str; 15] = [
     "send",
     "redis",
     "release",
@@ -29,6 +31,8 @@ const SCENARIOS: [&str; 13] = [
     "text",
     "ping",
     "trips",
+    "claims",
+    "pool",
     "streams",
     "reconnect",
     "stored",
@@ -69,6 +73,8 @@ fn main() {
                 "text" => large::texts().await,
                 "ping" => throughput::ping().await,
                 "trips" => throughput::round_trips().await,
+                "claims" => claims::run().await,
+                "pool" => pool::run().await,
                 "streams" => streams::memory().await,
                 "reconnect" => streams::reconnect().await,
                 "stored" => stored::run().await,

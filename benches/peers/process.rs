@@ -67,11 +67,14 @@ impl Usage {
 pub struct Server(Child);
 
 impl Server {
+    pub fn spawn(command: &mut Command) -> Self {
+        let child = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn();
+        Self(child.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}")))
+    }
+
     /// Returns once `port` accepts connections.
     pub fn start(command: &mut Command, port: u16) -> Self {
-        let child = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn();
-        let server =
-            Self(child.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}")));
+        let server = Self::spawn(command);
         let started = Instant::now();
         while TcpStream::connect(("127.0.0.1", port)).is_err() {
             assert!(started.elapsed() < Duration::from_secs(120), "{command:?} does not listen");
