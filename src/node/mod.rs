@@ -3,8 +3,11 @@
 mod assignment;
 pub mod config;
 mod delivery;
+pub mod environment;
+mod executable;
 pub mod folder;
 mod journal;
+pub mod keeper;
 pub mod launch;
 mod link;
 pub mod log;
@@ -24,6 +27,8 @@ pub mod share;
 mod shift;
 mod spend;
 mod task_folder;
+pub mod trial;
 mod worker;
+mod wrapper;
 
 pub use worker::serve;
