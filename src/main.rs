@@ -7,6 +7,7 @@ mod files;
 mod http;
 mod node;
 mod saved_login;
+mod signals;
 mod terminal;
 
 use node::keeper;

@@ -3,11 +3,13 @@
 use std::os::unix::process::CommandExt;
 use std::process::{self, Command};
 use std::time::Duration;
-use std::{fs, io, thread};
+use std::{io, thread};
 
 use futures_util::stream::{self, Stream, StreamExt};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc;
+
+use crate::signals::is_ignored;
 
 const TIME_TO_TIDY: Duration = Duration::from_secs(10);
 
@@ -19,7 +21,7 @@ impl Interrupt {
         let mut caught = Vec::new();
         for kind in [SignalKind::interrupt(), SignalKind::terminate()] {
             let number = kind.as_raw_value();
-            if !is_ignored(number) {
+            if !is_ignored(kind) {
                 let mut signals = signal(kind)?;
                 let arrivals = stream::poll_fn(move |context| signals.poll_recv(context));
                 caught.push(arrivals.map(move |()| number));
@@ -56,12 +58,4 @@ async fn watch(mut signals: impl Stream<Item = i32> + Unpin, tell: mpsc::Sender<
     // A shell leaves a loop only if we die of the signal, and exec is the safe way to reset it.
     let _ = Command::new("/bin/sh").args(["-c", &format!("kill -{number} $$")]).exec();
     process::exit(128 + number);
-}
-
-/// A script's background jobs ignore Ctrl-C. Only Linux tells us so.
-fn is_ignored(number: i32) -> bool {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    let mask = mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
-    mask.is_some_and(|mask| mask & (1 << (number - 1)) != 0)
 }

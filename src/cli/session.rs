@@ -19,7 +19,7 @@ pub struct NetworkFlag {
 }
 
 impl NetworkFlag {
-    fn named(&self) -> Option<String> {
+    pub fn named(&self) -> Option<String> {
         self.network.clone().or(variable("ANET_NETWORK_ID"))
     }
 }

@@ -119,6 +119,7 @@ fn advice_in_commands(code: &str) -> Option<&'static str> {
             "`anet network ls` lists your networks, and `anet network use` chooses one."
         }
         "task_not_found" => "`anet tasks` lists the tasks.",
+        "question_open" => "Wait until the task's open question has ended.",
         "file_not_found" => "`anet files` lists the files.",
         _ => return None,
     })

@@ -1,12 +1,12 @@
 //! What the node's signals ask of it.
 
 use std::fs;
-use std::process::Command;
 
 use anyhow::Result;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use super::folder::Folder;
+use crate::signals::is_ignored;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Order {
@@ -30,7 +30,9 @@ impl<'node> Orders<'node> {
             folder,
             interrupt: signal(SignalKind::interrupt())?,
             terminate: signal(SignalKind::terminate())?,
-            hangup: (!is_hangup_ignored()).then(|| signal(SignalKind::hangup())).transpose()?,
+            hangup: (!is_ignored(SignalKind::hangup()))
+                .then(|| signal(SignalKind::hangup()))
+                .transpose()?,
         })
     }
 
@@ -45,12 +47,4 @@ impl<'node> Orders<'node> {
             Some(()) = hangup => Order::Stop,
         }
     }
-}
-
-/// As under `nohup`. A child inherits that, and asking one needs no unsafe code.
-fn is_hangup_ignored() -> bool {
-    Command::new("/bin/sh")
-        .args(["-c", "kill -HUP $$"])
-        .status()
-        .is_ok_and(|status| status.success())
 }

@@ -19,7 +19,7 @@ word_enum!(
 word_enum!(Standing { Held, Lost, Withdrawn });
 
 // The events of a task that change no status.
-word_enum!(EventKind { LateAnswer, Question, Answer, Unanswered });
+word_enum!(EventKind { LateAnswer, Question, Answer, Unanswered, Continued });
 
 /// The failure of a task whose worker fell silent.
 pub const AGENT_LOST: &str = "agent_lost";

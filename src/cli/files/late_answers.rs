@@ -8,7 +8,7 @@ use crate::client::{Hub, PAGE};
 
 /// The events of a task's detail that hold one, oldest first.
 pub fn of(detail: &Value) -> impl Iterator<Item = &Value> {
-    list(detail, "events").iter().filter(|event| event["answer"].is_string())
+    list(detail, "events").iter().filter(|event| event["kind"] == "late_answer")
 }
 
 pub fn files(detail: &Value) -> Result<Vec<StoredFile>> {

@@ -1,4 +1,4 @@
-//! A task's text and context, read from standard input or a file.
+//! A task's text, its context, a question or an answer, read from standard input or a file.
 
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
@@ -17,11 +17,11 @@ const COUNTED_BYTES: usize = 64 << 20;
 const ADVICE: &str = "send it as a file with --file";
 
 /// `words`, then a blank line and standard input if `with_input`.
-pub fn task(words: String, with_input: bool, limits: Limits) -> Result<String> {
+pub fn text(what: &str, words: String, with_input: bool, limits: Limits) -> Result<String> {
     let mut text = words;
     if with_input {
         if io::stdin().is_terminal() {
-            output::note("Type the task, then press Ctrl-D.");
+            output::note(&format!("Type the {what}, then press Ctrl-D."));
         }
         let input = read(io::stdin(), "standard input", limits)?;
         if text.is_empty() {
@@ -30,11 +30,13 @@ pub fn task(words: String, with_input: bool, limits: Limits) -> Result<String> {
             output::warn("standard input is empty, so only the words are sent");
         } else {
             text = format!("{text}\n\n{input}");
-            check_length(&text, "the task with standard input", limits)?;
+            check_length(&text, &format!("the {what} with standard input"), limits)?;
         }
     }
     if text.trim().is_empty() {
-        return Err(Exit::Usage.because("the task is empty; give its text, or pipe it in"));
+        return Err(
+            Exit::Usage.because(format!("the {what} is empty; give its text, or pipe it in"))
+        );
     }
     Ok(text)
 }

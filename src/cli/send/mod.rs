@@ -1,7 +1,8 @@
 //! `anet send`.
 
 mod answer;
-mod input;
+pub(super) mod input;
+mod question;
 mod recipient;
 mod ttl;
 mod unread;
@@ -59,6 +60,12 @@ pub struct Args {
     /// it, the task waits for as long as its agent is at work or paused
     #[arg(long, value_parser = ttl::seconds)]
     ttl: Option<u64>,
+    /// Continue the conversation of the tasks that were sent with this name
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    thread: Option<String>,
+    /// Follow up on this task, in its thread
+    #[arg(long = "continue", value_name = "TASK_ID", conflicts_with = "thread", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    continues: Option<String>,
     /// Send as one of your agents
     #[arg(long, value_name = "ALIAS")]
     from: Option<String>,
@@ -139,11 +146,22 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
     let only_words = !with_input && args.context_file.is_none() && file_count == 0;
     let limits = if only_words { Limits::DEFAULT } else { hub.limits().await? };
     upload::check_count(file_count, limits)?;
-    let task = input::task(words, with_input, limits)?;
+    let task = input::text("task", words, with_input, limits)?;
     let context =
         args.context_file.as_ref().map(|path| input::context(path, limits)).transpose()?;
     let sources = upload::open_all(&args.file, limits)?;
-    let network_id = session.scope_for_work(&args.network).await?;
+    let network_id = match &args.continues {
+        // To the hub, a mistyped id would be the name of a new thread.
+        Some(id) => {
+            let earlier = hub.get(&["api", "tasks", id, "wait"]).with("timeout_seconds", Some(0));
+            let earlier = earlier.with(
+                "network_id",
+                args.network.named().and(session.scope_for_work(&args.network).await?),
+            );
+            Some(field(&earlier.send().await?["task"], "network_id")?)
+        }
+        None => session.scope_for_work(&args.network).await?,
+    };
     if let Some(folder) = &args.save {
         save::prepare(folder)?;
     }
@@ -159,6 +177,7 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
             "priority": args.priority,
             "context": context.as_ref().or(args.context.as_ref()),
             "ttl_seconds": args.ttl,
+            "thread_id": args.thread.as_ref().or(args.continues.as_ref()),
             "from": args.from,
             "parent_task_id": args.parent.clone().or(session::variable("ANET_TASK_ID")),
             "max_attempts": args.max_attempts,
@@ -187,7 +206,7 @@ async fn show_answer(
     out: Output,
 ) -> Result<()> {
     let limit = args.timeout.map_or(Duration::MAX, Duration::from_secs);
-    let waiting = wait::until_closed(hub, task_id, &args.alias, news);
+    let waiting = wait::until_closed(hub, task_id, &args.alias, news, out);
     let Ok(answer) = tokio::time::timeout(limit, waiting).await else {
         return Err(Exit::TimedOut.because(format!(
             "no answer within {limit:?}; the task goes on: anet tasks show {task_id}"

@@ -1,12 +1,13 @@
-//! Waits for a task to close, through pauses of its agent and outages of the hub.
+//! Waits for a task to close, through its questions, pauses of its agent and outages of the hub.
 
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use serde_json::{Value, json};
 
+use super::question::Questions;
 use super::recipient::PauseNews;
-use crate::cli::output;
+use crate::cli::output::{self, Output};
 use crate::client::{Backoff, Hub, HubError};
 
 /// Polls start short, since a provider that refuses an agent does so at the start of a task.
@@ -25,12 +26,26 @@ pub async fn until_closed(
     task_id: &str,
     alias: &str,
     mut news: PauseNews,
+    out: Output,
 ) -> Result<Value> {
     let progress = output::progress(&format!("Waiting for {alias} on task {task_id}"));
     let mut outage: Option<(Instant, Backoff)> = None;
     let mut seconds = FIRST_POLL_SECONDS;
+    let mut questions = Questions::new(hub, task_id, progress.clone(), out);
     loop {
-        match poll(hub, task_id, seconds).await {
+        let mut polled = tokio::select! {
+            polled = poll(hub, task_id, seconds, questions.seen) => polled,
+            line = questions.next_line() => {
+                questions.answer(&line).await;
+                continue;
+            }
+        };
+        if let Ok(answer) = &polled
+            && let Err(error) = questions.follow(&answer["task"]).await
+        {
+            polled = Err(error);
+        }
+        match polled {
             Ok(answer) if answer["timed_out"] != true => return Ok(answer),
             Ok(answer) => {
                 (outage, seconds) = (None, LONGEST_POLL_SECONDS.min(2 * seconds));
@@ -55,8 +70,14 @@ pub async fn until_closed(
 }
 
 /// Only a task that has closed is fetched whole.
-async fn poll(hub: &Hub, task_id: &str, seconds: u64) -> Result<Value, HubError> {
-    let wanted = json!({"task_id": task_id, "timeout_seconds": seconds});
+async fn poll(
+    hub: &Hub,
+    task_id: &str,
+    seconds: u64,
+    seen_question: i64,
+) -> Result<Value, HubError> {
+    let wanted =
+        json!({"task_id": task_id, "timeout_seconds": seconds, "seen_question": seen_question});
     match hub.tool("wait_task", wanted, Some(POLL_BUDGET)).await {
         Ok(brief) if brief["timed_out"] == true => return Ok(brief),
         Err(error) if error.is_transient() => return Err(error),

@@ -1,6 +1,7 @@
 //! `anet tasks`.
 
 mod overview;
+mod questions;
 mod show;
 
 use anyhow::Result;
@@ -43,6 +44,12 @@ struct Filter {
     /// Only tasks delegated by this task
     #[arg(long, value_name = "TASK_ID")]
     parent: Option<String>,
+    /// Only tasks of this thread
+    #[arg(long, value_name = "NAME")]
+    thread: Option<String>,
+    /// Only tasks with an open question
+    #[arg(long)]
+    asking: bool,
     #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
     limit: u32,
 }
@@ -54,6 +61,10 @@ enum Command {
     List(Filter),
     /// Show a task with its answers, files and timeline
     Show(show::Args),
+    /// Answer the open question of a task that you sent
+    Answer(questions::AnswerArgs),
+    /// As a task's recipient, ask its sender and print the answer; exit with 7 if none comes
+    Ask(questions::AskArgs),
     /// Stop an open task and the tasks that it delegated
     Cancel {
         task_id: String,
@@ -71,6 +82,8 @@ pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
     let (task_id, action, body, done) = match command.unwrap_or(Command::List(filter)) {
         Command::List(filter) => return ls(&session, filter, out).await,
         Command::Show(args) => return show::run(&session.hub, args, out).await,
+        Command::Answer(args) => return questions::answer(&session.hub, args, out).await,
+        Command::Ask(args) => return questions::ask(&session.hub, args, out).await,
         Command::Cancel { task_id, reason } => {
             (task_id, "cancel", json!({"reason": reason}), "is cancelled".to_owned())
         }
@@ -95,6 +108,8 @@ async fn ls(session: &Session, filter: Filter, out: Output) -> Result<()> {
             .with("to_name", filter.to.as_ref())
             .with("from_name", filter.from.as_ref())
             .with("parent_task_id", filter.parent.as_ref())
+            .with("thread_id", filter.thread.as_ref())
+            .with("asking", filter.asking.then_some(true))
             .with("preview", table::preview_bytes(out))
             .with("limit", Some(PAGE.min(wanted)))
     };

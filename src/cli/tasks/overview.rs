@@ -10,7 +10,11 @@ pub fn of(tasks: &[Value]) -> String {
         let [id, status, from, to, created] =
             ["task_id", "status", "from_name", "to_name", "created_at"]
                 .map(|key| plain(&task[key]));
-        vec![id, status, from, to, created, table::preview(task, "content")]
+        let text = match task["question"].is_string() {
+            true => format!("asks: {}", table::preview(task, "question")),
+            false => table::preview(task, "content"),
+        };
+        vec![id, status, from, to, created, text]
     });
     let headings = ["ID", "STATUS", "FROM", "TO", "CREATED (UTC)", "TASK"];
     table::with_headings(&headings, rows.collect(), "No tasks.")

@@ -12,6 +12,7 @@ use crate::cli::output::{self, Output, dollars, plain};
 use crate::cli::table;
 use crate::client::rows::{Task, field, list, next_before};
 use crate::client::{Hub, PAGE, pages};
+use crate::terminal::shell_word;
 
 const PAGING_FIELDS: [&str; 4] = ["truncated", "remaining", "hint", "next_before"];
 
@@ -80,6 +81,7 @@ fn describe(answer: &Value) -> String {
         ("Priority", plain(&task["priority"])),
         ("Attempts", plain(&task["attempts"])),
         ("Parent", plain(&task["parent_task_id"])),
+        ("Thread", plain(&task["thread_id"])),
         ("Cost", dollars(&task["cost_usd"])),
     ]);
     // Indented, so that no line of a task's text can pass for one of ours.
@@ -90,6 +92,28 @@ fn describe(answer: &Value) -> String {
     for (heading, key) in [("Task", "content"), ("Context", "context"), ("Result", "result")] {
         if let Some(body) = task[key].as_str() {
             section(heading, body);
+        }
+    }
+    for event in &events {
+        let (verb, key) = match event["kind"].as_str() {
+            Some("question") => ("Question", "question"),
+            Some("answer") => ("Answer", "answer"),
+            _ => continue,
+        };
+        let (agent, user) = (plain(&event["actor"]), plain(&event["actor_username"]));
+        if event["id"] == task["question_id"] {
+            let (id, until) =
+                (shell_word(&plain(&task["task_id"])), plain(&task["question_expires_at"]));
+            let heading = format!(
+                "Question by {agent} ({user}), open until {until} UTC for `anet tasks answer {id}`"
+            );
+            section(&heading, task["question"].as_str().unwrap_or_default());
+        } else {
+            let part = if event["shortened"][key].is_null() { "" } else { ", only its start" };
+            section(
+                &format!("{verb} by {agent} ({user}){part}"),
+                event[key].as_str().unwrap_or_default(),
+            );
         }
     }
     for (heading, key) in [("Files", "files"), ("Result files", "result_files")] {
@@ -105,8 +129,7 @@ fn describe(answer: &Value) -> String {
         }
     }
     let steps = events.iter().map(|event| {
-        // A late answer changes no status, and its author did not set the one that the task has.
-        let status = if event["answer"].is_null() { &event["to_status"] } else { &Value::Null };
+        let status = event.get("kind").unwrap_or(&event["to_status"]);
         let (time, detail) = (plain(&event["created_at"]), table::preview(event, "detail"));
         vec![time, plain(status), author(event, &events), detail]
     });
@@ -119,8 +142,7 @@ fn describe(answer: &Value) -> String {
 
 /// The one that took the task since it was last delivered.
 fn worker(events: &[Value]) -> &Value {
-    let is_delivery =
-        |event: &Value| event["to_status"] == "delivered" && event["answer"].is_null();
+    let is_delivery = |event: &Value| event["to_status"] == "delivered" && event["kind"].is_null();
     let since = events.iter().rev().take_while(|event| !is_delivery(event));
     since.map(|event| &event["worker"]).find(|name| name.is_string()).unwrap_or(&Value::Null)
 }

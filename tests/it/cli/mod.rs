@@ -2,6 +2,7 @@
 
 mod accounts;
 mod audit;
+mod conversations;
 mod doctor;
 mod files;
 mod long_text;

@@ -183,6 +183,10 @@ impl Running {
         String::from_utf8_lossy(&fs::read(&self.stdout).unwrap()).into_owned()
     }
 
+    pub fn stderr(&self) -> String {
+        fs::read_to_string(&self.stderr).unwrap()
+    }
+
     #[track_caller]
     pub fn prints(&self, wanted: &str) {
         eventually(&format!("it prints {wanted}"), || self.stdout().contains(wanted));
@@ -190,7 +194,7 @@ impl Running {
 
     pub fn finish(mut self) -> Ran {
         let code = self.process.exit_status().code();
-        Ran { code, stdout: self.stdout(), stderr: fs::read_to_string(&self.stderr).unwrap() }
+        Ran { code, stdout: self.stdout(), stderr: self.stderr() }
     }
 }
 

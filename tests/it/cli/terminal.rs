@@ -92,7 +92,7 @@ fn a_command_waits_as_long_as_a_429_asks() {
 
 /// Runs `line` on a terminal of its own, calls `person` with that terminal, and returns the screen.
 #[cfg(target_os = "linux")]
-fn at_a_terminal(shell: &Shell, line: &str, person: impl FnOnce(&mut File)) -> String {
+pub fn at_a_terminal(shell: &Shell, line: &str, person: impl FnOnce(&mut File)) -> String {
     let mut keyboard =
         File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap());
     grantpt(&keyboard).and_then(|()| unlockpt(&keyboard)).unwrap();

@@ -195,3 +195,15 @@ fn claims_are_limited_and_fit_a_budget() {
     answer(&worker, &claimed, json!({})).ok();
     assert_eq!(worker.claim("worker", json!({}))["task"]["task_id"], second);
 }
+
+#[test]
+fn a_task_that_is_always_given_back_does_not_hold_up_the_queue() {
+    let (_hub, _, boss, worker) = team("");
+    let [refused, other] = [(); 2].map(|()| send(&boss, json!({})));
+    for _ in 0..7 {
+        let claimed = worker.claim("worker", json!({}));
+        assert_eq!(claimed["task"]["task_id"], refused);
+        answer(&worker, &claimed, json!({ "give_back": "unstarted" })).ok();
+    }
+    assert_eq!(worker.claim("worker", json!({}))["task"]["task_id"], other);
+}

@@ -73,3 +73,15 @@ fn a_pool_does_a_threads_tasks_one_at_a_time_and_in_order() {
         assert_eq!(next.join().unwrap()["task"]["task_id"], urgent);
     });
 }
+
+#[test]
+fn a_tasks_id_names_its_thread_and_begins_one_if_it_has_none() {
+    let (hub, _, boss, _) = team("");
+    let first = send(&boss, json!({}));
+    in_thread(&hub.register("eve").node("boss"), &first);
+    assert_eq!(boss.task(&first)["thread_id"], Value::Null);
+    let second = in_thread(&boss, &first);
+    let third = in_thread(&boss, &second);
+    let listed = boss.tool("list_tasks", json!({ "thread_id": first })).ok();
+    assert_eq!(column(&listed["tasks"], "task_id"), [third, second, first]);
+}

@@ -4,6 +4,9 @@ use crate::model::*;
 use crate::ops::{Context, STEP};
 use crate::store::{Db, Ending, Holder, NewTask, Question, TaskHead, Transition, Tx};
 
+/// Then it goes to the back, since it may be the task itself that every worker's provider refuses.
+const RETURNS_IN_PLACE: usize = 7;
+
 const STILL_WANTED: &str = "agent_lost. But if you have its answer or are close to it, send it all \
     the same: it will still reach the sender.";
 
@@ -300,7 +303,10 @@ impl<'a> Lifecycle<'a> {
         )?;
         let had_claim = self.end_claim(task)?;
         self.tx.pass_turn_in_thread(self.scope, task)?;
-        let keeps_its_place = step == Step::Return || (step == Step::Redeliver && had_claim);
+        let keeps_its_place = match step {
+            Step::Return => self.tx.holds(self.scope, id)?.len() % RETURNS_IN_PLACE != 0,
+            _ => step == Step::Redeliver && had_claim,
+        };
         if !(keeps_its_place && self.tx.unack_message(self.scope, to, id)?) {
             self.queue_again(task, step, to)?;
         }

@@ -38,7 +38,8 @@ pub struct SendTask {
     ttl_seconds: Option<Int<1, 2_592_000>>,
     /// Your present task, if this is part of it. Cancelling that one then cancels this one.
     parent_task_id: Option<TaskId>,
-    /// Any short name. Tasks that share it continue one conversation, one at a time.
+    /// Any short name, or the id of a task to follow up. Tasks that share it continue one
+    /// conversation, one at a time.
     thread_id: Option<ThreadName>,
     /// How many times to deliver the task if its worker is lost or stopped. Default 1.
     max_attempts: Option<Int<1, 100>>,
@@ -169,7 +170,11 @@ impl Command for QueueTask {
                 let background = send.context.as_deref().map(|text| keep(text, &[])).transpose()?;
                 let parent = send.parent_task_id.as_ref().map(|id| parent(tx, context, &scope, id));
                 let (parent, id) = (parent.transpose()?, TaskId::generate());
-                Lifecycle::new(tx, context, &scope, Actor::Agent(&from)).create(&NewTask {
+                let lifecycle = Lifecycle::new(tx, context, &scope, Actor::Agent(&from));
+                let thread =
+                    thread.map(|name| thread_named(tx, &lifecycle, &scope, name)).transpose()?;
+                let thread = thread.as_deref();
+                lifecycle.create(&NewTask {
                     letter: Letter {
                         priority: send.priority,
                         context: background.as_ref(),
@@ -203,4 +208,17 @@ fn parent(db: &Db, context: &Context, scope: &WriteScope, id: &TaskId) -> Result
     }
     check_takes_children(db, scope, id)?;
     Ok(parent)
+}
+
+/// A task's id stands for its thread, and begins one if it has none.
+fn thread_named(tx: &Tx, lifecycle: &Lifecycle, scope: &WriteScope, name: &str) -> Result<String> {
+    match tx.task_head(scope, &MessageId(name.into()))? {
+        Some(TaskHead { thread_id: Some(thread), .. }) => return Ok(thread),
+        Some(task) => {
+            tx.begin_thread_with(scope, &task.task_id)?;
+            lifecycle.note(&task, EventKind::Continued, "a thread goes on from it".into())?;
+        }
+        None => {}
+    }
+    Ok(name.to_owned())
 }

@@ -56,6 +56,15 @@ impl Tx<'_> {
         self.thread_key(name)
     }
 
+    /// Puts a task into the thread that has its id for a name.
+    pub fn begin_thread_with(&self, scope: &WriteScope, id: &TaskId) -> Result<()> {
+        self.execute(
+            "UPDATE tasks SET thread_key = ?1, thread_id = seal(?2) WHERE task_id = ?2 AND network_id = ?3",
+            (self.key_for_thread(Some(id))?, id, scope.network()),
+        )
+        .map(drop)
+    }
+
     /// For a task that has left its recipient: wakes a worker if another of its thread waits there.
     pub fn pass_turn_in_thread(&self, scope: &WriteScope, task: &TaskHead) -> Result<()> {
         let Some(key) = self.thread_key(task.thread_id.as_deref())? else { return Ok(()) };

@@ -165,7 +165,11 @@ impl Task {
                 self.deliver(
                     self.alias,
                     self.attempts,
-                    if self.in_inbox { now } else { self.queued_at },
+                    if self.in_inbox || self.holds.len().is_multiple_of(7) {
+                        now
+                    } else {
+                        self.queued_at
+                    },
                 );
             }
             (Call::GiveBack("unstarted"), _) => return false,

@@ -53,6 +53,11 @@ pub struct TaskBrief {
     failure: Option<String>,
     cost_usd: Option<f64>,
     parent_task_id: Option<TaskId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thread_id: Option<String>,
+    /// Present while it has an open question.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    question_id: Option<i64>,
     attempts: i64,
     created_at: Timestamp,
     completed_at: Option<Timestamp>,
@@ -74,6 +79,8 @@ impl TaskBrief {
             failure: task.failure,
             cost_usd: task.cost_usd,
             parent_task_id: task.parent_task_id,
+            thread_id: task.thread_id,
+            question_id: task.question_id,
             attempts: task.attempts,
             created_at: task.created_at,
             completed_at: task.completed_at,

@@ -1,0 +1,68 @@
+//! `anet tasks ask` and `anet tasks answer`.
+
+use anyhow::Result;
+use serde_json::json;
+
+use crate::cli::exit::Exit;
+use crate::cli::output::{self, Output, plain};
+use crate::cli::send::input;
+use crate::cli::{duration, session};
+use crate::client::rows::Limits;
+use crate::client::{Backoff, Hub};
+
+#[derive(clap::Args)]
+pub struct AskArgs {
+    /// The question; read from standard input when left out
+    question: Vec<String>,
+    /// [default: ANET_TASK_ID]
+    #[arg(long, value_name = "TASK_ID")]
+    task: Option<String>,
+    /// How long the question stays open (90, 10m, 2h, up to 7d) [default: 1h]
+    #[arg(long, value_parser = duration::seconds)]
+    ttl: Option<u64>,
+}
+
+#[derive(clap::Args)]
+pub struct AnswerArgs {
+    task_id: String,
+    /// The answer; read from standard input when left out
+    text: Vec<String>,
+    /// Answer only if the open question has this id
+    #[arg(long, value_name = "ID")]
+    question: Option<u64>,
+}
+
+async fn text_of(hub: &Hub, what: &str, words: &[String]) -> Result<String> {
+    let limits = if words.is_empty() { hub.limits().await? } else { Limits::DEFAULT };
+    input::text(what, words.join(" "), words.is_empty(), limits)
+}
+
+/// Outlasts any outage of the hub, since the question does.
+pub async fn ask(hub: &Hub, args: AskArgs, out: Output) -> Result<()> {
+    let Some(task_id) = args.task.or(session::variable("ANET_TASK_ID")) else {
+        return Err(Exit::Usage.because("give --task, or run this in a node's task"));
+    };
+    let question = text_of(hub, "question", &args.question).await?;
+    let call = json!({"task_id": task_id, "question": question, "ttl_seconds": args.ttl});
+    let (progress, mut backoff) = (output::progress("Waiting for the answer"), Backoff::default());
+    let asked = loop {
+        match hub.tool("ask_sender", call.clone(), None).await {
+            Ok(asked) if asked["timed_out"] == true => backoff = Backoff::default(),
+            Err(error) if error.is_transient() => tokio::time::sleep(backoff.next_pause()).await,
+            asked => break asked?,
+        }
+    };
+    drop(progress);
+    match asked["answer"].as_str() {
+        Some(answer) => out.show_exact(&asked, answer),
+        None => Err(Exit::TimedOut
+            .because(format!("nobody answered by {} UTC", plain(&asked["expires_at"])))),
+    }
+}
+
+pub async fn answer(hub: &Hub, args: AnswerArgs, out: Output) -> Result<()> {
+    let body =
+        json!({"text": text_of(hub, "answer", &args.text).await?, "question_id": args.question});
+    let answered = hub.post(&["api", "tasks", &args.task_id, "answer"], body).send().await?;
+    out.show(&answered, format!("The question of task {} is answered.", args.task_id))
+}
