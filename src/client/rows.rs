@@ -100,7 +100,7 @@ pub struct Task {
 }
 
 #[derive(Deserialize)]
-pub struct InboxMessage {
+pub struct ClaimedTask {
     #[serde(rename = "task_id")]
     pub id: String,
     pub status: String,
@@ -110,6 +110,12 @@ pub struct InboxMessage {
     pub from_session: String,
     #[serde(default)]
     pub files: Vec<StoredFile>,
+    pub network_id: String,
+    pub thread_id: Option<String>,
+    pub started_at: Option<String>,
+    /// By earlier runs of this delivery.
+    #[serde(default)]
+    pub questions_asked: usize,
 }
 
 #[derive(Deserialize)]

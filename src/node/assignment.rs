@@ -2,29 +2,26 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::Value;
 use tokio::sync::{Notify, broadcast};
-use tokio::time::sleep;
 
+use super::claim::Claim;
 use super::delivery;
 use super::folder::remove_tree;
 use super::journal::{Entry, GiveBack};
 use super::link::{HEARTBEAT, Mention};
-use super::orders::Order;
 use super::outbox::Outbox;
 use super::place::Place;
-use super::process::Interruption;
-use super::runtime::{Outcome, WITHDRAWN};
+use super::run::{Ending, Run};
+use super::runtime::{NODE_STOPPED, Outcome};
 use super::shift::Shift;
-use super::task_folder::{self, TaskFolder};
+use super::task_folder::TaskFolder;
 use crate::client;
-use crate::client::rows::{InboxMessage, field};
-
-const NODE_STOPPED: &str = "node_stopped";
+use crate::client::rows::{ClaimedTask, field};
 
 pub struct Assignment {
-    pub task: InboxMessage,
+    pub task: ClaimedTask,
     claim_id: String,
     heartbeat: Duration,
     /// From before the claim, so that none is missed.
@@ -33,7 +30,7 @@ pub struct Assignment {
 
 impl Assignment {
     pub fn of(answer: &Value, mentions: broadcast::Receiver<Mention>) -> Result<Option<Self>> {
-        let task = field::<Option<InboxMessage>>(answer, "task")?;
+        let task = field::<Option<ClaimedTask>>(answer, "task")?;
         let Some(task) = task.filter(|task| task.status == "running") else { return Ok(None) };
         let patience = Duration::from_secs(field(answer, "lost_after_seconds")?);
         let (claim_id, heartbeat) = (field(answer, "claim_id")?, HEARTBEAT.min(patience / 4));
@@ -48,6 +45,7 @@ impl Assignment {
             idempotency_key: client::idempotency_key(),
             outcome: None,
             give_back: None,
+            may_await_answer: false,
         }
     }
 }
@@ -63,20 +61,24 @@ impl Desk<'_> {
         let (mut entry, withdrawn) = (assignment.entry(), Notify::new());
         let Assignment { task, claim_id, heartbeat, mentions } = assignment;
         self.record(&entry);
+        let claim = Claim::new(self.shift, &task.id, &claim_id);
         let work = async {
             self.shift.log.info(format!("task {} from {} started", task.id, task.from_session));
             let started = Instant::now();
-            let (outcome, give_back) = self.run(&task, &withdrawn).await.unwrap_or_else(|error| {
-                (Outcome::failed("runtime_error", format!("cannot run the task: {error:#}")), None)
-            });
+            let run = Run { shift: self.shift, place: &self.place, task: &task, claim: &claim };
+            let Ending { outcome, give_back, may_await_answer } =
+                run.to_its_end(&withdrawn).await.unwrap_or_else(|error| {
+                    Ending::failed("runtime_error", format!("cannot run the task: {error:#}"), None)
+                });
             (entry.outcome, entry.give_back) = (Some(outcome.clone()), give_back);
+            entry.may_await_answer = may_await_answer;
             self.record(&entry);
             self.log_outcome(&task.id, &outcome, started.elapsed());
             self.shift.note_outcome(&outcome);
-            self.deliver(&entry, &outcome).await;
+            self.deliver(entry, &outcome).await;
         };
         let keep_claim = async {
-            self.keep_claim((&task.id, &claim_id), heartbeat, mentions).await;
+            claim.keep(heartbeat, mentions).await;
             withdrawn.notify_one();
             std::future::pending().await
         };
@@ -94,100 +96,58 @@ impl Desk<'_> {
             ..assignment.entry()
         };
         self.record(&entry);
-        self.deliver(&entry, &outcome).await;
+        self.deliver(entry, &outcome).await;
     }
 
     /// Sees to the task, if any, that the node had here when it last ended.
     pub async fn finish_earlier(&self, earlier: Option<Entry>) {
+        if let Some((entry, run)) = earlier.as_ref().zip(TaskFolder::left_at(&self.place)) {
+            self.shift.keep_conversation(&entry.task_id, &run);
+        }
         let _ = remove_tree(&self.place.scratch());
         let Some(mut entry) = earlier else { return self.forget() };
         let outcome = entry.outcome.clone().unwrap_or_else(|| {
             entry.give_back = Some(GiveBack::Interrupted);
             Outcome::failed(NODE_STOPPED, "the node ended before the task did")
         });
-        self.deliver(&entry, &outcome).await;
+        self.deliver(entry, &outcome).await;
     }
 
-    /// Sends heartbeats, and returns when an answer would close nothing any more. A task that has
-    /// failed only because we were out of reach is still worth finishing.
-    async fn keep_claim(
-        &self,
-        claim: (&str, &str),
-        heartbeat: Duration,
-        mut mentions: broadcast::Receiver<Mention>,
-    ) {
-        let (link, mut is_lost) = (self.shift.link, false);
-        let mut connections = link.connections();
-        loop {
-            let mentioned = async {
-                loop {
-                    match mentions.recv().await {
-                        Ok(Mention::CalledOff(id)) if id != claim.0 => {}
-                        Ok(Mention::Queued(id)) if id != claim.0 || !is_lost => {}
-                        _ => return,
-                    }
-                }
-            };
-            tokio::select! {
-                () = mentioned => {}
-                _ = connections.changed() => {}
-                () = sleep(heartbeat) => {}
+    async fn deliver(&self, mut entry: Entry, outcome: &Outcome) {
+        let (Shift { link, log, .. }, task_id) = (self.shift, entry.task_id.clone());
+        let conversations = self.shift.conversations();
+        let settle = async {
+            if entry.may_await_answer {
+                self.decide_on_question(&mut entry).await;
             }
-            match link.report(Some(claim)).await.unwrap_or_default()["standing"].as_str() {
-                Some("withdrawn") => return,
-                standing => is_lost = standing == Some("lost"),
+            // Before the answer, with which the hub hands out the thread's next task.
+            if entry.give_back.is_none()
+                && outcome.failure.is_none()
+                && let Err(error) = conversations.pass_to_thread(&task_id)
+            {
+                log.warn(format!("the conversation of task {task_id} is not kept: {error:#}"));
             }
-        }
-    }
-
-    async fn run(
-        &self,
-        task: &InboxMessage,
-        withdrawn: &Notify,
-    ) -> Result<(Outcome, Option<GiveBack>)> {
-        let Shift { launcher, link, .. } = self.shift;
-        let interrupt = async {
-            let withdrawn = self.shift.unless_ordered_to(Order::Stop, withdrawn.notified()).await;
-            withdrawn.map_or(Interruption::NodeStopped, |()| Interruption::Withdrawn)
-        };
-        tokio::pin!(interrupt);
-        let folder = TaskFolder::create(&self.place, task)?;
-        let prepare = async {
-            for (file, name) in task_folder::inputs(task) {
-                let fetched = link.download(file, &folder.input.join(&name)).await;
-                fetched.with_context(|| format!("cannot fetch its file {name}"))?;
+            if !delivery::deliver(link, &self.place, log, &entry, outcome).await {
+                conversations.forget(&task_id);
             }
-            anyhow::Ok(link.limits().await)
         };
-        let limits = tokio::select! {
-            biased;
-            interruption = &mut interrupt => {
-                let code = match interruption {
-                    Interruption::Withdrawn => WITHDRAWN,
-                    _ => NODE_STOPPED,
-                };
-                let outcome = Outcome::failed(code, "it was stopped before its program started");
-                return Ok((outcome, Some(GiveBack::Unstarted)));
-            }
-            limits = prepare => limits?,
-        };
-        let outcome = launcher.run(task, (&self.place, &folder), limits, interrupt).await?;
-        let give_back = match (&outcome.refusal, outcome.failure.as_deref()) {
-            (Some(refusal), _) if !refusal.work_began => Some(GiveBack::Unstarted),
-            (Some(_), _) | (_, Some(NODE_STOPPED | WITHDRAWN)) => Some(GiveBack::Interrupted),
-            _ => None,
-        };
-        Ok((outcome, give_back))
-    }
-
-    async fn deliver(&self, entry: &Entry, outcome: &Outcome) {
-        let Shift { link, log, .. } = self.shift;
         tokio::select! {
-            () = delivery::deliver(link, &self.place, log, entry, outcome) => self.forget(),
+            () = settle => self.forget(),
             () = self.shift.out_of_time() => {
-                log.warn(format!("the answer to task {} will be sent at the next start", entry.task_id));
+                log.warn(format!("the answer to task {task_id} will be sent at the next start"));
             }
         }
+    }
+
+    /// An answer would withdraw the question, which is to outlast the hub's absence.
+    async fn decide_on_question(&self, entry: &mut Entry) {
+        let claim = entry.claim_id.as_deref().map(|claim_id| (entry.task_id.as_str(), claim_id));
+        let report = self.shift.link.report(claim).await.unwrap_or_default();
+        if report["standing"] == "held" && report["questions"]["is_heard"] == false {
+            entry.give_back = Some(GiveBack::Interrupted);
+        }
+        entry.may_await_answer = false;
+        self.record(entry);
     }
 
     fn forget(&self) {

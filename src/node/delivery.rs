@@ -12,14 +12,15 @@ use super::runtime::Outcome;
 use crate::client::HubError;
 use crate::files;
 
-/// Returns once there is no more to be done for the task. It may be dropped and run again.
+/// Returns, once there is no more to be done for the task, whether it is back in the queue. This
+/// may be dropped and run again.
 pub async fn deliver(
     link: &Link<'_>,
     place: &Place<'_>,
     log: &Log,
     entry: &Entry,
     outcome: &Outcome,
-) {
+) -> bool {
     let task_id = &entry.task_id;
     let outbox = Outbox::of(place);
     let unsent = outbox.place_for_unsent(task_id);
@@ -50,6 +51,7 @@ pub async fn deliver(
             "cost_usd": outcome.cost_usd,
             "idempotency_key": entry.idempotency_key,
         });
+        let mut is_back = false;
         let error = match link.call("send_reply", arguments).await {
             Err(HubError::Refused { kept: Some(true), message, .. }) => {
                 log.warn(format!("task {task_id}: {message}"));
@@ -57,6 +59,7 @@ pub async fn deliver(
             }
             Ok(sent) if sent["given_back"] == true => {
                 log.info(format!("task {task_id} is back in the queue"));
+                is_back = true;
                 None
             }
             sent => sent.err(),
@@ -66,13 +69,13 @@ pub async fn deliver(
             if reply.leaves_files {
                 set_aside(reply.sent);
             }
-            return;
+            return is_back;
         };
         log.warn(format!("the hub refused the answer to task {task_id}: {error}"));
         link.discard(&reply.file_ids).await;
         // The hub took this answer in another form, just before the node's last end.
         if error.code() == Some("idempotency_conflict") {
-            return;
+            return entry.give_back.is_some();
         }
         if matches!(error, HubError::Refused { kept: Some(false), .. }) {
             break;
@@ -80,7 +83,7 @@ pub async fn deliver(
         refusal = error.to_string();
     }
     if let Some(GiveBack::Unstarted) = entry.give_back {
-        return;
+        return false;
     }
     if !outbox.answer().exists()
         && let Err(error) = files::write_private(&outbox.answer(), outcome.text.as_bytes())
@@ -89,4 +92,5 @@ pub async fn deliver(
     }
     set_aside(Vec::new());
     log.warn(format!("the answer to task {task_id} is kept in {}", unsent.display()));
+    false
 }

@@ -105,6 +105,10 @@ impl Folder {
         project.and_then(|project| path.strip_prefix(project).ok()).unwrap_or(path)
     }
 
+    pub fn conversations(&self) -> PathBuf {
+        self.path.join("conversations")
+    }
+
     pub fn spend(&self) -> PathBuf {
         self.path.join("spend.json")
     }

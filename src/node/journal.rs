@@ -19,6 +19,9 @@ pub struct Entry {
     pub outcome: Option<Outcome>,
     /// Set if the outcome is no answer, and the task should go back to the queue.
     pub give_back: Option<GiveBack>,
+    /// The task also goes back if the hub says that its run never heard the end of its question.
+    #[serde(default)]
+    pub may_await_answer: bool,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

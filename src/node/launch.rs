@@ -1,9 +1,9 @@
 //! Turns a node's config into a contained process for each task.
 
-use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
 use tokio::sync::watch;
@@ -11,18 +11,17 @@ use tokio::sync::watch;
 use super::config::{Config, SandboxChoice};
 use super::folder::{Folder, open_private};
 use super::keeper::Manner;
-use super::outbox::Outbox;
 use super::place::Place;
 use super::process::{self, Capture, Interruption};
 use super::program::Program;
 use super::runtime::progress;
-use super::runtime::{Invocation, Job, Outcome, TOKEN_VARIABLE, Variables};
+use super::runtime::{Briefing, Invocation, Job, Outcome, TOKEN_VARIABLE, Variables};
 use super::runtime_names::Runtime;
 use super::sandbox::{self, Sandbox, View};
 use super::task_folder::TaskFolder;
 use super::{environment, share};
 use crate::client::Address;
-use crate::client::rows::{InboxMessage, Limits};
+use crate::client::rows::{ClaimedTask, Limits};
 use crate::files;
 
 pub struct Launcher {
@@ -103,10 +102,10 @@ impl Launcher {
         self.sandbox.is_some()
     }
 
-    /// Runs the task's program, and puts what it leaves into the outbox.
+    /// Runs the task's program.
     pub(super) async fn run(
         &self,
-        task: &InboxMessage,
+        (task, briefing): (&ClaimedTask, &Briefing),
         (place, task_folder): (&Place<'_>, &TaskFolder),
         limits: Limits,
         interrupt: impl Future<Output = Interruption>,
@@ -120,7 +119,6 @@ impl Launcher {
         let interrupt = async {
             tokio::select! {
                 interruption = interrupt => interruption,
-                () = tokio::time::sleep(self.config.timeout()) => Interruption::Timeout,
                 () = progress::patience_ends(&progress) => Interruption::Refused,
             }
         };
@@ -137,6 +135,7 @@ impl Launcher {
         let job = Job {
             config: &self.config,
             task,
+            briefing,
             hub: &self.hub,
             token: &self.token,
             program: &program,
@@ -155,6 +154,12 @@ impl Launcher {
             for sign in runtime.signs(stream, line) {
                 progress.send_modify(|progress| progress.note(sign));
             }
+            if let Some(id) = progress.borrow().session_at_work()
+                && !task_folder.session.exists()
+            {
+                // Without it, the conversation is only not kept.
+                let _ = fs::write(&task_folder.session, id);
+            }
         };
         let is_model = runtime != Runtime::Command;
         let capture = Capture {
@@ -165,15 +170,10 @@ impl Launcher {
         };
         let manner = Manner { sandboxed: job.sandboxed, reports_cost: runtime == Runtime::Claude };
         let finished = process::run(command, manner, &invocation.input, capture, interrupt).await?;
-        let mut outcome = runtime.outcome(&job, limits, &finished, &progress.borrow());
-        let kept = Outbox::of(place).fill(task_folder, outcome.printed_apart.is_some());
-        if let Err(error) = kept {
-            outcome.text += &format!("\n\n[The node could not keep the output files: {error:#}]");
-        }
-        Ok(outcome)
+        Ok(runtime.outcome(&job, limits, &finished, &progress.borrow()))
     }
 
-    fn environment(&self, task: &InboxMessage) -> Result<Variables> {
+    fn environment(&self, task: &ClaimedTask) -> Result<Variables> {
         let config = &self.config;
         let mut variables = environment::variables(config)?;
         environment::bypass_proxy(&mut variables, config.runtime, &self.hub);

@@ -47,6 +47,7 @@ pub struct Link<'node> {
     reconnected: watch::Sender<()>,
     /// Forgotten at each new connection, since they change only when the hub restarts.
     limits: Cell<Option<Limits>>,
+    is_connected: Cell<bool>,
 }
 
 impl<'node> Link<'node> {
@@ -69,6 +70,7 @@ impl<'node> Link<'node> {
             mentions,
             reconnected,
             limits: Cell::new(None),
+            is_connected: Cell::new(false),
         }
     }
 
@@ -88,6 +90,10 @@ impl<'node> Link<'node> {
         self.reconnected.subscribe()
     }
 
+    pub fn is_connected(&self) -> bool {
+        self.is_connected.get()
+    }
+
     /// Holds the stream open, and returns only when the hub will not have this node any more.
     pub async fn listen(&self, mail: mpsc::UnboundedSender<Announcement>) -> HubError {
         let mut backoff = Backoff::default();
@@ -99,10 +105,12 @@ impl<'node> Link<'node> {
                         let opened = Instant::now();
                         self.log.info(format!("connected to {}", self.hub.address));
                         self.limits.set(None);
+                        self.is_connected.set(true);
                         self.reconnected.send_replace(());
                         while let Some(event) = events.next().await {
                             self.pass_on(&event, &mail);
                         }
+                        self.is_connected.set(false);
                         if opened.elapsed() > HEALTHY_AFTER {
                             backoff = Backoff::default();
                         }
@@ -146,6 +154,10 @@ impl<'node> Link<'node> {
         budget: Option<usize>,
     ) -> Result<Value, HubError> {
         self.repeat(tool, async || self.hub.tool(tool, arguments.clone(), budget).await).await
+    }
+
+    pub async fn get(&self, path: &[&str], query: &Value) -> Result<Value, HubError> {
+        self.repeat(&path.join("/"), async || self.hub.get(path).query(query).send().await).await
     }
 
     /// Waits a while for any task, or looks once for one `below` these. The worker at `place` gets

@@ -1,11 +1,14 @@
 //! The agent node: takes tasks from a hub and runs each in a contained program.
 
 mod assignment;
+mod claim;
 pub mod config;
+mod conversations;
 mod delivery;
 pub mod environment;
 mod executable;
 pub mod folder;
+mod history;
 mod journal;
 pub mod keeper;
 pub mod launch;
@@ -18,7 +21,9 @@ mod pause;
 pub mod place;
 mod process;
 mod program;
+mod questions;
 mod reply;
+mod run;
 pub mod runtime;
 pub mod runtime_names;
 pub mod sandbox;

@@ -168,7 +168,7 @@ fn have_same_bytes(one: &Path, other: &Path) -> io::Result<bool> {
 }
 
 /// Neither follows a link nor waits on a pipe, should one have taken the file's place.
-fn open(path: &Path) -> io::Result<File> {
+pub fn open(path: &Path) -> io::Result<File> {
     let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
     let attempt = || Ok(File::from(rustix::fs::open(path, flags, Mode::empty())?));
     attempt().or_else(|error: io::Error| {

@@ -1,10 +1,13 @@
 //! What the tasks of a running node share.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use tokio::sync::watch;
 use tokio::time::sleep;
 
+use super::conversations::Conversations;
 use super::launch::Launcher;
 use super::link::Link;
 use super::log::Log;
@@ -12,6 +15,7 @@ use super::orders::Order;
 use super::pause::Pauses;
 use super::runtime::Outcome;
 use super::spend::Spend;
+use super::task_folder::TaskFolder;
 
 /// How long a stopping node keeps trying to deliver. What is left goes out at its next start.
 pub const LAST_CHANCE: Duration = Duration::from_secs(3);
@@ -23,6 +27,8 @@ pub struct Shift<'node> {
     pub pauses: &'node Pauses<'node>,
     pub spend: Spend,
     pub order: watch::Sender<Order>,
+    /// The claims whose tasks are not waiting for an answer.
+    pub at_work: RefCell<BTreeSet<String>>,
 }
 
 impl Shift<'_> {
@@ -56,6 +62,26 @@ impl Shift<'_> {
     pub async fn out_of_time(&self) {
         self.ordered_to(Order::Stop).await;
         sleep(LAST_CHANCE).await;
+    }
+
+    pub fn note_work(&self, claim_id: &str, is_at_work: bool) {
+        match is_at_work {
+            true => self.at_work.borrow_mut().insert(claim_id.to_owned()),
+            false => self.at_work.borrow_mut().remove(claim_id),
+        };
+    }
+
+    pub fn conversations(&self) -> Conversations<'_> {
+        Conversations::of(&self.launcher.folder, &self.launcher.config)
+    }
+
+    /// Without it the next run still works, from what the hub has.
+    pub fn keep_conversation(&self, task_id: &str, run: &TaskFolder) {
+        if let Err(error) = self.conversations().keep(run) {
+            // What an earlier run left would pass for this one's.
+            self.conversations().forget(task_id);
+            self.log.warn(format!("the conversation of task {task_id} is not kept: {error:#}"));
+        }
     }
 
     /// Comes before the task is given back, or another of our workers would take it at once.

@@ -42,8 +42,9 @@ pub async fn serve(
     let link = &Link::new(hub, &launcher.config, log, pauses.watch());
     let spend = Spend::load(folder.spend(), launcher.config.flags.daily_budget_usd)?;
     spend.pause_if_spent(pauses);
-    let shift =
-        &Shift { launcher, link, log, pauses, spend, order: watch::Sender::new(Order::Serve) };
+    let (order, at_work) = (watch::Sender::new(Order::Serve), RefCell::default());
+    let shift = &Shift { launcher, link, log, pauses, spend, order, at_work };
+    shift.conversations().clean_up();
     let (running, taken, rested) = (watch::Sender::default(), RefCell::default(), Notify::new());
     let workers = Workers { shift, running, taken, rested };
 

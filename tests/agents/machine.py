@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 from anet_hub import ANET, eventually
@@ -31,11 +32,22 @@ class Machine:
         path = [HERE / "node_modules/.bin", Path(shutil.which("node")).parent, "/usr/bin", "/bin"]
         self.env = {"HOME": str(home), "PATH": ":".join(map(str, path))}
         self.started = []
-        log = home / "hub.log"
+        self.hub_flags = hub_flags
+        self.start_hub("0")
+
+    def start_hub(self, port):
+        log = self.home / "hub.log"
         with log.open("w") as output:
-            command = [ANET, "hub", "start", "--port", "0", *hub_flags]
+            command = [ANET, "hub", "start", "--port", port, *self.hub_flags]
             self.hub = subprocess.Popen(command, env=self.env, stdout=output, stderr=output)
         eventually("the hub listens", lambda: "listening on" in log.read_text())
+
+    @contextmanager
+    def hub_away(self):
+        self.hub.kill()
+        self.hub.wait()
+        yield
+        self.start_hub(json.loads(self.login_file.read_text())["hub"].rpartition(":")[2])
 
     @property
     def login_file(self):

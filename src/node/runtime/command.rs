@@ -1,6 +1,10 @@
 //! Any program: the task on standard input, the answer on standard output.
 
+use anyhow::Result;
+use serde_json::{Value, json};
+
 use super::{Finished, Invocation, Job, Outcome, Refusal, START_CHARACTERS, start_of};
+use crate::files;
 use crate::node::process::NoText;
 
 /// Linux starts no program with a variable of 128 KiB.
@@ -9,9 +13,9 @@ const LONGEST_VARIABLE: usize = 120_000;
 /// `EX_TEMPFAIL` of sysexits.h.
 const TRY_AGAIN_LATER: i32 = 75;
 
-pub fn invocation(job: &Job) -> Invocation {
+pub fn invocation(job: &Job) -> Result<Invocation> {
     let task = job.task;
-    Invocation {
+    let mut invocation = Invocation {
         arguments: job.config.command.iter().skip(1).cloned().collect(),
         environment: vec![
             ("ANET_TASK_FROM", as_variable(&task.from_session).into()),
@@ -20,7 +24,20 @@ pub fn invocation(job: &Job) -> Invocation {
         ],
         input: task.content.clone(),
         ..Invocation::default()
+    };
+    let mut provide = |variable, name: &str, contents: Value| {
+        let path = job.home.join(name);
+        invocation.environment.push((variable, path.clone().into()));
+        files::write_private(&path, format!("{contents:#}\n").as_bytes())
+    };
+    if let Some(questions) = &job.briefing.questions {
+        provide("ANET_QUESTIONS_FILE", "questions.json", json!(questions))?;
     }
+    if let Some(history) = &job.briefing.history {
+        provide("ANET_THREAD_FILE", "thread.json", history.as_json())?;
+        invocation.environment.push(("ANET_THREAD_ID", as_variable(&history.thread_id).into()));
+    }
+    Ok(invocation)
 }
 
 /// A variable cannot hold a NUL.

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::MCP_SERVER;
+use super::{Briefing, MCP_SERVER};
 use crate::client::Address;
-use crate::client::rows::InboxMessage;
+use crate::client::rows::ClaimedTask;
 use crate::node::config::Config;
 use crate::node::program::Program;
 use crate::node::task_folder;
@@ -16,7 +16,8 @@ pub type Variables = BTreeMap<String, OsString>;
 /// All that a runtime may use to set up one task.
 pub struct Job<'task> {
     pub config: &'task Config,
-    pub task: &'task InboxMessage,
+    pub task: &'task ClaimedTask,
+    pub briefing: &'task Briefing,
     pub hub: &'task Address,
     pub token: &'task str,
     pub program: &'task Program,
@@ -47,22 +48,24 @@ pub struct Invocation {
 }
 
 impl Job<'_> {
+    pub(super) fn keeps_transcript(&self) -> bool {
+        self.config.runtime.keeps_transcript(self.briefing, self.sandboxed)
+    }
+
     /// What a model is told about its place in the network.
     pub(super) fn instructions(&self) -> String {
         let mut text = format!(
-            "You are \"{alias}\", an agent in a network of agents, working unattended on task \
-             {id}. Your final message is sent back as the answer. To delegate, use the \
-             {MCP_SERVER} tools: get_all_status lists the agents, send_task gives one of them \
-             work, and wait_task returns its answer.",
+            "You are \"{alias}\", an agent in a network of agents, working unattended on a task. \
+             Your final message is sent back as the answer. To delegate, use the {MCP_SERVER} \
+             tools: get_all_status lists the agents, send_task gives one of them work, and \
+             wait_task returns its answer. If you cannot go on without a fact or an approval that \
+             only the task's sender can give, call ask_sender with your task's id and \
+             timeout_seconds 300, and again for as long as it returns timed_out.",
             alias = self.config.alias(),
-            id = self.task.id,
         );
-        text += &format!(
-            "\nThe task's files, if it has any, are in {input}. Files that you write to {output} \
-             are sent with your answer.",
-            input = self.input.display(),
-            output = self.output.display(),
-        );
+        if !self.briefing.spans_runs() {
+            text += &format!("\n{}", self.particulars());
+        }
         for path in &self.shared {
             text += &format!("\nYou may read {}.", path.display());
         }
@@ -70,18 +73,40 @@ impl Job<'_> {
         text
     }
 
+    /// What holds for this run only. A resumed conversation keeps its first instructions, so there
+    /// this goes into the prompt.
+    fn particulars(&self) -> String {
+        format!(
+            "Your task's id is {id}. The task's files, if it has any, are in {input}. Files that \
+             you write to {output} are sent with your answer.",
+            id = self.task.id,
+            input = self.input.display(),
+            output = self.output.display(),
+        )
+    }
+
     /// The heading also keeps a task that starts with `/` from being read as a command.
     pub(super) fn prompt(&self) -> String {
-        let InboxMessage { from_session, content, context, .. } = self.task;
-        let context = context.as_ref().map(|context| format!("\n\nContext:\n{context}"));
-        let mut prompt =
-            format!("Task from {from_session}:\n\n{content}{}", context.unwrap_or_default());
+        let ClaimedTask { from_session, content, context, .. } = self.task;
+        let mut prompt = self.briefing.missed_tasks();
+        if self.briefing.has_begun_task() {
+            prompt += &format!("Back to the unfinished task from {from_session}.");
+        } else {
+            prompt += &format!("Task from {from_session}:\n\n{content}");
+            prompt.extend(context.iter().flat_map(|context| ["\n\nContext:\n", context]));
+        }
         if !self.task.files.is_empty() {
             prompt += "\n\nFiles:";
         }
         for (file, name) in task_folder::inputs(self.task) {
             prompt += &format!("\n{} ({} bytes)", self.input.join(name).display(), file.size);
         }
-        prompt
+        if self.briefing.spans_runs() {
+            prompt += &format!("\n\n{}", self.particulars());
+        }
+        if self.briefing.resumed.is_some() {
+            prompt += " The input and output folders that you had before are gone.";
+        }
+        prompt + &self.briefing.continuation()
     }
 }

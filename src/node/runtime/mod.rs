@@ -1,5 +1,6 @@
 //! The programs that do a node's work: how each is called, and how its answer is read.
 
+mod briefing;
 pub mod claude;
 pub mod codex;
 mod command;
@@ -18,6 +19,7 @@ use super::process::{Finished, Interruption, Stream};
 use super::runtime_names::Runtime;
 use crate::client::rows::Limits;
 
+pub use briefing::{Briefing, Resumed};
 pub use job::{Invocation, Job, Variables};
 pub use outcome::Outcome;
 use progress::{Progress, Sign};
@@ -114,8 +116,31 @@ impl Runtime {
         match self {
             Self::Claude => claude::invocation(job),
             Self::Codex => codex::invocation(job),
-            Self::Command => Ok(command::invocation(job)),
+            Self::Command => command::invocation(job),
         }
+    }
+
+    /// Whether the program writes its conversation into the task's home, from where it can be
+    /// resumed. Without a sandbox, Claude is moved out of the user's own folder only where needed.
+    pub(super) fn keeps_transcript(self, briefing: &Briefing, sandboxed: bool) -> bool {
+        match self {
+            Self::Claude => sandboxed || briefing.spans_runs(),
+            Self::Codex => true,
+            Self::Command => false,
+        }
+    }
+
+    /// Where in that home.
+    pub(super) fn transcripts(self) -> Option<&'static str> {
+        match self {
+            Self::Claude => Some(".claude/projects"),
+            Self::Codex => Some(".codex/sessions"),
+            Self::Command => None,
+        }
+    }
+
+    pub(super) fn transcript_to_resume(self, kept: Vec<u8>) -> Vec<u8> {
+        if self == Self::Claude { claude::without_costs(&kept) } else { kept }
     }
 
     /// How many bytes the program may print: whatever could go as a file or as a text.
@@ -191,7 +216,7 @@ impl Runtime {
                 let text = format!("stopped after {limit} of output, which is the limit");
                 Outcome::failed(OUTPUT_TOO_LARGE, text)
             }
-            Interruption::NodeStopped => Outcome::failed("node_stopped", "the node was stopped"),
+            Interruption::NodeStopped => Outcome::failed(NODE_STOPPED, "the node was stopped"),
             Interruption::Withdrawn => Outcome::failed(WITHDRAWN, "the hub took the task back"),
         }
     }
@@ -199,6 +224,8 @@ impl Runtime {
 
 /// The failure of a task that is no longer ours to answer.
 pub const WITHDRAWN: &str = "withdrawn";
+
+pub const NODE_STOPPED: &str = "node_stopped";
 
 pub const OUTPUT_TOO_LARGE: &str = "output_too_large";
 

@@ -26,6 +26,11 @@ impl Outcome {
         Self { failure: Some(code.to_owned()), ..Self::answered(text.as_ref()) }
     }
 
+    /// Whether the program failed by itself, and not at a limit, a stop or a refusal.
+    pub fn is_crash(&self) -> bool {
+        self.failure.as_deref() == Some("runtime_error") && self.refusal.is_none()
+    }
+
     pub fn not_signed_in(error: &anyhow::Error) -> Self {
         let text = format!("{error:#}");
         Self::refused(&text, Refusal::new(&text, None, false))

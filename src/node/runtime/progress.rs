@@ -21,12 +21,15 @@ pub enum Sign {
     /// It has given up one way to its provider for another.
     FellBack,
     NoHubTools,
+    /// The id under which its conversation can be resumed.
+    Session(String),
 }
 
 #[derive(Clone, Default)]
 pub struct Progress {
     pub work_began: bool,
     pub lacks_hub_tools: bool,
+    session_id: Option<String>,
     /// Its tries must then run out, for it may work once it falls back.
     may_fall_back: bool,
     /// When the refusals since the last work began, and the latest reason.
@@ -51,7 +54,12 @@ impl Progress {
             Sign::Delay(delay) => self.next_try = now.checked_add(delay),
             Sign::FellBack => (self.may_fall_back, self.refused) = (false, None),
             Sign::NoHubTools => self.lacks_hub_tools = true,
+            Sign::Session(id) => drop(self.session_id.get_or_insert(id)),
         }
+    }
+
+    pub fn session_at_work(&self) -> Option<&str> {
+        self.session_id.as_deref().filter(|_| self.work_began)
     }
 
     fn patience(&self) -> Duration {

@@ -11,6 +11,7 @@ mod node_faults;
 mod node_files;
 mod node_pools;
 mod node_setup;
+mod node_threads;
 mod pools;
 mod relay;
 mod remote;

@@ -37,6 +37,8 @@ pub struct Reported {
 #[derive(Serialize, JsonSchema)]
 struct Waited {
     is_open: bool,
+    /// Whether ask_sender has returned the end of the last one.
+    is_heard: bool,
     /// For how long any was open.
     seconds: f64,
 }
@@ -49,7 +51,7 @@ impl Waited {
             question.asked_at.max(start).until(question.ended_at.unwrap_or(db.now))
         };
         let seconds = questions.iter().map(|question| span(question).as_secs_f64()).sum();
-        Ok(questions.last().map(|last| Self { is_open: last.is_open(), seconds }))
+        Ok(questions.last().map(|last| Self { is_open: last.is_open(), is_heard: last.asker_knows, seconds }))
     }
 }
 

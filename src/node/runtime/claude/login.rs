@@ -39,6 +39,9 @@ pub const FILE_VARIABLES: [&str; 10] = [
 
 const FOLDER_VARIABLE: &str = "CLAUDE_CONFIG_DIR";
 
+/// Leaves the login where it is when that folder is another. Empty stands for the usual place.
+const LOGIN_FOLDER_VARIABLE: &str = "CLAUDE_SECURESTORAGE_CONFIG_DIR";
+
 /// A setting whose command prints a credential, and the variable in which a task gets that.
 type Helper = (&'static str, &'static str);
 const KEY_HELPER: Helper = ("apiKeyHelper", "ANET_HELPER_API_KEY");
@@ -133,19 +136,30 @@ pub fn provide(job: &Job, invocation: &mut Invocation) -> Result<()> {
     if !job.sandboxed {
         // The login may be in a keychain, which Claude finds only from the real home.
         invocation.environment.push(("HOME", files::home()?.into()));
-        if std::env::var_os(FOLDER_VARIABLE).is_some() {
-            invocation.environment.push((FOLDER_VARIABLE, folder()?.into()));
+        let named = std::env::var_os(FOLDER_VARIABLE).map(|_| folder()).transpose()?;
+        if !job.keeps_transcript() {
+            invocation.environment.extend(named.map(|folder| (FOLDER_VARIABLE, folder.into())));
+            return Ok(());
         }
-        return Ok(());
+        let own = job.home.join(".claude");
+        invocation.environment.extend([
+            (FOLDER_VARIABLE, own.clone().into()),
+            (LOGIN_FOLDER_VARIABLE, named.unwrap_or_default().into()),
+        ]);
+        return copy_saved_key(&own);
     }
     let login = folder()?.join(".credentials.json");
     let inside = job.home.join(".claude/.credentials.json");
     invocation.login = login.exists().then_some((login, inside));
     invocation.placed.extend(cloud::credentials(&job.environment, &job.home)?);
-    // The rest of that file is the user's history and MCP servers.
+    copy_saved_key(&job.home)
+}
+
+/// The rest of that file is the user's history and MCP servers.
+fn copy_saved_key(folder: &Path) -> Result<()> {
     if let Some(key) = read(&state_file()?).unwrap_or_default().get("primaryApiKey") {
         let state = json!({"primaryApiKey": key}).to_string();
-        files::write_private(&job.home.join(".claude.json"), state.as_bytes())?;
+        files::write_private(&folder.join(".claude.json"), state.as_bytes())?;
     }
     Ok(())
 }

@@ -29,12 +29,11 @@ const MCP_BUDGET: usize = 40_000;
 
 const READ_ONLY_TOOLS: [&str; 3] = ["Read", "Glob", "Grep"];
 
-const FIXED_ARGUMENTS: [&str; 9] = [
+const FIXED_ARGUMENTS: [&str; 8] = [
     "--print",
     // The final report alone has only the end of a long answer.
     "--output-format=stream-json",
     "--verbose",
-    "--no-session-persistence",
     // Confines the file tools to the working folder, with or without our sandbox.
     "--restricted",
     "--setting-sources=",
@@ -114,10 +113,23 @@ fn arguments(job: &Job, copies: Option<Copies>) -> Vec<String> {
         format!("--mcp-config={servers}"),
         format!("--append-system-prompt={instructions}"),
     ]);
+    if !job.keeps_transcript() {
+        arguments.push("--no-session-persistence".to_owned());
+    }
+    arguments.extend(job.briefing.resumed.iter().map(|it| format!("--resume={}", it.session_id)));
     arguments.extend(config.model.iter().map(|model| format!("--model={model}")));
     arguments.extend(config.flags.max_budget_usd.map(|usd| format!("--max-budget-usd={usd}")));
     arguments.extend(config.flags.max_turns.map(|turns| format!("--max-turns={turns}")));
     arguments
+}
+
+/// Claude goes on counting from the cost in a transcript, for its report and for its budget.
+pub(super) fn without_costs(transcript: &[u8]) -> Vec<u8> {
+    let is_cost = |line: &[u8]| {
+        serde_json::from_slice::<Value>(line).is_ok_and(|entry| entry["type"] == "cost-state")
+    };
+    let lines = transcript.split_inclusive(|byte| *byte == b'\n');
+    lines.filter(|line| !is_cost(line)).collect::<Vec<_>>().concat()
 }
 
 /// A permission rule for every tool that writes below `folder`. Its path is a gitignore pattern.

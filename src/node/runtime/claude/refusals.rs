@@ -34,8 +34,10 @@ pub fn signs(stream: Stream, line: &str) -> Vec<Sign> {
             let delay = event["retry_delay_ms"].as_f64().unwrap_or_default() as u64;
             vec![Sign::Retry(reason_of_retry(&event)), Sign::Delay(Duration::from_millis(delay))]
         }
-        (Some("system"), Some("init")) if event["mcp_servers"][0]["status"] != "connected" => {
-            vec![Sign::NoHubTools]
+        (Some("system"), Some("init")) => {
+            let session = event["session_id"].as_str().map(|id| Sign::Session(id.to_owned()));
+            let lacks_tools = event["mcp_servers"][0]["status"] != "connected";
+            session.into_iter().chain(lacks_tools.then_some(Sign::NoHubTools)).collect()
         }
         _ => Vec::new(),
     }

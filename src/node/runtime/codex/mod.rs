@@ -24,8 +24,7 @@ pub(super) use report::outcome;
 const MCP_BUDGET: usize = 10_000;
 
 /// With `--strict-config`, a Codex that does not know one of our limits refuses to run.
-const FIXED_ARGUMENTS: [&str; 5] =
-    ["exec", "--json", "--ephemeral", "--skip-git-repo-check", "--strict-config"];
+const FIXED_ARGUMENTS: [&str; 4] = ["exec", "--json", "--skip-git-repo-check", "--strict-config"];
 
 const BASE_URL: &str = "OPENAI_BASE_URL";
 
@@ -60,6 +59,9 @@ pub(super) fn invocation(job: &Job) -> Result<Invocation> {
         ..Invocation::default()
     };
     invocation.arguments.extend(job.config.model.iter().map(|model| format!("--model={model}")));
+    if let Some(resumed) = &job.briefing.resumed {
+        invocation.arguments.extend(["resume".to_owned(), resumed.session_id.clone()]);
+    }
     invocation.arguments.push("-".to_owned());
     login::provide(job, &codex_home, &mut invocation)?;
     Ok(invocation)

@@ -58,6 +58,9 @@ fn sign_of_event(line: &str) -> Option<Sign> {
     let Ok(event) = serde_json::from_str::<Value>(line) else {
         return line.starts_with('{').then_some(Sign::Work);
     };
+    if event["type"] == "thread.started" {
+        return event["thread_id"].as_str().map(|id| Sign::Session(id.to_owned()));
+    }
     if let Some(kind) = event["item"]["type"].as_str() {
         let fell_back = event["item"]["message"]
             .as_str()
