@@ -19,9 +19,9 @@ use walkdir::WalkDir;
 
 use super::config::Config;
 use super::folder::Folder;
-use super::history::{self, History, Stamp};
 use super::outbox;
 use super::runtime::Resumed;
+use super::runtime::history::{self, History, Stamp};
 use super::task_folder::TaskFolder;
 use crate::client::rows::ClaimedTask;
 use crate::files;
@@ -36,7 +36,7 @@ struct Label {
     task_id: String,
     /// The name of its thread's file.
     thread: Option<String>,
-    /// A conversation goes on under the instructions with which it began.
+    /// A conversation goes on under the instructions and tools with which it began.
     setup: String,
     known: BTreeSet<Stamp>,
 }
@@ -86,7 +86,7 @@ impl<'node> Conversations<'node> {
 
     fn setup(&self) -> String {
         let config = self.config;
-        digest(&json!([config.runtime, config.alias(), config.system_prompt, config.share]))
+        digest(&json!([config.runtime, config.alias(), config.system_prompt, config.share, config.tools]))
     }
 
     /// Notes beside the run's home what it is about, so that this outlasts a killed node.

@@ -4,13 +4,13 @@ use anyhow::{Context, Result};
 use tokio::sync::Notify;
 
 use super::claim::Claim;
-use super::history::History;
 use super::journal::GiveBack;
 use super::orders::Order;
 use super::outbox::Outbox;
 use super::place::Place;
 use super::process::Interruption;
-use super::questions::{self, Questions};
+use super::recall;
+use super::runtime::questions::Questions;
 use super::runtime::{Briefing, NODE_STOPPED, Outcome, WITHDRAWN};
 use super::runtime_names::Runtime;
 use super::shift::Shift;
@@ -90,7 +90,7 @@ impl Run<'_> {
             let fetched = link.download(file, &folder.input.join(&name)).await;
             fetched.with_context(|| format!("cannot fetch its file {name}"))?;
         }
-        let history = History::fetch(link, task).await;
+        let history = recall::history(link, task).await;
         let history = history.context("cannot read the earlier tasks of its thread")?;
         Ok((Briefing { history, questions, resumed: None }, link.limits().await))
     }
@@ -98,13 +98,13 @@ impl Run<'_> {
     /// Nothing is spent on a task while its question is open.
     async fn answers(&self) -> Result<Questions> {
         self.claim.beat().await;
-        let ended = questions::await_last(self.shift.link, self.task).await;
+        let ended = recall::end_of_question(self.shift.link, self.task).await;
         if self.claim.beat().await["standing"] == "withdrawn" {
             // The next heartbeat ends the run.
             std::future::pending::<()>().await;
         }
         ended?;
-        Questions::fetch(self.shift.link, self.task, self.is_for_model()).await
+        recall::questions(self.shift.link, self.task, self.is_for_model()).await
     }
 
     /// Runs the program, in the conversation that the task belongs to if that can be resumed.
@@ -148,8 +148,9 @@ impl Run<'_> {
             _ => None,
         };
         // A model whose ask_sender has failed says so, and ends as if it had answered.
-        let may_await_answer =
-            hub_was_away && give_back.is_none() && (self.is_for_model() || outcome.failure.is_some());
+        let may_await_answer = hub_was_away
+            && give_back.is_none()
+            && (self.is_for_model() || outcome.failure.is_some());
         if self.task.thread_id.is_some() || give_back.is_some() || may_await_answer {
             self.shift.keep_conversation(&self.task.id, folder);
         }

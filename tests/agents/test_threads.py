@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 
 import pytest
@@ -62,6 +63,31 @@ def test_no_tool_reads_another_threads_conversation(machine, model, program):
     do(machine, "read it", "b")
     assert program.results(model.requests[-1])
     assert "TASK-SECRET" not in model.received()
+
+
+@both_programs
+def test_a_resumed_run_works_in_its_own_folders(machine, model, program, containment):
+    def copy_notes(request):
+        output = re.findall(r"write to (/\S+/output)", said(request, "user"))[-1]
+        command = f"cp notes {output}/; touch made"
+        if program is CLAUDE:
+            return Call("Bash", {"command": command})
+        return Call("exec_command", {"cmd": command})
+
+    model.script = [Say("ANSWER-ONE"), copy_notes, Say("done")]
+    machine.start_node("worker", *program.node_flags, containment, "--tools", "all")
+    do(machine, "TASK-ONE", "a")
+    # As in another place of the node, the working folder is not the one it had.
+    machine.anet("node", "stop", "worker")
+    machine.project = machine.project.rename(machine.home / "moved")
+    work = machine.node_folder("worker") / "work"
+    (work / "notes").write_text("text")
+    machine.anet("node", "start", "worker", "--detach")
+    task = do(machine, "TASK-TWO", "a")
+
+    assert "ANSWER-ONE" in said(model.requests[-1], "assistant")
+    assert [file["name"] for file in task["result_files"]] == ["notes"]
+    assert (work / "made").exists()
 
 
 def test_cost_budget_and_turns_are_each_tasks_own(machine, model):

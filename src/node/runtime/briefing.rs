@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::node::history::{History, Stamp};
-use crate::node::questions::Questions;
+use super::history::{History, Stamp};
+use super::questions::Questions;
 
 pub struct Briefing {
     /// Set if the task has a thread.

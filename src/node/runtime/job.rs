@@ -73,8 +73,8 @@ impl Job<'_> {
         text
     }
 
-    /// What holds for this run only. A resumed conversation keeps its first instructions, so there
-    /// this goes into the prompt.
+    /// What holds for this run only. Where a conversation has several, it goes into the prompt,
+    /// since Codex keeps its first instructions and a change in them costs the prompt cache.
     fn particulars(&self) -> String {
         format!(
             "Your task's id is {id}. The task's files, if it has any, are in {input}. Files that \

@@ -4,9 +4,11 @@ mod briefing;
 pub mod claude;
 pub mod codex;
 mod command;
+pub(super) mod history;
 mod job;
 mod outcome;
 pub(super) mod progress;
+pub(super) mod questions;
 mod refusal;
 
 use std::path::PathBuf;

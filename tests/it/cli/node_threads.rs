@@ -76,7 +76,10 @@ fn a_command_gets_the_earlier_tasks_of_its_own_thread() {
     let shown = thread_shown(&hub, &shell, thread);
     assert_eq!(column(&shown["tasks"], "content"), ["echo first", "echo second >&2; exit 1"]);
     assert_eq!(column(&shown["tasks"], "status"), ["replied", "failed"]);
-    assert_eq!(json!([shown["tasks"][0]["result"], shown["older_left_out"]]), json!(["first", false]));
+    assert_eq!(
+        json!([shown["tasks"][0]["result"], shown["older_left_out"]]),
+        json!(["first", false])
+    );
 
     assert_eq!(thread_shown(&hub, &shell, "new")["tasks"], json!([]));
     assert_eq!(shell.pipe("env | grep -c ANET_THREAD; :", "send worker --wait").ok(), "0\n");
@@ -106,7 +109,9 @@ fn the_timeout_stands_still_while_a_question_is_open_even_without_the_hub() {
     hub.kill();
     sleep(limit);
     hub.start_again();
-    eventually("the node is back", || shell.ok("node logs worker").matches("connected to").count() > 1);
+    eventually("the node is back", || {
+        shell.ok("node logs worker").matches("connected to").count() > 1
+    });
     assert!(!shell.ok("node logs worker").contains("timeout"));
     assert_eq!(shell.task(&id)["question"], "Which branch?");
 
@@ -157,7 +162,10 @@ fn a_drain_gives_back_a_task_that_only_waits_for_an_answer() {
         shell.task_reaching(&id, "running");
         shell.ok("node stop worker --drain");
         let task = shell.task(&id);
-        assert_eq!(json!([task["status"], task["question"]]), json!(["delivered", "Which branch?"]));
+        assert_eq!(
+            json!([task["status"], task["question"]]),
+            json!(["delivered", "Which branch?"])
+        );
         shell.ok("node start worker --detach");
     }
     answer(&hub, &id, "main");

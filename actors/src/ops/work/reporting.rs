@@ -51,7 +51,11 @@ impl Waited {
             question.asked_at.max(start).until(question.ended_at.unwrap_or(db.now))
         };
         let seconds = questions.iter().map(|question| span(question).as_secs_f64()).sum();
-        Ok(questions.last().map(|last| Self { is_open: last.is_open(), is_heard: last.asker_knows, seconds }))
+        Ok(questions.last().map(|last| Self {
+            is_open: last.is_open(),
+            is_heard: last.asker_knows,
+            seconds,
+        }))
     }
 }
 

@@ -116,7 +116,11 @@ fn arguments(job: &Job, copies: Option<Copies>) -> Vec<String> {
     if !job.keeps_transcript() {
         arguments.push("--no-session-persistence".to_owned());
     }
-    arguments.extend(job.briefing.resumed.iter().map(|it| format!("--resume={}", it.session_id)));
+    if let Some(resumed) = &job.briefing.resumed {
+        arguments.push(format!("--resume={}", resumed.session_id));
+        // The earlier instructions name copies of shared files that are gone.
+        arguments.push("--system-prompt-snapshot=off".to_owned());
+    }
     arguments.extend(config.model.iter().map(|model| format!("--model={model}")));
     arguments.extend(config.flags.max_budget_usd.map(|usd| format!("--max-budget-usd={usd}")));
     arguments.extend(config.flags.max_turns.map(|turns| format!("--max-turns={turns}")));

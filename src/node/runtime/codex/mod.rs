@@ -60,7 +60,13 @@ pub(super) fn invocation(job: &Job) -> Result<Invocation> {
     };
     invocation.arguments.extend(job.config.model.iter().map(|model| format!("--model={model}")));
     if let Some(resumed) = &job.briefing.resumed {
-        invocation.arguments.extend(["resume".to_owned(), resumed.session_id.clone()]);
+        // Unless they are given here, it goes on with the folder and rights of its last run.
+        invocation.arguments.extend([
+            format!("--cd={}", job.work.display()),
+            "--config=default_permissions=\"node\"".to_owned(),
+            "resume".to_owned(),
+            resumed.session_id.clone(),
+        ]);
     }
     invocation.arguments.push("-".to_owned());
     login::provide(job, &codex_home, &mut invocation)?;

@@ -1,11 +1,9 @@
 //! What an earlier run of a task has asked its sender, and was answered.
 
-use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::history::{self, TEXT_BYTES};
-use super::link::Link;
 use crate::client::rows::{ClaimedTask, list};
 
 #[derive(Serialize)]
@@ -24,22 +22,12 @@ pub struct Questions {
     older_left_out: bool,
 }
 
-/// Returns once the task's last question has ended. That also tells the hub that we have heard.
-pub async fn await_last(link: &Link<'_>, task: &ClaimedTask) -> Result<()> {
-    let wait = json!({"task_id": task.id});
-    while link.call_within("ask_sender", wait.clone(), Some(TEXT_BYTES)).await?["timed_out"] == true
-    {
-    }
-    Ok(())
-}
-
 impl Questions {
-    /// A model gets them within the bounds of a history.
-    pub async fn fetch(link: &Link<'_>, task: &ClaimedTask, is_for_model: bool) -> Result<Self> {
-        let detail = link.get(&["api", "tasks", &task.id], &json!({"preview": 1})).await?;
+    /// From the task's `detail` at the hub. A model gets them within the bounds of a history.
+    pub fn of(task: &ClaimedTask, detail: &Value, is_for_model: bool) -> Self {
         let mut exchanges = Vec::new();
         let text = |event, name| text_of(event, name, is_for_model);
-        for event in list(&detail, "events") {
+        for event in list(detail, "events") {
             match (event["kind"].as_str(), exchanges.last_mut()) {
                 (Some("question"), _) => exchanges.push(Exchange {
                     question: text(event, "question"),
@@ -59,7 +47,7 @@ impl Questions {
         if is_for_model {
             exchanges.drain(..history::excess(exchanges.iter().map(|each| each.told().len())));
         }
-        Ok(Self { older_left_out: exchanges.len() < task.questions_asked, exchanges })
+        Self { older_left_out: exchanges.len() < task.questions_asked, exchanges }
     }
 
     pub fn told(&self) -> String {

@@ -6,11 +6,8 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::link::Link;
 use crate::client::rows::{ClaimedTask, StoredFile, field, next_before};
 
-/// Of each status.
-const MOST_TASKS: usize = 50;
 pub const TEXT_BYTES: usize = 12_000;
 const TOTAL_BYTES: usize = 60_000;
 
@@ -104,23 +101,16 @@ pub struct History {
 }
 
 impl History {
-    pub async fn fetch(link: &Link<'_>, task: &ClaimedTask) -> Result<Option<Self>> {
-        let Some(thread_id) = task.thread_id.clone() else { return Ok(None) };
+    /// From pages of the hub's list of tasks. The `current` one may have ended before.
+    pub fn of(thread_id: &str, pages: &[Value], current: &ClaimedTask) -> Result<Self> {
         let (mut tasks, mut brinks) = (Vec::new(), Vec::new());
-        for status in ["replied", "failed"] {
-            let query = json!({
-                "thread_id": thread_id,
-                "status": status,
-                "limit": MOST_TASKS,
-                "preview": TEXT_BYTES,
-            });
-            let page = link.get(&["api", "tasks"], &query).await?;
-            let found: Vec<EarlierTask> = field(&page, "tasks")?;
-            brinks.extend(next_before(&page).and(found.last()).map(EarlierTask::stamp));
-            tasks.extend(found.into_iter().rev().filter(|earlier| earlier.task_id != task.id));
+        for page in pages {
+            let found: Vec<EarlierTask> = field(page, "tasks")?;
+            brinks.extend(next_before(page).and(found.last()).map(EarlierTask::stamp));
+            tasks.extend(found.into_iter().rev().filter(|earlier| earlier.task_id != current.id));
         }
         tasks.sort_by(|left, right| left.completed_at.cmp(&right.completed_at));
-        Ok(Some(Self { thread_id, tasks, brinks }))
+        Ok(Self { thread_id: thread_id.to_owned(), tasks, brinks })
     }
 
     pub fn stamps(&self) -> BTreeSet<Stamp> {
