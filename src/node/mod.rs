@@ -1,7 +1,9 @@
 //! The agent node: takes tasks from a hub and runs each in a contained program.
 
 mod assignment;
+mod claim;
 pub mod config;
+mod conversations;
 mod delivery;
 pub mod environment;
 mod executable;
@@ -18,7 +20,9 @@ mod pause;
 pub mod place;
 mod process;
 mod program;
+mod recall;
 mod reply;
+mod run;
 pub mod runtime;
 pub mod runtime_names;
 pub mod sandbox;

@@ -24,8 +24,7 @@ pub(super) use report::outcome;
 const MCP_BUDGET: usize = 10_000;
 
 /// With `--strict-config`, a Codex that does not know one of our limits refuses to run.
-const FIXED_ARGUMENTS: [&str; 5] =
-    ["exec", "--json", "--ephemeral", "--skip-git-repo-check", "--strict-config"];
+const FIXED_ARGUMENTS: [&str; 4] = ["exec", "--json", "--skip-git-repo-check", "--strict-config"];
 
 const BASE_URL: &str = "OPENAI_BASE_URL";
 
@@ -60,6 +59,15 @@ pub(super) fn invocation(job: &Job) -> Result<Invocation> {
         ..Invocation::default()
     };
     invocation.arguments.extend(job.config.model.iter().map(|model| format!("--model={model}")));
+    if let Some(resumed) = &job.briefing.resumed {
+        // Unless they are given here, it goes on with the folder and rights of its last run.
+        invocation.arguments.extend([
+            format!("--cd={}", job.work.display()),
+            "--config=default_permissions=\"node\"".to_owned(),
+            "resume".to_owned(),
+            resumed.session_id.clone(),
+        ]);
+    }
     invocation.arguments.push("-".to_owned());
     login::provide(job, &codex_home, &mut invocation)?;
     Ok(invocation)
