@@ -90,9 +90,12 @@ pub fn one_line_between(before: &str, message: &Value, after: &str) -> Vec<u8> {
         }
     }
 
+    // An MCP task has its tool's result one level further in.
+    let result = message["result"].get("result").unwrap_or(&message["result"]);
     // Growing as it goes would hold half as much again.
-    let text = message["result"]["content"][0]["text"].as_str().unwrap_or_default();
-    let mut bytes = Vec::with_capacity(json_length(text) + 512);
+    let text = result["content"][0]["text"].as_str().unwrap_or_default();
+    let of_task = message["result"]["taskId"].as_str().map_or(0, |id| id.len() + 512);
+    let mut bytes = Vec::with_capacity(json_length(text) + of_task + 512);
     bytes.extend(before.as_bytes());
     let _memory_takes_all =
         message.serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, OneLine));

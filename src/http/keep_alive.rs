@@ -24,6 +24,11 @@ pub fn json_grace(hub: &Hub) -> Duration {
     interval(hub) * 5 / 3
 }
 
+/// How long a poll is held for its result. Clients expect a poll to be prompt, so this is short.
+pub fn longest_poll(hub: &Hub) -> Duration {
+    interval(hub) / 3
+}
+
 /// Passes `pieces` on, with filler at the start and in every pause. `filler` is told whether any
 /// piece has gone out.
 pub fn filled<Pieces, Filler>(

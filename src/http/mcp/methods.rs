@@ -1,19 +1,27 @@
 //! What each JSON-RPC method does.
 
-use anet_actors::model::{Caller, Code, Kind, truncated};
+use anet_actors::model::{Caller, truncated};
 use serde_json::{Value, json};
 
 use super::revision::{self, Revision};
 use super::rpc::{self, Fault, Request};
-use super::{budget, tools};
-use crate::http::answer;
+use super::{tasks, tools};
 use crate::http::exchange::Exchange;
 
 const INSTRUCTIONS: &str = include_str!("instructions.txt");
 
 pub fn waits(request: &Request) -> bool {
     let tool = request.params["name"].as_str().and_then(tools::named);
-    request.method == "tools/call" && tool.is_some_and(|tool| tool.endpoint.waits)
+    request.method == "tasks/get"
+        || request.method == "tools/call" && tool.is_some_and(|tool| tool.endpoint.waits)
+}
+
+/// Null if there is none. The tasks extension allows no progress notifications.
+pub fn progress_token(request: &Request) -> Value {
+    match request.method.as_str() {
+        "tools/call" => request.params["_meta"]["progressToken"].clone(),
+        _ => Value::Null,
+    }
 }
 
 pub async fn perform(
@@ -23,7 +31,10 @@ pub async fn perform(
 ) -> Result<Value, Fault> {
     let revision = Revision::of(exchange, &request)?;
     let result = match (request.method.as_str(), revision) {
-        ("tools/call", _) => call_tool(exchange, caller, request).await?,
+        ("tools/call", _) => call_tool(exchange, caller, revision, request).await?,
+        ("tasks/get" | "tasks/update" | "tasks/cancel", Revision::Stateless) => {
+            tasks::perform(exchange, caller, &request).await?
+        }
         ("tools/list", _) if !request.params["cursor"].is_null() => {
             return Err(Fault::new(rpc::INVALID_PARAMS, "Unknown `cursor`; the list has one page"));
         }
@@ -37,7 +48,7 @@ pub async fn perform(
         }),
         ("server/discover", Revision::Stateless) => revision.cacheable(json!({
             "supportedVersions": revision::SUPPORTED,
-            "capabilities": { "tools": {} },
+            "capabilities": { "tools": {}, "extensions": { tasks::EXTENSION: {} } },
             "instructions": instructions(caller),
         })),
         _ => return Err(revision.unknown_method()),
@@ -61,6 +72,7 @@ fn instructions(caller: &Caller) -> String {
 async fn call_tool(
     exchange: &Exchange,
     caller: &Caller,
+    revision: Revision,
     mut request: Request,
 ) -> Result<Value, Fault> {
     let mut arguments = match request.params.get_mut("arguments").map(Value::take) {
@@ -78,26 +90,15 @@ async fn call_tool(
         )
     })?;
     // Whoever runs a model sets this, so that the limit on depth does not rest on the model.
-    if let Some(parent) = exchange.header("parent-task-id").filter(|_| tool.name == "send_task") {
+    let parent = exchange.header("parent-task-id");
+    if let Some(parent) = parent.filter(|_| tool.name == "send_task") {
         arguments.insert("parent_task_id".to_owned(), parent.into());
     }
-    let result = |text: String, mut result: Value| {
-        // Assigned, because `json!` would copy it.
-        result["content"][0]["text"] = budget::fit(text, caller.budget).into();
-        result
-    };
-    match tool.endpoint.call(exchange.hub(), caller, tool.name, arguments).await {
-        Ok(answer) => Ok(result(answer, json!({ "content": [{ "type": "text" }] }))),
-        // CommHub clients ignore a tool's refusal but retry on an HTTP error, as they must here.
-        Err(error)
-            if error.code.kind() == Kind::Unavailable || error.code == Code::InvalidToken =>
-        {
-            Err(error.into())
-        }
-        Err(error) => {
-            exchange.log_refusal(tool.name, &error);
-            let text = answer::error_json(&error, &exchange.id).to_string();
-            Ok(result(text, json!({ "content": [{ "type": "text" }], "isError": true })))
-        }
+    // A model that is run for one task ends with its turn, so nothing could wake it.
+    let can_be_woken = revision == Revision::Stateless && parent.is_none();
+    if tool.endpoint.waits && can_be_woken && tasks::is_declared(&request) {
+        return tasks::call_or_start(exchange, caller, tool, arguments).await;
     }
+    let outcome = tool.endpoint.call(exchange.hub(), caller, tool.name, arguments).await;
+    tool.result(exchange, caller, outcome)
 }

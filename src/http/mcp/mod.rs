@@ -6,6 +6,7 @@ mod framing;
 mod methods;
 mod revision;
 mod rpc;
+mod tasks;
 mod tools;
 
 use std::rc::Rc;
@@ -63,8 +64,7 @@ async fn serve_one(
     };
     let (id, framing) = (request.id.take(), Framing::of(exchange));
     let outcome = if methods::waits(&request) {
-        let (progress_token, own) =
-            (request.params["_meta"]["progressToken"].clone(), exchange.clone());
+        let (progress_token, own) = (methods::progress_token(&request), exchange.clone());
         let mut call = Box::pin(async move { methods::perform(&own, &caller, request).await });
         let Ok(outcome) = tokio::time::timeout(framing.grace(exchange.hub()), &mut call).await
         else {

@@ -15,7 +15,7 @@ pub const SUPPORTED: [&str; 4] = [STATELESS, NEWEST_WITH_HANDSHAKE, "2025-06-18"
 const VERSION_HEADER: &str = "mcp-protocol-version";
 const NAME_HEADER: &str = "mcp-name";
 const VERSION_KEY: &str = "io.modelcontextprotocol/protocolVersion";
-const CAPABILITIES_KEY: &str = "io.modelcontextprotocol/clientCapabilities";
+pub const CAPABILITIES_KEY: &str = "io.modelcontextprotocol/clientCapabilities";
 const CACHE_MILLISECONDS: u32 = 300_000;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,6 +66,10 @@ fn check_header(exchange: &Exchange, name: &str, in_body: &str) -> Result<(), Fa
     ))
 }
 
+pub fn check_name_header(exchange: &Exchange, in_body: &str) -> Result<(), Fault> {
+    check_header(exchange, NAME_HEADER, in_body)
+}
+
 impl Revision {
     pub fn of(exchange: &Exchange, request: &Request) -> Result<Self, Fault> {
         let (header, meta) = (exchange.header(VERSION_HEADER), &request.params["_meta"]);
@@ -87,11 +91,7 @@ impl Revision {
         meta[CAPABILITIES_KEY].as_object().ok_or_else(|| missing(CAPABILITIES_KEY))?;
         check_header(exchange, "mcp-method", &request.method)?;
         if request.method == "tools/call" {
-            check_header(
-                exchange,
-                NAME_HEADER,
-                request.params["name"].as_str().unwrap_or_default(),
-            )?;
+            check_name_header(exchange, request.params["name"].as_str().unwrap_or_default())?;
         }
         Ok(Self::Stateless)
     }
@@ -128,7 +128,9 @@ impl Revision {
 
     pub fn complete(self, mut result: Value) -> Value {
         if self == Self::Stateless {
-            result["resultType"] = "complete".into();
+            if result["resultType"].is_null() {
+                result["resultType"] = "complete".into();
+            }
             result["_meta"] = json!({ "io.modelcontextprotocol/serverInfo": server_info() });
         }
         result

@@ -3,12 +3,17 @@
 use std::sync::{LazyLock, OnceLock};
 
 use anet_actors::Hub;
+use anet_actors::model::{Caller, Code, Error, Kind};
 use anet_actors::ops::Operation;
 use anet_actors::ops::work::*;
 use anet_actors::store::Report;
 use serde_json::{Value, json};
 
+use super::budget;
+use super::rpc::Fault;
+use crate::http::answer;
 use crate::http::endpoint::Endpoint;
+use crate::http::exchange::Exchange;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Effect {
@@ -72,6 +77,34 @@ pub fn listing(hub: &Hub) -> &'static Value {
 }
 
 impl Tool {
+    /// The outcome of a call as MCP has it, within the caller's budget.
+    pub fn result(
+        &self,
+        exchange: &Exchange,
+        caller: &Caller,
+        outcome: Result<String, Error>,
+    ) -> Result<Value, Fault> {
+        let result = |text: String, mut result: Value| {
+            // Assigned, because `json!` would copy it.
+            result["content"][0]["text"] = budget::fit(text, caller.budget).into();
+            result
+        };
+        match outcome {
+            Ok(answer) => Ok(result(answer, json!({ "content": [{ "type": "text" }] }))),
+            // CommHub clients ignore a tool's refusal but retry on an HTTP error, as they must here.
+            Err(error)
+                if error.code.kind() == Kind::Unavailable || error.code == Code::InvalidToken =>
+            {
+                Err(error.into())
+            }
+            Err(error) => {
+                exchange.log_refusal(self.name, &error);
+                let text = answer::error_json(&error, &exchange.id).to_string();
+                Ok(result(text, json!({ "content": [{ "type": "text" }], "isError": true })))
+            }
+        }
+    }
+
     fn describe(&self, hub: &Hub) -> Value {
         let signature = &self.endpoint.signature;
         let mut properties = signature.published(hub);

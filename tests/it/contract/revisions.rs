@@ -217,7 +217,10 @@ fn the_stateless_revision_has_discovery_in_place_of_the_handshake() {
     assert_includes(&ask("tools/list").json["result"], cacheable.clone());
     let discovered = ask("server/discover").json["result"].take();
     assert_includes(&discovered, cacheable);
-    assert_eq!(discovered["capabilities"], json!({ "tools": {} }));
+    assert_eq!(
+        discovered["capabilities"],
+        json!({ "tools": {}, "extensions": { "io.modelcontextprotocol/tasks": {} } })
+    );
     assert_eq!(list(&discovered["supportedVersions"]).len(), 4);
     assert!(text(&discovered["instructions"]).contains("send_task"));
 }

@@ -3,6 +3,7 @@
 mod answering;
 pub mod broadcast;
 pub mod charts;
+pub mod claimable;
 pub mod claims;
 pub mod completions;
 pub mod feed;
