@@ -26,7 +26,7 @@ pub fn json_grace(hub: &Hub) -> Duration {
 
 /// How long a poll is held for its result. Clients expect a poll to be prompt, so this is short.
 pub fn longest_poll(hub: &Hub) -> Duration {
-    interval(hub) / 3
+    (interval(hub) / 3).max(Duration::from_secs(1))
 }
 
 /// Passes `pieces` on, with filler at the start and in every pause. `filler` is told whether any

@@ -37,9 +37,10 @@ fn tool<O: Operation>(name: &'static str, effect: Effect) -> Tool {
 }
 
 /// Arguments for programs. A model reads the list on every turn, and is spared them.
-const FOR_PROGRAMS: [(&str, &str); 4] = [
+const FOR_PROGRAMS: [(&str, &str); 5] = [
     ("claim_task", "below"),
     ("wait_task", "seen_question"),
+    ("ask_sender", "question_id"),
     ("report_status", "runner"),
     ("report_status", "concurrency"),
 ];

@@ -1,5 +1,6 @@
 //! What clients may rely on: names and shapes, MCP revisions, errors and start-up.
 
+mod background_waits;
 mod bad_input;
 mod existing_clients;
 mod forgiving_input;

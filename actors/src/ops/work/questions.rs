@@ -28,6 +28,8 @@ pub struct AskSender {
     task_id: TaskId,
     /// Complete enough to answer without your conversation. Leave out to wait for your last one.
     question: Option<LongText>,
+    /// Without `question`: wait for this one, though you may have asked another since.
+    question_id: Option<Position>,
     /// Default 25, which is under most clients' own timeout.
     timeout_seconds: Timeout,
     /// How long the question stays open. Default 3600.
@@ -136,11 +138,15 @@ impl Command for Pose {
         let earlier = tx.questions(&scope.reading(), &task.task_id)?;
         let fingerprint =
             ask.question.as_deref().map(|text| tx.question_fingerprint(&task.task_id, text));
-        let same = earlier
-            .iter()
-            .rfind(|question| fingerprint.is_none_or(|asked| asked == question.fingerprint));
+        let same = earlier.iter().rfind(|question| match fingerprint {
+            Some(asked) => asked == question.fingerprint,
+            None => ask.question_id.is_none_or(|meant| meant.0 == question.question_id),
+        });
         let question_id = match (same, ask.question.as_deref().zip(fingerprint)) {
             (Some(question), _) => question.question_id,
+            (None, None) if ask.question_id.is_some() => {
+                return Err(Error::invalid("question_id", "names no question of this task"));
+            }
             (None, None) => {
                 return Err(Error::invalid("question", "is required, as none has been asked yet"));
             }

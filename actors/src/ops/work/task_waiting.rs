@@ -30,6 +30,9 @@ pub struct AwaitedTask {
     #[serde(flatten)]
     task: OneTask,
     timed_out: bool,
+    /// Present if the task's `question` is what ended this wait.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    new_question: bool,
 }
 
 impl Operation for WaitTask {
@@ -42,9 +45,11 @@ impl Operation for WaitTask {
             let (mut answer, parties) = self.look(core, caller, is_late).await?;
             if self.seen_question.is_none()
                 && parties.is_news_to_sender(core, caller, &self.task_id).await
-                && answer.is_none()
             {
-                answer = self.look(core, caller, true).await?.0;
+                if answer.is_none() {
+                    answer = self.look(core, caller, true).await?.0;
+                }
+                answer.iter_mut().for_each(|answer| answer.new_question = true);
             }
             if answer.is_none()
                 && let Some(agent) = parties.waiter(core, caller)
@@ -69,11 +74,11 @@ impl WaitTask {
         core.show(caller, move |db, space| {
             let task = db.task(&scope, &id)?;
             let (parties, timed_out) = (Parties::of(&task), task.status.is_open());
-            let is_new_question =
+            let new_question =
                 seen.zip(task.question_id).is_some_and(|(seen, open)| open != seen.0);
             let task =
-                (is_last || !timed_out || is_new_question).then(|| OneTask::show(db, space, task));
-            Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out }), parties))
+                (is_last || !timed_out || new_question).then(|| OneTask::show(db, space, task));
+            Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out, new_question }), parties))
         })
         .await
     }

@@ -1,71 +1,33 @@
 //! MCP's tasks extension: a wait that goes on in the client's background. Each `tasks/get` is the
 //! same wait again for a few seconds, and the first that does not time out completes the task.
 
+mod repeating;
 mod ticket;
 
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use anet_actors::Hub;
-use anet_actors::model::{Caller, Int, Kind};
-use anet_actors::ops::work::claimable::WaitClaimable;
-use serde::Deserialize;
-use serde::de::IgnoredAny;
+use anet_actors::model::{Caller, Kind};
 use serde_json::{Value, json};
 
 use super::revision::{self, Revision};
 use super::rpc::{self, Fault, Request};
 use super::tools::{self, Tool};
-use crate::http::endpoint::{Arguments, Endpoint};
+use crate::http::endpoint::Arguments;
 use crate::http::exchange::Exchange;
 use crate::http::keep_alive;
+use repeating::Waited;
 use ticket::Ticket;
 
 pub const EXTENSION: &str = "io.modelcontextprotocol/tasks";
 
-const TIMEOUT: &str = "timeout_seconds";
-/// Arguments that have done their work in the first call, and that polls go without.
-const FIRST_CALL_ONLY: [&str; 2] = [TIMEOUT, "question"];
 /// Short, since the waiting is done inside each poll.
 const POLL_INTERVAL: Duration = Duration::from_secs(1);
 /// For a hub that is busy or stopping. A client that sleeps through a restart sees no error.
 const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 
-/// What this module reads of a waiting tool's answer.
-#[derive(Default, Deserialize)]
-struct Waited {
-    timed_out: bool,
-    warning: Option<IgnoredAny>,
-}
-
-impl Waited {
-    fn of(answer: &str) -> Self {
-        serde_json::from_str(answer).unwrap_or_default()
-    }
-}
-
 pub fn is_declared(request: &Request) -> bool {
     request.params["_meta"][revision::CAPABILITIES_KEY]["extensions"][EXTENSION].is_object()
-}
-
-/// What a poll runs. It must take nothing, since a client may repeat a poll or drop its answer.
-fn polled(tool: &'static Tool) -> &'static Endpoint {
-    static CLAIMABLE: LazyLock<Endpoint> = LazyLock::new(Endpoint::of::<WaitClaimable>);
-    if tool.name == "claim_task" { &CLAIMABLE } else { &tool.endpoint }
-}
-
-/// The wait as polls will repeat it, or `None` if this call is to stay a plain one.
-fn ticket_for(hub: &Hub, tool: &'static Tool, arguments: &Arguments) -> Option<Ticket> {
-    let mut arguments = arguments.clone();
-    tool.endpoint.signature.normalise(&mut arguments).ok()?;
-    // 0 asks for no wait, and the plain call says what is wrong with any other.
-    let is_waiting = arguments.get(TIMEOUT).is_none_or(|it| Int::<1, 300>::deserialize(it).is_ok());
-    if !is_waiting || arguments.contains_key("below") {
-        return None;
-    }
-    let known = &polled(tool).signature.properties;
-    arguments.retain(|name, _| known.contains_key(name) && !FIRST_CALL_ONLY.contains(&&**name));
-    Some(Ticket { tool: tool.name.to_owned(), arguments, created: now(hub) })
 }
 
 /// Calls a waiting tool for a client that takes tasks: gives its result if that is ready, and
@@ -77,20 +39,19 @@ pub async fn call_or_start(
     arguments: Arguments,
 ) -> Result<Value, Fault> {
     let hub = exchange.hub();
-    if let Some(ticket) = ticket_for(hub, tool, &arguments)
-        && let Some(id) = ticket.id_for(caller)
-    {
+    if let Some(mut repeated) = repeating::arguments(tool, &arguments) {
         let at_once = with_timeout(arguments.clone(), Duration::ZERO);
         let outcome = tool.endpoint.call(hub, caller, tool.name, at_once).await;
-        match outcome.as_deref().map(Waited::of) {
-            Ok(Waited { timed_out: true, warning: None }) => {
-                let mut task = working(&id, &ticket, POLL_INTERVAL);
-                task["resultType"] = "task".into();
-                return Ok(task);
-            }
-            // Only the plain call brings the warning to the model.
-            Ok(Waited { timed_out: true, .. }) => {}
-            _ => return tool.result(exchange, caller, outcome),
+        let Some(waited) = outcome.as_deref().map(Waited::of).ok().filter(Waited::goes_on) else {
+            return tool.result(exchange, caller, outcome);
+        };
+        waited.pin_question(tool, &mut repeated);
+        let ticket = Ticket { tool: tool.name.to_owned(), arguments: repeated, created: now(hub) };
+        // Only the plain call brings a warning to the model.
+        if let Some(id) = ticket.id_for(caller).filter(|_| !waited.has_warning()) {
+            let mut task = working(&id, &ticket, POLL_INTERVAL);
+            task["resultType"] = "task".into();
+            return Ok(task);
         }
     }
     tool.result(exchange, caller, tool.endpoint.call(hub, caller, tool.name, arguments).await)
@@ -133,8 +94,8 @@ async fn poll(
 ) -> Result<Value, Fault> {
     let hub = exchange.hub();
     let arguments = with_timeout(ticket.arguments.clone(), keep_alive::longest_poll(hub));
-    match polled(tool).call(hub, caller, tool.name, arguments).await {
-        Ok(answer) if Waited::of(&answer).timed_out => {
+    match repeating::endpoint(tool).call(hub, caller, tool.name, arguments).await {
+        Ok(answer) if Waited::of(&answer).goes_on() => {
             Ok(working(id, ticket, if hub.is_stopping() { RETRY_INTERVAL } else { POLL_INTERVAL }))
         }
         // These pass, and an error could make the client give the task up.
@@ -153,7 +114,7 @@ async fn poll(
 }
 
 fn with_timeout(mut arguments: Arguments, timeout: Duration) -> Arguments {
-    arguments.insert(TIMEOUT.to_owned(), timeout.as_secs().into());
+    arguments.insert(repeating::TIMEOUT.to_owned(), timeout.as_secs().into());
     arguments
 }
 
