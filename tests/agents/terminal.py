@@ -61,6 +61,15 @@ class Terminal:
         self.shows(line)
         self.press("\r")
 
+    def choose(self, key, until):
+        """A menu that has only just appeared ignores keys."""
+        give_up = time.monotonic() + DEADLINE
+        while not until():
+            assert time.monotonic() < give_up, self.text()[-3000:]
+            for pressed in (key, "\r"):
+                self.press(pressed)
+                time.sleep(0.5)
+
     def kill(self):
         if self.process.poll() is None:
             os.killpg(self.process.pid, signal.SIGKILL)

@@ -4,6 +4,7 @@ import html
 import json
 import re
 import subprocess
+import time
 from urllib.parse import urlsplit
 
 import pytest
@@ -18,8 +19,8 @@ class Conversation:
     """Claude Code, open as `desk`. Its model plays `turns`, each when it has been told a cue."""
 
     def __init__(self, machine, model):
-        self.model = model
-        self.turns = []
+        self.turns = [("Hello", Say("Hello."))]
+        self.last_request = None
         model.script = [self.play]
         settings = {
             "hasCompletedOnboarding": True,
@@ -30,31 +31,45 @@ class Conversation:
         connected = machine.json("connect", "desk")
         self.port = urlsplit(connected["url"]).port
         machine.run("sh", "-c", connected["claude_code"])
-        # Without this it may take its first prompt before it has the hub's tools.
-        env = machine.env | {"ENABLE_TOOL_SEARCH": "false", "MCP_CONNECTION_NONBLOCKING": "false"}
-        self.terminal = Terminal(["claude", "--allowedTools=mcp__commhub"], env, machine.project)
+        env = machine.env | {
+            "ENABLE_TOOL_SEARCH": "false",
+            "CLAUDE_CODE_ENABLE_PROMPT_SUGGESTION": "false",
+        }
+        flags = ["--permission-mode=default", "--allowedTools=mcp__commhub"]
+        self.terminal = Terminal(["claude", *flags, "--", "Hello"], env, machine.project)
 
     def play(self, request):
         # A request without tools is for a title.
-        if request.get("tools") and self.turns and self.turns[0][0] in json.dumps(request):
-            turn = self.turns.pop(0)[1]
-            return turn(request) if callable(turn) else turn
-        return Say("Nothing to do.")
+        is_cued = self.turns and self.turns[0][0] in json.dumps(request["messages"])
+        if not (request.get("tools") and is_cued):
+            return Say("Nothing to do.")
+        self.last_request = request
+        turn = self.turns.pop(0)[1]
+        return turn(request) if callable(turn) else turn
+
+    def played(self):
+        eventually("the model has played its turns", lambda: not self.turns)
 
     def say(self, line, *turns):
         """Types a line, and returns once the model has played `turns` and finished."""
-        self.turns += [(line, turn) for turn in [*turns, Say(f"Finished: {line}")]]
+        self.turns += [(line, turn) for turn in [*turns, Say("Finished.")]]
         self.terminal.enter(line)
-        self.terminal.shows(f"Finished: {line}")
+        self.played()
+
+    def has_the_hubs_tools(self):
+        self.say(f"Are you ready {time.monotonic()}")
+        return "mcp__commhub" in json.dumps(self.last_request["tools"])
 
 
 @pytest.fixture
 def claude(machine, model):
     conversation = Conversation(machine, model)
     try:
-        conversation.terminal.shows("Claude Code")
+        conversation.played()
+        eventually("it has connected", conversation.has_the_hubs_tools)
         yield conversation
     finally:
+        print(conversation.terminal.text()[-3000:])
         conversation.terminal.kill()
 
 
@@ -78,7 +93,7 @@ def wait_for_it(request):
     return CLAUDE.hub_call("wait_task", task_id=task_id, timeout_seconds=1)
 
 
-def test_claude_delegates_is_free_meanwhile_and_is_woken_with_the_result(machine, model, claude):
+def test_claude_delegates_is_free_meanwhile_and_is_woken_with_the_result(machine, claude):
     machine.anet("node", "create", "shouter", "--command", "tr a-z A-Z")
     claude.say("delegate", CLAUDE.hub_call("send_task", alias="shouter", task="plum jam"), wait_for_it)
     claude.say("something else", CLAUDE.hub_call("get_all_status"))
@@ -86,20 +101,20 @@ def test_claude_delegates_is_free_meanwhile_and_is_woken_with_the_result(machine
 
     claude.turns.append(("PLUM JAM", Say("Woken with the result.")))
     start_created(machine, "shouter")
-    claude.terminal.shows("Woken with the result.")
+    claude.played()
+    assert not any("timed_out" in result for result in CLAUDE.results(claude.last_request))
 
 
-def test_a_long_result_wakes_claude_with_nothing_cut(machine, model, claude):
+def test_a_long_result_wakes_claude_with_nothing_cut(machine, claude):
     result = "<b>&" * 3000 + samples.mixed_text(100_000)
     file = machine.write("project/long/result", result)
     machine.anet("node", "create", "source", "--command", f"cat {file}", "--share", "long")
     claude.say("delegate", CLAUDE.hub_call("send_task", alias="source", task="go"), wait_for_it)
     claude.turns.append(("</result>", Say("Woken with the result.")))
     start_created(machine, "source")
-    claude.terminal.shows("Woken with the result.")
+    claude.played()
 
-    woken = [request for request in model.requests if request.get("tools")][-1]
-    texts = (text_of(message["content"]) for message in woken["messages"])
+    texts = (text_of(message["content"]) for message in claude.last_request["messages"])
     note = next(text for text in texts if "<result>" in text)
     task = json.loads(html.unescape(note.split("<result>")[1].split("</result>")[0]))["task"]
     assert task["result"] == result[: task["shortened"]["result"]["next_offset"]]
@@ -125,7 +140,7 @@ def test_claude_is_woken_by_a_task_and_then_claims_it(machine, claude):
     assert machine.ask("desk", "plum jam")["result"] == "PLUM JAM"
 
 
-def test_stopping_the_wait_leaves_the_task_open(machine, model, claude):
+def test_stopping_the_wait_leaves_the_task_open(machine, claude):
     def stop(request):
         told = CLAUDE.results(request)[-1]
         return Call("TaskStop", {"task_id": re.search(r'task_id "(\w+)"', told)[1]})
@@ -133,8 +148,7 @@ def test_stopping_the_wait_leaves_the_task_open(machine, model, claude):
     machine.anet("node", "create", "idler", "--command", "cat")
     send = CLAUDE.hub_call("send_task", alias="idler", task="go")
     claude.say("delegate, then stop", send, wait_for_it, stop)
-    stopped = [request for request in model.requests if request.get("tools")][-1]
-    assert not tool_results(stopped)[-1].get("is_error")
+    assert not tool_results(claude.last_request)[-1].get("is_error")
     assert [task["status"] for task in machine.json("tasks")["tasks"]] == ["delivered"]
 
 

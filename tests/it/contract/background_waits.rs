@@ -192,7 +192,8 @@ fn an_id_fits_a_header_whatever_the_arguments() {
     let node = user.node(&alias);
     let id = start(&node, "claim_task", json!({ "alias": alias, "worker": alias }));
     assert!(id.len() <= 2048 && id.is_ascii(), "{id}");
-    let too_long = json!({ "alias": alias, "network_id": "\u{1}".repeat(200), "timeout_seconds": 1 });
+    let too_long =
+        json!({ "alias": alias, "network_id": "\u{1}".repeat(200), "timeout_seconds": 1 });
     assert_eq!(said(&call(&node, "wait_inbox", too_long))["timed_out"], true);
     boss.send_task(&alias, "work");
     assert_eq!(outcome(&node, &id)["timed_out"], false);

@@ -78,7 +78,10 @@ impl WaitTask {
                 seen.zip(task.question_id).is_some_and(|(seen, open)| open != seen.0);
             let task =
                 (is_last || !timed_out || new_question).then(|| OneTask::show(db, space, task));
-            Ok((task.transpose()?.map(|task| AwaitedTask { task, timed_out, new_question }), parties))
+            Ok((
+                task.transpose()?.map(|task| AwaitedTask { task, timed_out, new_question }),
+                parties,
+            ))
         })
         .await
     }
