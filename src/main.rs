@@ -7,7 +7,9 @@ mod files;
 mod http;
 mod node;
 mod saved_login;
+mod settings_file;
 mod terminal;
+mod waking;
 
 use node::keeper;
 use node::runtime::claude::shared_files;

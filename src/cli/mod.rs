@@ -7,8 +7,10 @@ mod doctor;
 mod duration;
 mod exit;
 mod files;
+mod hook;
 mod hub;
 mod interrupt;
+mod listen;
 mod live;
 mod members;
 mod network;
@@ -63,8 +65,13 @@ enum ClientCommand {
     /// Create and run agents on this machine
     #[command(subcommand)]
     Node(node::Command),
-    /// Print the MCP set-up that joins Claude Code, Codex or Cursor to the hub
+    /// Join your own Claude Code, Codex or Cursor to the hub
     Connect(connect::Args),
+    /// Print a line, or run a command, when work arrives for an agent
+    Listen(listen::Args),
+    /// What `connect --install` has Claude Code and Codex call
+    #[command(hide = true)]
+    Hook(hook::Args),
     /// Give an agent a task
     Send(send::Args),
     /// Show the agents, their tasks and their cost
@@ -114,6 +121,8 @@ async fn run_client(command: ClientCommand, out: Output) -> Result<()> {
         ClientCommand::Node(command) => node::run(command, out).await,
         ClientCommand::NodeShorthand(command) => node::run(command.into(), out).await,
         ClientCommand::Connect(args) => connect::run(args, out).await,
+        ClientCommand::Listen(args) => listen::run(args, out).await,
+        ClientCommand::Hook(args) => hook::run(args).await,
         ClientCommand::Send(args) => send::run(args, out).await,
         ClientCommand::Status(args) => status::run(args, out).await,
         ClientCommand::Tasks(args) => tasks::run(args, out).await,

@@ -100,6 +100,11 @@ impl HubError {
         }
     }
 
+    /// Only the hub's own no is final; a proxy may answer anything while the hub restarts.
+    pub fn is_final(&self) -> bool {
+        matches!(self, Self::Refused { .. }) && !self.is_transient()
+    }
+
     /// Whether the same call may succeed later.
     pub fn is_transient(&self) -> bool {
         matches!(self, Self::Unreachable { .. } | Self::Tls { .. })

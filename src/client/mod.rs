@@ -5,6 +5,7 @@ pub mod attached_answer;
 mod backoff;
 mod error;
 mod events;
+mod follow;
 pub mod rows;
 mod tls;
 mod transfer;
@@ -22,6 +23,7 @@ pub use address::Address;
 pub use backoff::Backoff;
 pub use error::HubError;
 pub use events::Events;
+pub use follow::Heard;
 use rows::{Limits, list};
 pub use transfer::{Damaged, Source};
 

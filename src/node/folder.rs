@@ -32,8 +32,8 @@ pub fn project_folder() -> Result<PathBuf> {
 }
 
 /// Works whether or not the folder is in a repository yet, and touches none of the user's files.
-pub fn keep_out_of_git() -> Result<()> {
-    let path = project_folder()?.join(".gitignore");
+pub fn keep_out_of_git(folder: &Path) -> Result<()> {
+    let path = folder.join(".gitignore");
     let rules = if path.exists() { files::read_text(&path)? } else { String::new() };
     if rules.lines().last() == Some("*") {
         return Ok(());

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fs::File;
 use std::io::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -17,15 +17,12 @@ use super::log::Log;
 use super::mail::Announcement;
 use super::pause::Pause;
 use crate::client::rows::{Limits, StoredFile};
-use crate::client::{Backoff, Damaged, Hub, HubError, Source};
+use crate::client::{Backoff, Damaged, Heard, Hub, HubError, Source};
 
 pub const HEARTBEAT: Duration = Duration::from_secs(60);
 
 /// How often one file may fail to travel although the hub answers in between.
 const TRANSFER_ATTEMPTS: u32 = 5;
-
-/// A stream that lasted this long was healthy, so the next failure starts the pauses anew.
-const HEALTHY_AFTER: Duration = Duration::from_secs(2);
 
 /// An event about the task with this id.
 #[derive(Clone)]
@@ -90,34 +87,16 @@ impl<'node> Link<'node> {
 
     /// Holds the stream open, and returns only when the hub will not have this node any more.
     pub async fn listen(&self, mail: mpsc::UnboundedSender<Announcement>) -> HubError {
-        let mut backoff = Backoff::default();
-        let mut last_complaint = String::new();
-        loop {
-            let (complaint, least_pause) =
-                match self.hub.get(&["events", self.config.alias()]).events().await {
-                    Ok(mut events) => {
-                        let opened = Instant::now();
-                        self.log.info(format!("connected to {}", self.hub.address));
-                        self.limits.set(None);
-                        self.reconnected.send_replace(());
-                        while let Some(event) = events.next().await {
-                            self.pass_on(&event, &mail);
-                        }
-                        if opened.elapsed() > HEALTHY_AFTER {
-                            backoff = Backoff::default();
-                        }
-                        last_complaint.clear();
-                        ("the hub closed the stream".to_owned(), None)
-                    }
-                    Err(error) if is_final(&error) => return error,
-                    Err(error) => (error.to_string(), error.retry_after()),
-                };
-            if complaint != last_complaint {
-                self.log.warn(format!("{complaint}; reconnecting"));
-                last_complaint = complaint;
+        let hear = |heard| match heard {
+            Heard::Connected => {
+                self.log.info(format!("connected to {}", self.hub.address));
+                self.limits.set(None);
+                self.reconnected.send_replace(());
             }
-            sleep(backoff.next_pause() + least_pause.unwrap_or_default()).await;
-        }
+            Heard::Event(event) => self.pass_on(&event, &mail),
+            Heard::Trouble(complaint) => self.log.warn(format!("{complaint}; reconnecting")),
+        };
+        self.hub.follow(self.config.alias(), None, hear).await
     }
 
     /// Sending fails only where nobody is interested.
@@ -170,7 +149,7 @@ impl<'node> Link<'node> {
         let mut complained = false;
         loop {
             match attempt().await {
-                Err(error) if !is_final(&error) => {
+                Err(error) if !error.is_final() => {
                     if !std::mem::replace(&mut complained, true) {
                         self.log.warn(format!("{what} will be repeated: {error}"));
                     }
@@ -223,7 +202,7 @@ impl<'node> Link<'node> {
             };
             let from_hub = error.downcast_ref::<HubError>();
             failures += u32::from(from_hub.and_then(HubError::status) != Some(429));
-            let may_pass = error.is::<Damaged>() || from_hub.is_some_and(|error| !is_final(error));
+            let may_pass = error.is::<Damaged>() || from_hub.is_some_and(|error| !error.is_final());
             if !may_pass || failures == TRANSFER_ATTEMPTS {
                 return Err(error);
             }
@@ -276,9 +255,4 @@ impl<'node> Link<'node> {
 
 fn host_name() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
-}
-
-/// Only the hub's own no is final; a proxy may answer anything while the hub restarts.
-fn is_final(error: &HubError) -> bool {
-    matches!(error, HubError::Refused { .. }) && !error.is_transient()
 }

@@ -86,7 +86,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
 
     let session = Session::open_at(args.hub.hub)?;
     let network_id = session.network_id(&args.network).await?;
-    folder::keep_out_of_git()?;
+    folder::keep_out_of_git(&folder::project_folder()?)?;
     let minted = connect::mint_node_token(&session, &network_id, name).await?;
     config.hub = Some(session.hub.address.to_string());
     config.network_id = Some(network_id);

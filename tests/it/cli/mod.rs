@@ -2,8 +2,10 @@
 
 mod accounts;
 mod audit;
+mod connect;
 mod doctor;
 mod files;
+mod listen;
 mod long_text;
 mod node_chaos;
 mod node_delivery;

@@ -1,5 +1,8 @@
 //! `anet connect`: joins an agent program that a person runs to the hub.
 
+mod entries;
+mod install;
+
 use anyhow::Result;
 use serde_json::json;
 
@@ -9,12 +12,19 @@ use crate::client::Hub;
 use crate::client::rows::{NewToken, list};
 use crate::node::folder::parse_name;
 use crate::node::runtime::{MCP_SERVER, TOOL_TIMEOUT_SECONDS, claude, codex};
+use crate::waking::Program;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The name that other agents will know it by
     #[arg(value_parser = parse_name)]
     name: String,
+    /// Write the set-up into this folder's settings for the program, so that new work wakes it
+    #[arg(long, value_name = "PROGRAM", conflicts_with = "uninstall")]
+    install: Option<Program>,
+    /// Take that set-up out again, and revoke its token [default: of both programs]
+    #[arg(long, value_name = "PROGRAM")]
+    uninstall: Option<Option<Program>>,
     #[command(flatten)]
     network: NetworkFlag,
 }
@@ -33,11 +43,9 @@ pub async fn tokens_of(hub: &Hub, network_id: &str, alias: &str) -> Result<Vec<S
     Ok(tokens.map(|token| plain(&token["token_id"])).collect())
 }
 
-pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
-    let session = Session::open()?;
-    let network_id = session.network_id(&network).await?;
-    let earlier = tokens_of(&session.hub, &network_id, &name).await?;
-    let NewToken { token, token_id } = mint_node_token(&session, &network_id, &name).await?;
+async fn mint_for_agent(session: &Session, network_id: &str, name: &str) -> Result<NewToken> {
+    let earlier = tokens_of(&session.hub, network_id, name).await?;
+    let minted = mint_node_token(session, network_id, name).await?;
     if !earlier.is_empty() {
         output::warn(&format!(
             "{name} already has a token ({}), and both will share one inbox; \
@@ -45,6 +53,21 @@ pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
             earlier.join(", ")
         ));
     }
+    Ok(minted)
+}
+
+pub async fn run(Args { name, install, uninstall, network }: Args, out: Output) -> Result<()> {
+    match (install, uninstall) {
+        (Some(program), _) => install::install(&name, program, &network, out).await,
+        (_, Some(program)) => install::uninstall(&name, program, out).await,
+        (None, None) => print_set_up(&name, &network, out).await,
+    }
+}
+
+async fn print_set_up(name: &str, network: &NetworkFlag, out: Output) -> Result<()> {
+    let session = Session::open()?;
+    let network_id = session.network_id(network).await?;
+    let NewToken { token, token_id } = mint_for_agent(&session, &network_id, name).await?;
     let url = session.hub.address.join(&["mcp"]).to_string();
     // Cursor does not say where it cuts a result, so it gets the smaller budget too.
     let budgeted_url = codex::mcp_url(&session.hub.address);
@@ -70,7 +93,8 @@ pub async fn run(Args { name, network }: Args, out: Output) -> Result<()> {
          # Cursor: add this to ~/.cursor/mcp.json\n{cursor:#}\n\n\
          # Then tell the agent:\n{prompt}\n\n\
          # The token acts only as {name} and is shown only this once.\n\
-         # To revoke it: anet token revoke {token_id}"
+         # To revoke it: anet token revoke {token_id}\n\
+         # To have new work wake Claude Code or Codex, use --install claude or --install codex."
     );
     let answer = json!({
         "ok": true,
