@@ -13,8 +13,15 @@ use crate::settings_file::{self, Entry};
 use crate::waking::{Program, hooks};
 
 /// What an agent needs to answer with nobody at the keyboard. For other tools the program asks.
-const UNASKED_TOOLS: [&str; 7] =
-    ["claim_task", "ask_sender", "send_reply", "get_inbox", "ack_inbox", "read_text", "report_status"];
+const UNASKED_TOOLS: [&str; 7] = [
+    "claim_task",
+    "ask_sender",
+    "send_reply",
+    "get_inbox",
+    "ack_inbox",
+    "read_text",
+    "report_status",
+];
 
 /// Paths within the project, each with its entries.
 pub type Wanted = Vec<(&'static str, Vec<Entry>)>;
