@@ -7,8 +7,10 @@ mod files;
 mod http;
 mod node;
 mod saved_login;
+mod settings_file;
 mod signals;
 mod terminal;
+mod waking;
 
 use node::keeper;
 use node::runtime::claude::shared_files;

@@ -86,7 +86,13 @@ impl<'node> Conversations<'node> {
 
     fn setup(&self) -> String {
         let config = self.config;
-        digest(&json!([config.runtime, config.alias(), config.system_prompt, config.share, config.tools]))
+        digest(&json!([
+            config.runtime,
+            config.alias(),
+            config.system_prompt,
+            config.share,
+            config.tools
+        ]))
     }
 
     /// Notes beside the run's home what it is about, so that this outlasts a killed node.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fs::File;
 use std::io::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -14,18 +14,26 @@ use tokio::time::{sleep, timeout};
 
 use super::config::Config;
 use super::log::Log;
-use super::mail::Announcement;
 use super::pause::Pause;
 use crate::client::rows::{Limits, StoredFile};
-use crate::client::{Backoff, Damaged, Hub, HubError, Source};
+use crate::client::{Backoff, Damaged, Heard, Hub, HubError, Source};
 
 pub const HEARTBEAT: Duration = Duration::from_secs(60);
 
 /// How often one file may fail to travel although the hub answers in between.
 const TRANSFER_ATTEMPTS: u32 = 5;
 
-/// A stream that lasted this long was healthy, so the next failure starts the pauses anew.
-const HEALTHY_AFTER: Duration = Duration::from_secs(2);
+/// An event of the node's stream, without its text.
+#[derive(Deserialize)]
+pub struct Announcement {
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub message_id: String,
+    pub in_reply_to: Option<String>,
+    pub from: String,
+    #[serde(default)]
+    pub files: Vec<StoredFile>,
+}
 
 /// An event about the task with this id.
 #[derive(Clone)]
@@ -96,36 +104,20 @@ impl<'node> Link<'node> {
 
     /// Holds the stream open, and returns only when the hub will not have this node any more.
     pub async fn listen(&self, mail: mpsc::UnboundedSender<Announcement>) -> HubError {
-        let mut backoff = Backoff::default();
-        let mut last_complaint = String::new();
-        loop {
-            let (complaint, least_pause) =
-                match self.hub.get(&["events", self.config.alias()]).events().await {
-                    Ok(mut events) => {
-                        let opened = Instant::now();
-                        self.log.info(format!("connected to {}", self.hub.address));
-                        self.limits.set(None);
-                        self.is_connected.set(true);
-                        self.reconnected.send_replace(());
-                        while let Some(event) = events.next().await {
-                            self.pass_on(&event, &mail);
-                        }
-                        self.is_connected.set(false);
-                        if opened.elapsed() > HEALTHY_AFTER {
-                            backoff = Backoff::default();
-                        }
-                        last_complaint.clear();
-                        ("the hub closed the stream".to_owned(), None)
-                    }
-                    Err(error) if is_final(&error) => return error,
-                    Err(error) => (error.to_string(), error.retry_after()),
-                };
-            if complaint != last_complaint {
-                self.log.warn(format!("{complaint}; reconnecting"));
-                last_complaint = complaint;
+        let hear = |heard| match heard {
+            Heard::Connected => {
+                self.log.info(format!("connected to {}", self.hub.address));
+                self.limits.set(None);
+                self.is_connected.set(true);
+                self.reconnected.send_replace(());
             }
-            sleep(backoff.next_pause() + least_pause.unwrap_or_default()).await;
-        }
+            Heard::Event(event) => self.pass_on(&event, &mail),
+            Heard::Trouble(complaint) => {
+                self.is_connected.set(false);
+                self.log.warn(format!("{complaint}; reconnecting"));
+            }
+        };
+        self.hub.follow(self.config.alias(), None, hear).await
     }
 
     /// Sending fails only where nobody is interested.
@@ -182,7 +174,7 @@ impl<'node> Link<'node> {
         let mut complained = false;
         loop {
             match attempt().await {
-                Err(error) if !is_final(&error) => {
+                Err(error) if !error.is_final() => {
                     if !std::mem::replace(&mut complained, true) {
                         self.log.warn(format!("{what} will be repeated: {error}"));
                     }
@@ -235,7 +227,7 @@ impl<'node> Link<'node> {
             };
             let from_hub = error.downcast_ref::<HubError>();
             failures += u32::from(from_hub.and_then(HubError::status) != Some(429));
-            let may_pass = error.is::<Damaged>() || from_hub.is_some_and(|error| !is_final(error));
+            let may_pass = error.is::<Damaged>() || from_hub.is_some_and(|error| !error.is_final());
             if !may_pass || failures == TRANSFER_ATTEMPTS {
                 return Err(error);
             }
@@ -288,9 +280,4 @@ impl<'node> Link<'node> {
 
 fn host_name() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
-}
-
-/// Only the hub's own no is final; a proxy may answer anything while the hub restarts.
-fn is_final(error: &HubError) -> bool {
-    matches!(error, HubError::Refused { .. }) && !error.is_transient()
 }

@@ -1,26 +1,12 @@
 //! Messages, replies and broadcasts to a node, which it logs and acks.
 
-use serde::Deserialize;
 use serde_json::json;
 
-use super::link::Link;
+use super::link::{Announcement, Link};
 use super::log::Log;
-use crate::client::rows::StoredFile;
 
 /// Room for more than a line of the log shows.
 const TEXT_BYTES: usize = 4000;
-
-/// An event of the node's stream, without its text.
-#[derive(Deserialize)]
-pub struct Announcement {
-    #[serde(rename = "type")]
-    pub kind: String,
-    pub message_id: String,
-    pub in_reply_to: Option<String>,
-    from: String,
-    #[serde(default)]
-    files: Vec<StoredFile>,
-}
 
 pub async fn take_in(link: &Link<'_>, log: &Log, message: Announcement) {
     let Announcement { kind, message_id, from, files, .. } = message;

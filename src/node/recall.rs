@@ -37,7 +37,11 @@ pub async fn end_of_question(link: &Link<'_>, task: &ClaimedTask) -> Result<()> 
     }
 }
 
-pub async fn questions(link: &Link<'_>, task: &ClaimedTask, is_for_model: bool) -> Result<Questions> {
+pub async fn questions(
+    link: &Link<'_>,
+    task: &ClaimedTask,
+    is_for_model: bool,
+) -> Result<Questions> {
     let detail = link.get(&["api", "tasks", &task.id], &json!({"preview": 1})).await?;
     Ok(Questions::of(task, &detail, is_for_model))
 }

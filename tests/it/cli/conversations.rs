@@ -2,7 +2,7 @@ use super::shell::*;
 use crate::support::*;
 
 fn asking_task(shell: &Shell) -> String {
-    let asking = || shell.json("tasks --asking")["tasks"][0]["task_id"].take();
+    let asking = || shell.json("tasks --asking")["tasks"][0]["task_id"].clone();
     eventually("a question is open", || asking().is_string());
     text(&asking())
 }

@@ -2,9 +2,11 @@
 
 mod accounts;
 mod audit;
+mod connect;
 mod conversations;
 mod doctor;
 mod files;
+mod listen;
 mod long_text;
 mod node_chaos;
 mod node_delivery;
