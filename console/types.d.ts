@@ -79,6 +79,9 @@ interface TaskFacts {
   failure: string | null;
   cost_usd: number | null;
   parent_task_id: string | null;
+  thread_id?: string;
+  /** Present while it has an open question. */
+  question_id?: number;
   attempts: number;
   created_at: string;
   completed_at: string | null;
@@ -95,7 +98,9 @@ export interface Task extends TaskFacts {
   result: string | null;
   files?: Attachment[];
   result_files?: Attachment[];
-  shortened?: { content?: Shortening };
+  question?: string;
+  question_expires_at?: string;
+  shortened?: { content?: Shortening; question?: Shortening };
   from_username: string | null;
   max_attempts: number;
   late_answers?: number;
@@ -104,16 +109,21 @@ export interface Task extends TaskFacts {
 
 export interface TaskEvent {
   id: number;
+  task_id: string;
   to_status: string;
+  /** Present if the event changes no status. */
+  kind?: "late_answer" | "question" | "answer" | "unanswered" | "continued";
   actor: string;
+  actor_username: string | null;
   detail: string | null;
   worker?: string;
   claim_id?: string;
   cost_usd?: number;
-  /** An answer that closed nothing. */
+  question?: string;
+  /** The answer to a question, or a late answer to the task. */
   answer?: string;
   files?: Attachment[];
-  shortened?: { detail?: Shortening; answer?: Shortening };
+  shortened?: { detail?: Shortening; question?: Shortening; answer?: Shortening };
   created_at: string;
 }
 

@@ -8,6 +8,7 @@ import { barChart, total } from "../ui/bar-chart.js";
 import { flowChart } from "../ui/flow-chart.js";
 import { card, choiceLinks, emptyState, loading, muted, pageHead } from "../ui/widgets.js";
 import { agentsCard } from "./agents.js";
+import { questionsCard } from "./questions.js";
 import { sendButton } from "./send.js";
 import { isOpen } from "./task-actions.js";
 
@@ -151,6 +152,7 @@ export function overviewPage(view) {
       choiceLinks("Time range", "segments", ranges),
       canSend(view) && sendButton(view),
     ),
+    questionsCard(view),
     h(
       "div",
       "tiles",

@@ -5,12 +5,12 @@ import { h } from "../lib/dom.js";
 import { number } from "../lib/format.js";
 import { go } from "../lib/route.js";
 import { filePicker } from "../ui/file-picker.js";
-import { field, formDialog, select, valuesOf } from "../ui/forms.js";
+import { field, formDialog, input, select, valuesOf } from "../ui/forms.js";
 import { textField } from "../ui/text-field.js";
 import { button } from "../ui/widgets.js";
 import { agentField, announce } from "./task-actions.js";
 
-/** @import { Limits, View } from "../types.js" */
+/** @import { Limits, Task, View } from "../types.js" */
 
 /**
  * The hub would say the same, but only after the uploads, and a proxy may not let it.
@@ -25,8 +25,11 @@ function checkLength(text, { text_characters: most }) {
   );
 }
 
-/** @param {View} view */
-function sendDialog(view) {
+/**
+ * @param {View} view
+ * @param {Task} [earlier] The task to follow up on.
+ */
+function sendDialog(view, earlier) {
   const { network_id } = view.network;
   // With this, sending again after an answer was lost makes no second task.
   const idempotency_key = crypto.getRandomValues(new Uint32Array(4)).join("-");
@@ -54,13 +57,16 @@ function sendDialog(view) {
     ],
     "",
   );
+  // A task's id stands for its thread, and begins one if it has none.
+  const thread = input("thread_id", { value: earlier?.thread_id ?? earlier?.task_id });
   const element = formDialog({
-    title: "Send a task",
+    title: earlier ? "Follow up" : "Send a task",
     fields: [
-      agentField(view, "alias"),
+      agentField(view, "alias", earlier?.to_name),
       text.elements,
       picker.element,
       h("div", "pair", field("Priority", priority), field("Must start within", patience)),
+      field("Thread (optional)", thread, "A name, or the id of a task to continue."),
     ],
     action: "Send",
     async submit() {
@@ -72,6 +78,7 @@ function sendDialog(view) {
         const values = {
           ...valuesOf(/** @type {HTMLFormElement} */ (priority.form)),
           task: text.value(),
+          thread_id: thread.value || undefined,
           // Without one, the task waits for as long as its agent is at work or paused.
           ttl_seconds: patience.value || undefined,
         };
@@ -82,8 +89,16 @@ function sendDialog(view) {
     },
   });
   element.addEventListener("close", () => closing.abort());
+  if (earlier) element.querySelector("textarea")?.focus();
 }
 
 /** @param {View} view */
 export const sendButton = (view) =>
   button("Send a task", () => sendDialog(view), { kind: "primary", symbol: "send" });
+
+/**
+ * @param {View} view
+ * @param {Task} task
+ */
+export const followUpButton = (view, task) =>
+  button("Follow up", () => sendDialog(view, task), { symbol: "send" });

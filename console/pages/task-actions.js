@@ -14,8 +14,9 @@ export const isOpen = ({ status }) => ["delivered", "acked", "running"].includes
 /**
  * @param {View} view
  * @param {string} name
+ * @param {string} [value]
  */
-export function agentField({ network: { network_id } }, name) {
+export function agentField({ network: { network_id } }, name, value) {
   const suggestions = h("datalist", { id: "agents" });
   getAll("api/status", "sessions", { network_id, preview: PREVIEW }).then(
     (/** @type {Session[]} */ sessions) =>
@@ -25,7 +26,7 @@ export function agentField({ network: { network_id } }, name) {
       ),
     () => {}, // The alias can still be typed.
   );
-  return [field("Agent", input(name, { required: true, list: "agents" })), suggestions];
+  return [field("Agent", input(name, { value, required: true, list: "agents" })), suggestions];
 }
 
 /**

@@ -14,16 +14,25 @@ const SUMMARY_CHARACTERS = 200;
 export const PREVIEW = 4 * SUMMARY_CHARACTERS;
 
 /**
+ * As much of a text as a list shows.
+ * @param {string} text
+ * @param {Shortening | undefined} byHub
+ */
+export function opening(text, byHub) {
+  const characters = [...text];
+  const shown = characters.slice(0, SUMMARY_CHARACTERS);
+  const length = byHub?.length ?? characters.length;
+  return { summary: shown.join(""), shortening: length > shown.length ? { length } : undefined };
+}
+
+/**
  * A fetched task in the form in which the stream tells of it.
  * @param {Task} task
  * @returns {TaskBrief}
  */
 export function brief(task) {
-  const characters = [...task.content];
-  const shown = characters.slice(0, SUMMARY_CHARACTERS);
-  const length = task.shortened?.content?.length ?? characters.length;
-  const shortened = length > shown.length ? { summary: { length } } : undefined;
-  return { ...task, summary: shown.join(""), shortened };
+  const { summary, shortening } = opening(task.content, task.shortened?.content);
+  return { ...task, summary, shortened: shortening && { summary: shortening } };
 }
 
 /** @param {Shortening | undefined} shortening */
@@ -43,6 +52,12 @@ export const excerpt = (start, shortening) => [
 /** @param {{ task_id: string, summary: string }} task */
 export const taskLink = ({ task_id, summary }) =>
   h("a", { href: href(`tasks/${task_id}`) }, summary.trim() || "(blank)");
+
+/** @param {{ status: string, question_id?: number }} task */
+export const taskBadges = ({ status, question_id }) => [
+  statusBadge(status),
+  Boolean(question_id) && [" ", badge("Asking", "dotted warn")],
+];
 
 /** @param {TaskBrief} task */
 const parties = ({ from_name, to_name }) =>
@@ -64,7 +79,7 @@ export const TASK_COLUMNS = [
         task.shortened?.summary,
       ),
   },
-  { title: "Status", cell: (task) => statusBadge(task.status) },
+  { title: "Status", cell: taskBadges },
   { title: "From and to", kind: "name", cell: parties },
   {
     title: "Cost",

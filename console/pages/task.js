@@ -1,4 +1,4 @@
-// One task: its texts, late answers, facts, timeline and child tasks.
+// One task: its question, texts, late answers, facts, timeline and child tasks.
 
 import { get, getAll, path } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
@@ -10,9 +10,12 @@ import { fileList } from "../ui/file-list.js";
 import { icon } from "../ui/icons.js";
 import { longText } from "../ui/long-text.js";
 import { table } from "../ui/table.js";
-import { card, facts, loading, muted, pageHead, statusBadge, toneOf } from "../ui/widgets.js";
+import { card, facts, loading, muted, pageHead } from "../ui/widgets.js";
+import { followUpButton } from "./send.js";
 import { isOpen, steeringButtons } from "./task-actions.js";
-import { PREVIEW, TASK_COLUMNS, brief, shorteningNote } from "./task-table.js";
+import { questionCard } from "./task-question.js";
+import { PREVIEW, TASK_COLUMNS, brief, taskBadges } from "./task-table.js";
+import { runNote, timelineCard } from "./task-timeline.js";
 
 /** @import { Attachment, Task, TaskDetail, TaskEvent, View } from "../types.js" */
 
@@ -60,34 +63,14 @@ function childrenCard({ task, children, next_before }) {
 }
 
 /** @param {TaskEvent} event */
-const isLateAnswer = (event) => event.answer !== undefined;
-
-/**
- * The worker that took the task in the run that `event` belongs to.
- * @param {TaskEvent} event
- * @param {TaskEvent[]} events
- */
-const workerOf = ({ worker, claim_id }, events) =>
-  worker ?? (claim_id && events.find((it) => it.claim_id === claim_id && it.worker)?.worker);
+const isLateAnswer = (event) => event.kind === "late_answer";
 
 /**
  * The worker that took the task since it was last delivered.
  * @param {TaskEvent[]} events
  */
 const lastWorker = (events) =>
-  events.findLast((it) => it.worker || (it.to_status === "delivered" && !isLateAnswer(it)))?.worker;
-
-/**
- * @param {TaskEvent} event
- * @param {TaskEvent[]} events
- */
-function runNote(event, events) {
-  const worker = workerOf(event, events);
-  // An agent without claims often calls its one worker by its own name.
-  const named = worker !== event.actor && worker && ["Worker ", h("bdi", {}, worker)];
-  const cost = event.cost_usd !== undefined && `Cost ${money(event.cost_usd)}`;
-  return (named || cost) && h("p", "muted small", named, named && cost && " · ", cost);
-}
+  events.findLast((it) => it.worker || (it.to_status === "delivered" && !it.kind))?.worker;
 
 /** A task's late answers, each drawn once, so that a reader keeps their place. */
 function lateAnswers() {
@@ -137,6 +120,7 @@ function lateAnswers() {
 
 /** @param {TaskDetail} detail */
 function details({ task, events }) {
+  const { thread_id } = task;
   /** @param {string | null} at */
   const when = (at) => at && fullTime(parseTime(at));
   /** @param {"from_name" | "to_name"} side */
@@ -144,6 +128,7 @@ function details({ task, events }) {
   return facts([
     ["From", [party("from_name"), task.from_username && muted(` (${task.from_username})`)]],
     ["To", party("to_name")],
+    ["Thread", thread_id && h("a", { href: href("tasks", { thread_id }) }, thread_id)],
     ["Worker", lastWorker(events)],
     ["Priority", label(task.priority)],
     ["Cost", task.cost_usd === null ? muted("None reported") : money(task.cost_usd)],
@@ -160,30 +145,6 @@ function details({ task, events }) {
 }
 
 /**
- * @param {TaskEvent} event
- * @param {TaskEvent[]} events
- */
-function step(event, events) {
-  const { to_status, actor, detail, shortened, created_at } = event;
-  const [title, tone] = isLateAnswer(event)
-    ? ["Late answer", "plain"]
-    : [label(to_status), toneOf(to_status)];
-  return h(
-    "li",
-    tone,
-    h(
-      "div",
-      "row",
-      h("span", "grow", h("b", {}, title), muted(` by ${actor}`)),
-      h("span", "muted small", time(created_at)),
-    ),
-    detail && h("p", "muted small", detail, shortened?.detail && "…"),
-    shorteningNote(shortened?.detail),
-    runNote(event, events),
-  );
-}
-
-/**
  * @param {View} view
  * @param {string} id
  */
@@ -197,9 +158,11 @@ export function taskPage(view, id) {
   const [request, context, result] = [textCard("Request"), textCard("Context"), textCard("Result")];
   const [below, aside] = [h("div"), h("div", "stack")];
   const late = lateAnswers();
+  const question = questionCard(view, id, () => reload());
   const texts = h(
     "div",
     "stack",
+    question.element,
     request.element,
     context.element,
     result.element,
@@ -229,25 +192,22 @@ export function taskPage(view, id) {
       task.network_id !== network.network_id &&
       me.networks.some((it) => it.network_id === task.network_id);
     if (isElsewhere) return view.switchNetwork(task.network_id);
-    fill(status, statusBadge(task.status));
+    fill(status, taskBadges(task));
     keepingFocus(actions, () =>
-      fill(actions, canSteer(task) && steeringButtons(view, task, reload)),
+      fill(
+        actions,
+        canSend(view) && followUpButton(view, task),
+        canSteer(task) && steeringButtons(view, task, reload),
+      ),
     );
+    question.show(task);
     request.show(task.content, task.files);
     context.show(task.context);
     result.show(task.result, task.result_files, whyNoResult(task));
     late.show(events);
     below.hidden = children.length === 0;
     keepingFocus(below, () => fill(below, !below.hidden && childrenCard(detail)));
-    const timeline = card(
-      "Timeline",
-      null,
-      h(
-        "ol",
-        "timeline",
-        events.map((it) => step(it, events)),
-      ),
-    );
+    const timeline = timelineCard(events);
     keepingFocus(aside, () => fill(aside, card("Details", null, details(detail)), timeline));
     if (layout.parentNode !== body) fill(body, layout);
   }
@@ -263,9 +223,7 @@ export function taskPage(view, id) {
     },
     show,
     apply: (change) =>
-      change.type === "task" &&
-      change.task.task_id === id &&
-      fill(status, statusBadge(change.task.status)),
+      change.type === "task" && change.task.task_id === id && fill(status, taskBadges(change.task)),
     isOutdatedBy: (change) =>
       change.type === "task" && [change.task.task_id, change.task.parent_task_id].includes(id),
     interval: 3000,

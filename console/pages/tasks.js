@@ -17,22 +17,27 @@ const PAGE_SIZE = 50;
 
 /** @param {View} view */
 export function tasksPage(view) {
-  const { status, from_name, to_name, task_id, parent_task_id, before } = view.query;
-  const filters = { status, from_name, to_name, task_id, parent_task_id };
-  const isNarrowed = Boolean(from_name || to_name || task_id || parent_task_id);
+  const { status, from_name, to_name, task_id, parent_task_id, thread_id, before } = view.query;
+  const asking = view.query.asking === "true" || undefined;
+  const exact = { status, from_name, to_name, task_id, parent_task_id, thread_id };
+  const filters = { ...exact, asking };
+  const isNarrowed = Boolean(from_name || to_name || task_id || parent_task_id || thread_id);
   const isFiltered = Object.values(filters).some(Boolean);
   /** @param {TaskBrief} task */
   const matches = (task) =>
-    Object.entries(filters).every(
-      ([name, value]) => !value || task[/** @type {keyof typeof filters} */ (name)] === value,
+    (!asking || Boolean(task.question_id)) &&
+    Object.entries(exact).every(
+      ([name, value]) => !value || task[/** @type {keyof typeof exact} */ (name)] === value,
     );
   const clear = () => h("a", { class: "button", href: href("tasks") }, "Clear filters");
+  const advice =
+    asking && !isNarrowed ? "No task has an open question." : "Names and ids must match exactly.";
 
   /** @type {TaskBrief[]} */
   let tasks = [];
   const list = table(TASK_COLUMNS, () =>
     isFiltered || before
-      ? emptyState("search", "No tasks match", "Names and ids must match exactly.", clear())
+      ? emptyState("search", "No tasks match", advice, clear())
       : emptyState(
           "tasks",
           "No tasks yet",
@@ -103,17 +108,23 @@ export function tasksPage(view) {
 
   const tabs = [...counts].map(([name, count]) => ({
     text: [label(name || "all"), " ", count],
-    href: href("tasks", { ...filters, status: name }),
-    isCurrent: name === (status ?? ""),
+    href: href("tasks", { ...filters, status: name, asking: undefined }),
+    isCurrent: !asking && name === (status ?? ""),
   }));
+  tabs.splice([...counts.keys()].indexOf("running") + 1, 0, {
+    text: ["Asking"],
+    href: href("tasks", { ...filters, status: undefined, asking: true }),
+    isCurrent: Boolean(asking),
+  });
   const fields = [
     field("From", input("from_name", { value: from_name, placeholder: "Any sender" })),
     field("To", input("to_name", { value: to_name, placeholder: "Any agent" })),
     field("Task id", input("task_id", { value: task_id, placeholder: "Any task" })),
+    field("Thread", input("thread_id", { value: thread_id, placeholder: "Any thread" })),
     parent_task_id && field("Part of task", input("parent_task_id", { value: parent_task_id })),
   ];
   const search = form(fields, [submitButton("Filter", ""), isFiltered && clear()], (values) =>
-    go("tasks", { status, ...values }),
+    go("tasks", { status, asking, ...values }),
   );
   return [
     pageHead("Tasks", summary, canSend(view) && sendButton(view)),

@@ -44,5 +44,11 @@ export function textField(title) {
   return {
     elements: [field(title, area), list],
     value: () => [area.value, ...pastes.values()].filter(Boolean).join("\n\n"),
+    clear() {
+      pastes.clear();
+      list.replaceChildren();
+      area.value = "";
+      area.required = true;
+    },
   };
 }
