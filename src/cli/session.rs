@@ -55,7 +55,9 @@ pub fn client(address: Address, token: Option<&str>) -> Result<Hub> {
     let on_busy = |pause: Duration| {
         output::note(&format!("The hub asks for a pause; trying again in {} s.", pause.as_secs()));
     };
-    Ok(Hub::new(address, token)?.patient(on_busy))
+    // Within a task nobody is there to try again, and giving up would lose its work.
+    let is_in_task = variable("ANET_TASK_ID").is_some();
+    Ok(Hub::new(address, token)?.patient(on_busy).outlasting_outages(is_in_task))
 }
 
 impl Session {

@@ -54,6 +54,7 @@ pub struct Hub {
     trusted: Arc<[Certificate]>,
     token: Option<String>,
     on_busy: Option<fn(Duration)>,
+    outlasts_outages: bool,
 }
 
 impl Hub {
@@ -71,12 +72,18 @@ impl Hub {
             trusted: trusted.into(),
             token,
             on_busy: None,
+            outlasts_outages: false,
         })
     }
 
     /// Waits and repeats a request that the hub turned away as too early, telling `on_busy`.
     pub fn patient(self, on_busy: fn(Duration)) -> Self {
         Self { on_busy: Some(on_busy), ..self }
+    }
+
+    /// Also repeats, for as long, a request that cannot reach the hub.
+    pub fn outlasting_outages(self, outlasts_outages: bool) -> Self {
+        Self { outlasts_outages, ..self }
     }
 
     pub fn get(&self, path: &[&str]) -> Request<'_> {
@@ -149,17 +156,21 @@ impl Hub {
         &self,
         mut attempt: impl AsyncFnMut() -> Result<T, HubError>,
     ) -> Result<T, HubError> {
-        let mut waited = Duration::ZERO;
+        let (mut waited, mut backoff) = (Duration::ZERO, Backoff::default());
         loop {
             let result = attempt().await;
-            match (result.as_ref().err().and_then(HubError::retry_after), self.on_busy) {
+            let error = result.as_ref().err();
+            let is_away = matches!(error, Some(HubError::Unreachable { .. }));
+            let pause = match (error.and_then(HubError::retry_after), self.on_busy) {
                 (Some(pause), Some(on_busy)) if waited + pause <= PATIENCE => {
                     on_busy(pause);
-                    tokio::time::sleep(pause).await;
-                    waited += pause;
+                    pause
                 }
+                _ if is_away && self.outlasts_outages && waited < PATIENCE => backoff.next_pause(),
                 _ => return result,
-            }
+            };
+            tokio::time::sleep(pause).await;
+            waited += pause;
         }
     }
 

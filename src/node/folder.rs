@@ -109,6 +109,10 @@ impl Folder {
         self.path.join("conversations")
     }
 
+    pub fn condition(&self) -> PathBuf {
+        self.path.join("condition.json")
+    }
+
     pub fn spend(&self) -> PathBuf {
         self.path.join("spend.json")
     }

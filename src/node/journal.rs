@@ -6,6 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
+use super::folder::Folder;
+use super::place::Place;
 use super::runtime::Outcome;
 use crate::files;
 
@@ -49,4 +51,12 @@ impl Entry {
     pub fn clear(path: &Path) {
         let _ = fs::remove_file(path);
     }
+}
+
+/// The tasks that a stopped node has finished, and whose answers the hub does not have.
+pub fn unanswered_tasks(node: &Folder) -> Vec<String> {
+    let places = Place::used(node);
+    let entries = places.iter().filter_map(|place| Entry::load(&place.journal()).ok()?);
+    let finished = entries.filter(|entry| entry.outcome.is_some() && entry.give_back.is_none());
+    finished.map(|entry| entry.task_id).collect()
 }

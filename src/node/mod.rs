@@ -2,13 +2,14 @@
 
 mod assignment;
 mod claim;
+pub mod condition;
 pub mod config;
 mod conversations;
 mod delivery;
 pub mod environment;
 mod executable;
 pub mod folder;
-mod journal;
+pub mod journal;
 pub mod keeper;
 pub mod launch;
 mod link;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use tokio::sync::watch;
 use tokio::time::sleep;
 
+use super::condition::Condition;
 use super::conversations::Conversations;
 use super::launch::Launcher;
 use super::link::Link;
@@ -62,6 +63,27 @@ impl Shift<'_> {
     pub async fn out_of_time(&self) {
         self.ordered_to(Order::Stop).await;
         sleep(LAST_CHANCE).await;
+    }
+
+    pub async fn show_condition(&self) {
+        let Launcher { config, folder, .. } = self.launcher;
+        let (mut pause, mut order) = (self.pauses.watch(), self.order.subscribe());
+        loop {
+            let condition = Condition {
+                pid: std::process::id(),
+                concurrency: config.concurrency(),
+                daily_budget_usd: config.flags.daily_budget_usd,
+                pause: pause.borrow_and_update().as_ref().map(|pause| pause.reason.clone()),
+                is_draining: *order.borrow_and_update() == Order::Drain,
+            };
+            if let Err(error) = condition.save(folder) {
+                self.log.warn(format!("{error:#}"));
+            }
+            tokio::select! {
+                _ = pause.changed() => {}
+                _ = order.changed() => {}
+            }
+        }
     }
 
     pub fn note_work(&self, claim_id: &str, is_at_work: bool) {

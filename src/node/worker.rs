@@ -74,7 +74,7 @@ pub async fn serve(
     let ended = tokio::select! {
         biased;
         ended = workers.work(on_ready) => ended,
-        _ = async { tokio::join!(listen, obey, read_mail, pauses.keep_time()) } => Ok(()),
+        _ = async { tokio::join!(listen, obey, read_mail, pauses.keep_time(), shift.show_condition()) } => Ok(()),
     };
     if let Some(refusal) = refusal {
         return Err(refusal).context("the hub no longer accepts this node");

@@ -6,9 +6,13 @@ from mock_model import MockModel
 
 
 @pytest.fixture
-def machine(tmp_path):
+def offline():
     interfaces = [name for _, name in socket.if_nameindex()]
     assert interfaces == ["lo"], "the agent programs must not reach a network; use tests/agents/run"
+
+
+@pytest.fixture
+def machine(tmp_path, offline):
     with Machine(tmp_path / "home") as machine:
         yield machine
 

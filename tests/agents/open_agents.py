@@ -14,6 +14,18 @@ from programs import CLAUDE
 from terminal import Terminal
 
 NOTICE = "Something has arrived for you"
+NO_TOOLS = "Where is the hub?"
+
+
+def skip_claudes_welcome(machine):
+    machine.env["ENABLE_TOOL_SEARCH"] = "false"
+    machine.env["CLAUDE_CODE_ENABLE_PROMPT_SUGGESTION"] = "false"
+    settings = {
+        "hasCompletedOnboarding": True,
+        "customApiKeyResponses": {"approved": [machine.env["ANTHROPIC_API_KEY"][-20:]]},
+        "projects": {str(machine.project): {"hasTrustDialogAccepted": True}},
+    }
+    machine.write(".claude.json", json.dumps(settings))
 
 
 class Desk:
@@ -27,19 +39,9 @@ class Desk:
         model.script = [self.next_turn]
         machine.anet("connect", "desk", "--install", program.name)
         if program is CLAUDE:
-            self.skip_claudes_welcome()
+            skip_claudes_welcome(machine)
         else:
             self.skip_codexs_welcome()
-
-    def skip_claudes_welcome(self):
-        self.machine.env["ENABLE_TOOL_SEARCH"] = "false"
-        self.machine.env["CLAUDE_CODE_ENABLE_PROMPT_SUGGESTION"] = "false"
-        settings = {
-            "hasCompletedOnboarding": True,
-            "customApiKeyResponses": {"approved": [self.machine.env["ANTHROPIC_API_KEY"][-20:]]},
-            "projects": {str(self.machine.project): {"hasTrustDialogAccepted": True}},
-        }
-        self.machine.write(".claude.json", json.dumps(settings))
 
     def skip_codexs_welcome(self):
         settings = f"""
@@ -66,16 +68,19 @@ trust_level = "trusted"
         self.terminals.append(terminal)
         if self.program is not CLAUDE and len(self.terminals) == 1:
             terminal.shows("Trust all and continue")
-            settings = self.machine.home / ".codex/config.toml"
-            terminal.choose("2", until=lambda: "trusted_hash" in settings.read_text())
-        terminal.shows("Finished.")
+            terminal.press_until("2", lambda: terminal.has("› 2."))
+            terminal.press("\r")
+        # Claude Code takes a message before it has connected to the hub.
+        while terminal.shows("Finished.", NO_TOOLS) == NO_TOOLS:
+            terminal.output = b""
+            terminal.enter(greeting)
         eventually("each has a listener", lambda: len(self.listeners()) == len(self.terminals))
         return terminal
 
     def next_turn(self, request):
         history = json.dumps(request.get("messages") or request["input"])
         if "mcp__commhub" not in json.dumps(request.get("tools")):
-            return Say("A title")
+            return Say(NO_TOOLS if request.get("tools") else "A title")
         conversation = history.partition("Good morning")[2][:2]
         notices, answer = history.count(NOTICE), None
         if notices > self.notices.get(conversation, 0):
@@ -120,10 +125,10 @@ trust_level = "trusted"
             eventually("its turn ends", lambda it=state: not json.loads(it.read_text())["busy_at"])
 
     def tell(self, message):
-        login = json.loads(self.machine.login_file.read_text())
+        caller = self.machine.json("connect", "caller")
         hub = Hub(self.machine.home)
-        hub.url = login["hub"]
-        assert hub.tool(login["token"], "send_message", alias="desk", message=message)["ok"]
+        hub.url = caller["url"].partition("/mcp")[0]
+        assert hub.tool(caller["token"], "send_message", alias="desk", message=message)["ok"]
 
     def session(self):
         sessions = self.machine.json("status")["sessions"]

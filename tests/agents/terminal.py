@@ -46,12 +46,16 @@ class Terminal:
     def text(self):
         return ESCAPES.sub(" ", self.output.decode(errors="replace"))
 
-    def shows(self, words):
+    def has(self, words):
         """Programs move the cursor in place of printing spaces, so those do not count."""
+        return "".join(words.split()) in "".join(self.text().split())
+
+    def shows(self, *any_of):
         give_up = time.monotonic() + DEADLINE
-        while "".join(words.split()) not in "".join(self.text().split()):
-            assert time.monotonic() < give_up, f"no {words!r} in {self.text()[-3000:]}"
+        while not (shown := next(filter(self.has, any_of), None)):
+            assert time.monotonic() < give_up, f"no {any_of} in {self.text()[-3000:]}"
             time.sleep(0.05)
+        return shown
 
     def press(self, keys):
         os.write(self.keyboard, keys.encode())
@@ -61,14 +65,18 @@ class Terminal:
         self.shows(line)
         self.press("\r")
 
-    def choose(self, key, until):
+    def press_until(self, key, until):
         """A menu that has only just appeared ignores keys."""
         give_up = time.monotonic() + DEADLINE
         while not until():
             assert time.monotonic() < give_up, self.text()[-3000:]
-            for pressed in (key, "\r"):
-                self.press(pressed)
-                time.sleep(0.5)
+            self.press(key)
+            time.sleep(0.5)
+
+    def hang_up(self):
+        """A shell passes this on to its jobs."""
+        self.process.send_signal(signal.SIGHUP)
+        self.process.wait()
 
     def kill(self):
         if self.process.poll() is None:

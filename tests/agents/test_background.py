@@ -3,14 +3,13 @@
 import html
 import json
 import re
-import subprocess
 import time
-from urllib.parse import urlsplit
 
 import pytest
 import samples
-from anet_hub import ANET, eventually
+from anet_hub import eventually
 from mock_model import Call, Say
+from open_agents import skip_claudes_welcome
 from programs import CLAUDE, text_of, tool_results
 from terminal import Terminal
 
@@ -22,21 +21,11 @@ class Conversation:
         self.turns = [("Hello", Say("Hello."))]
         self.last_request = None
         model.script = [self.play]
-        settings = {
-            "hasCompletedOnboarding": True,
-            "customApiKeyResponses": {"approved": [machine.env["ANTHROPIC_API_KEY"]]},
-            "projects": {str(machine.project): {"hasTrustDialogAccepted": True}},
-        }
-        machine.write(".claude.json", json.dumps(settings))
+        skip_claudes_welcome(machine)
         connected = machine.json("connect", "desk")
-        self.port = urlsplit(connected["url"]).port
         machine.run("sh", "-c", connected["claude_code"])
-        env = machine.env | {
-            "ENABLE_TOOL_SEARCH": "false",
-            "CLAUDE_CODE_ENABLE_PROMPT_SUGGESTION": "false",
-        }
         flags = ["--permission-mode=default", "--allowedTools=mcp__commhub"]
-        self.terminal = Terminal(["claude", *flags, "--", "Hello"], env, machine.project)
+        self.terminal = Terminal(["claude", *flags, "--", "Hello"], machine.env, machine.project)
 
     def play(self, request):
         # A request without tools is for a title.
@@ -73,16 +62,6 @@ def claude(machine, model):
         conversation.terminal.kill()
 
 
-def restart_hub(machine, port):
-    machine.hub.terminate()
-    machine.hub.wait()
-    log = machine.home / "second-hub.log"
-    with log.open("w") as output:
-        command = [ANET, "hub", "start", "--port", str(port)]
-        machine.hub = subprocess.Popen(command, env=machine.env, stdout=output, stderr=output)
-    eventually("the hub is back", lambda: "listening on" in log.read_text())
-
-
 def start_created(machine, node):
     machine.started.append(node)
     machine.anet("node", "start", node, "--detach")
@@ -97,7 +76,8 @@ def test_claude_delegates_is_free_meanwhile_and_is_woken_with_the_result(machine
     machine.anet("node", "create", "shouter", "--command", "tr a-z A-Z")
     claude.say("delegate", CLAUDE.hub_call("send_task", alias="shouter", task="plum jam"), wait_for_it)
     claude.say("something else", CLAUDE.hub_call("get_all_status"))
-    restart_hub(machine, claude.port)
+    with machine.hub_away():
+        pass
 
     claude.turns.append(("PLUM JAM", Say("Woken with the result.")))
     start_created(machine, "shouter")

@@ -1,6 +1,5 @@
 """The real programs, idle in a terminal, are woken by new work."""
 
-import socket
 import threading
 import time
 
@@ -19,10 +18,9 @@ only_claude = pytest.mark.parametrize("desk", [CLAUDE], indirect=True, ids=["cla
 
 
 @pytest.fixture
-def machine(tmp_path_factory):
+def machine(tmp_path_factory, offline):
     """Its home has a short path, as Codex puts a socket there."""
     tmp_path = tmp_path_factory.mktemp("w")
-    assert [name for _, name in socket.if_nameindex()] == ["lo"], "use tests/agents/run"
     config = tmp_path / "hub.toml"
     config.write_text(f"[agents]\nlost_after_seconds = {LOST_AFTER}")
     with Machine(tmp_path / "home", "--config", config) as machine:

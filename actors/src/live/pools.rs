@@ -40,8 +40,9 @@ impl Pools {
     ) -> Pool {
         let mut runners = self.0.entry(agent.clone()).or_default();
         runners.retain(|other| other.id != id);
-        // One of the streams is the reporter's.
-        keep_connected(&mut runners, streams, streams.stream_count(agent).saturating_sub(1));
+        // One of the streams is the reporter's, unless it is leaving.
+        let of_others = streams.stream_count(agent).saturating_sub(runner.iter().count());
+        keep_connected(&mut runners, streams, of_others);
         runners.splice(..0, runner);
         sum_up(&runners)
     }

@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 
 use super::{Level, Report};
+use crate::node::condition::Condition;
 use crate::node::config::{Config, SandboxChoice, Tools};
 use crate::node::folder::Folder;
 use crate::node::runtime_names::Runtime;
@@ -31,6 +32,9 @@ pub async fn check(report: &mut Report) -> Result<()> {
                 check_secrets(report, &config, &file);
             }
             Err(error) => report.fail("node_config", format!("{error:#}"), format!("edit {file}")),
+        }
+        if let Some(pause) = Condition::of(&folder).and_then(|now| now.pause) {
+            report.add("node_paused", Level::Warn, format!("it is {pause}"), None);
         }
         report.file_modes(mode_of(&folder.config_path()));
         check_git(report, &folder);

@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::output::{self, Output, plain};
 use super::{session, table};
 use crate::client::Address;
+use crate::node::condition::Condition;
 use crate::node::config::Config;
 use crate::node::folder::Folder;
 use crate::node::place::Place;
@@ -91,17 +92,20 @@ fn hub_of(config: &Config) -> Result<Address> {
 
 fn summary(folder: &Folder, config: &Config) -> Result<Value> {
     let process = folder.running_process()?.map(|pid| pid.as_raw_nonzero().get());
+    let now = Condition::of(folder);
     Ok(json!({
         "name": folder.name,
         "node_id": config.node_id,
         "state": if process.is_some() { "running" } else { "stopped" },
         "pid": process,
+        "pause": now.as_ref().and_then(|now| now.pause.as_ref()),
+        "draining": now.as_ref().is_some_and(|now| now.is_draining),
         "runtime": config.runtime,
         "model": config.model,
         "tools": config.describe_tools(),
         "max_budget_usd": config.flags.max_budget_usd,
-        "daily_budget_usd": config.flags.daily_budget_usd,
-        "concurrency": config.concurrency(),
+        "daily_budget_usd": now.as_ref().map_or(config.flags.daily_budget_usd, |now| now.daily_budget_usd),
+        "concurrency": now.as_ref().map_or(config.concurrency(), |now| now.concurrency),
         "timeout_seconds": config.timeout().as_secs(),
         "sandbox": config.sandbox,
         "hub": config.hub,
@@ -122,6 +126,11 @@ fn ls(out: Output) -> Result<()> {
     let rows = nodes.iter().map(|node| {
         let keys = ["name", "state", "pid", "runtime", "model", "tools", "sandbox"];
         let mut cells = keys.map(|key| plain(&node[key])).to_vec();
+        if node["draining"] == true {
+            "draining".clone_into(&mut cells[1]);
+        } else if node["pause"].is_string() {
+            "paused".clone_into(&mut cells[1]);
+        }
         let dollars = |key| node[key].as_f64().map_or("-".into(), |usd| format!("${usd}"));
         cells.extend([
             dollars("max_budget_usd"),

@@ -14,6 +14,7 @@ use crate::client::Address;
 use crate::client::rows::{field, list};
 use crate::node::config::Config;
 use crate::node::folder::{Folder, remove_tree};
+use crate::node::journal;
 use crate::node::place::Place;
 use crate::{files, terminal};
 
@@ -31,7 +32,7 @@ pub struct StopArgs {
 #[derive(clap::Args)]
 pub struct DeleteArgs {
     name: String,
-    /// Do not ask about its working and unsent files, and go on if the token cannot be revoked
+    /// Do not ask about its files and unsent answers, and go on if the token cannot be revoked
     #[arg(long)]
     force: bool,
 }
@@ -39,8 +40,19 @@ pub struct DeleteArgs {
 pub async fn stop(StopArgs { name, drain }: StopArgs, out: Output) -> Result<()> {
     let folder = Folder::existing(&name)?;
     let was_running = if drain { let_finish(&folder).await? } else { end(&folder).await? };
+    if let Some(answers) = waiting_answers(&folder) {
+        output::warn(&format!("{name} holds {answers}"));
+    }
     let state = if was_running { "is stopped" } else { "was not running" };
     out.show(&json!({"ok": true, "was_running": was_running}), format!("Node {name} {state}."))
+}
+
+fn waiting_answers(folder: &Folder) -> Option<String> {
+    let tasks = journal::unanswered_tasks(folder);
+    (!tasks.is_empty()).then(|| {
+        let tasks = tasks.join(" and to ");
+        format!("the answer to task {tasks}, which the hub gets at the node's next start")
+    })
 }
 
 async fn let_finish(folder: &Folder) -> Result<bool> {
@@ -89,6 +101,9 @@ pub async fn delete(DeleteArgs { name, force }: DeleteArgs, out: Output) -> Resu
         prompt::confirm(force, &format!("delete the files in {}", in_use.join(" and ")))?;
     }
     end(&folder).await?;
+    if let Some(answers) = waiting_answers(&folder) {
+        prompt::confirm(force, &format!("delete {answers}"))?;
+    }
     let retire = async {
         let config = folder.config()?;
         revoke(&config).await?;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::os::fd::AsFd;
 
-use indicatif::{ProgressBar, ProgressDrawTarget};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rustix::termios::{QueueSelector, tcflush, tcgetpgrp};
 use serde_json::{Value, json};
 use tokio::sync::mpsc;
@@ -63,7 +63,7 @@ impl<'wait> Questions<'wait> {
         let _ = tcflush(&keyboard, QueueSelector::IFlush);
         let typed = self.typed.get_or_insert_with(|| read_lines(keyboard));
         while typed.try_recv().is_ok() {}
-        self.progress.set_draw_target(ProgressDrawTarget::hidden());
+        self.hide_progress();
         self.is_prompting = true;
         output::note("Type your answer, or just press Enter to answer elsewhere:");
     }
@@ -90,6 +90,16 @@ impl<'wait> Questions<'wait> {
                 self.say_how_to_answer();
             }
         }
+    }
+
+    /// Hiding alone would leave its last line on the screen.
+    fn hide_progress(&self) {
+        let Ok(blank) = ProgressStyle::with_template("") else { return };
+        let style = self.progress.style();
+        self.progress.set_style(blank);
+        self.progress.force_draw();
+        self.progress.set_draw_target(ProgressDrawTarget::hidden());
+        self.progress.set_style(style);
     }
 
     fn end_prompt(&mut self) {

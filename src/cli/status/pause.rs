@@ -20,6 +20,9 @@ pub fn describe(session: &Value) -> Option<String> {
         return None;
     };
     Some(match reason.filter(|reason| !reason.is_empty()) {
+        Some(ref reason) if let Some(until) = reason.strip_prefix("paused until ") => {
+            format!("{alias} {state} until {until}")
+        }
         Some(reason) => format!("{alias} {state}: {reason}"),
         None => format!("{alias} {state}, and gives no reason"),
     })

@@ -125,6 +125,7 @@ fn a_draining_node_finishes_what_is_running_and_takes_nothing_new() {
     eventually("it runs", || runs(&shell).len() == 1);
     let drain = shell.spawn("node stop worker --drain");
     eventually("it drains", || shell.ok("node logs worker").contains("stopping when"));
+    eventually("it shows", || has_row(&shell.ok("node ls"), &["worker", "draining"]));
     let queued = shell.send("worker", "echo later");
     shell.write("go", "");
     drain.finish().ok();
@@ -175,4 +176,53 @@ fn a_hangup_stops_a_node_unless_it_was_ignored() {
     node.prints("ready");
     node.process.signal(Signal::HUP);
     node.finish().ok();
+}
+
+#[test]
+fn a_node_that_leaves_takes_only_its_own_workers_from_the_pool() {
+    let hub = TestHub::with_config("[agents]\nkeepalive_seconds = 1");
+    let [staying, leaving] = [(); 2].map(|()| Shell::admin(&hub));
+    staying.script_node("pool", "");
+    staying.send("pool", &gated(&staying));
+    eventually("it runs", || runs(&staying).len() == 1);
+    leaving.ok("node create pool --command sh --no-sandbox");
+    leaving.ok("node start pool --detach --concurrency 2");
+    assert_eq!(leaving.json("node ls")["nodes"][0]["concurrency"], 2);
+    leaving.ok("node stop pool --drain");
+    assert_eq!(agent(&staying, "pool"), json!(["working", 1, 1, 0]));
+    staying.write("go", "");
+}
+
+#[test]
+fn a_task_that_delegates_while_the_hub_is_away_waits_for_it() {
+    let mut hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.script_node("worker", "--env COMMHUB_TOKEN");
+    let sending = shell.project().join("sending");
+    let delegate = format!("touch {}; anet send worker 'echo child' --wait", sending.display());
+    let id = shell.send("worker", &format!("{}; {delegate}", gated(&shell)));
+    eventually("it runs", || runs(&shell).len() == 1);
+    hub.kill();
+    shell.write("go", "");
+    eventually("it sends", || sending.exists());
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    hub.start_again();
+    assert_eq!(shell.task_reaching(&id, "replied")["result"], "finished\nchild");
+}
+
+#[test]
+fn an_answer_that_the_hub_lacks_is_not_deleted_unasked() {
+    let mut hub = TestHub::start();
+    let shell = Shell::admin(&hub);
+    shell.script_node("worker", "");
+    let id = shell.send("worker", &gated(&shell));
+    eventually("it runs", || runs(&shell).len() == 1);
+    hub.kill();
+    shell.write("go", "");
+    eventually("it ends", || shell.ok("node logs worker").contains("finished"));
+    shell.run("node stop worker").warns(&id);
+    hub.start_again();
+    shell.run("node delete worker").fails(2, &id);
+    shell.ok("node start worker --detach");
+    assert_eq!(shell.task_reaching(&id, "replied")["result"], "finished");
 }

@@ -149,7 +149,9 @@ fn a_claim_passes_over_what_the_old_calls_have_taken_and_they_warn_of_a_second_w
         [(); 2].map(|()| json!({ "ok": true }))
     );
     assert_warns(&ack(&other, &acked[0]), "claim_task");
-    assert_warns(&ack(&worker, &free), "claim_task");
+    let claimed = json!({ "alias": "worker", "message_id": free });
+    worker.tool("ack_inbox", claimed).refused(200, "wrong_task_status");
+    assert_eq!(ack(&other, &free), json!({ "ok": true }));
     for _twice in 0..2 {
         assert_eq!(heartbeat(&worker, json!({ "task": acked[0] }))["warning"], Value::Null);
     }
@@ -158,6 +160,17 @@ fn a_claim_passes_over_what_the_old_calls_have_taken_and_they_warn_of_a_second_w
         "claim_task",
     );
     assert_warns(&other.reply("boss", &acked[0], "done").ok(), "claim_task");
+}
+
+#[test]
+fn an_answer_needs_its_claim_once_two_workers_of_one_token_have_had_the_task() {
+    let (_hub, _, boss, worker) = team("");
+    let id = send(&boss, json!({}));
+    let first = worker.claim("worker", json!({ "worker": "first" }));
+    answer(&worker, &first, json!({ "give_back": "unstarted" })).ok();
+    let second = worker.claim("worker", json!({ "worker": "second" }));
+    worker.reply("boss", &id, "whose?").refused(200, "invalid_input");
+    answer(&worker, &second, json!({})).ok();
 }
 
 #[test]

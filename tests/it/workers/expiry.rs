@@ -48,3 +48,13 @@ fn a_given_time_to_live_is_exact_and_may_be_thirty_days() {
     assert_eq!(worker.claim("worker", json!({}))["task"], Value::Null);
     reaching(&boss, &id, "expired");
 }
+
+#[test]
+fn a_recipient_that_has_just_answered_is_not_called_busy() {
+    let (_hub, _, boss, worker) = team("");
+    send(&boss, json!({}));
+    answer(&worker, &worker.claim("worker", json!({})), json!({})).ok();
+    worker.report("worker", "offline");
+    let id = send(&boss, json!({ "ttl_seconds": 1 }));
+    assert_expires(&boss, &id, "of 1 second; `worker` was not there");
+}

@@ -83,6 +83,26 @@ impl Footing {
         Ok(Self { standing, agent, claim, holder })
     }
 
+    /// Refuses an answer without `claim_id` where the token leaves open whose it is.
+    pub fn check_is_clear(&self, db: &Db, scope: &WriteScope, task: &TaskHead) -> Result<()> {
+        if self.claim.is_none() || self.standing != Standing::Held {
+            return Ok(());
+        }
+        let holds = db.holds(scope, &task.task_id)?;
+        let Some((own, earlier)) = holds.split_first() else { return Ok(()) };
+        let is_other = |hold: &Hold| {
+            hold.token_id == own.token_id
+                && hold.worker.as_ref().zip(own.worker.as_ref()).is_some_and(|(a, b)| a != b)
+        };
+        match earlier.iter().any(is_other) {
+            true => Err(Error::invalid(
+                "claim_id",
+                "is required, as two workers have claimed this task with this token",
+            )),
+            false => Ok(()),
+        }
+    }
+
     /// A warning if the task was taken with another token, or started under another `resume_id`.
     pub fn rival(&self, context: &Context, resume_id: Option<&str>) -> Option<String> {
         let hold = self.holder.as_ref()?;

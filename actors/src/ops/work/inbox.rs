@@ -172,6 +172,12 @@ impl Command for AckInbox {
             }
             Some(task) if task.status.is_open() => {
                 let footing = Footing::of((tx, context), &scope, &task, alias, None)?;
+                // A worker of the old calls goes on after a warning, but not after a refusal.
+                if footing.claim.is_none() && tx.claim_on(&scope, &task)?.is_some() {
+                    let refusal = Code::WrongTaskStatus
+                        .saying("Another worker under this alias has claimed that task; leave it.");
+                    return Err(refusal.with("warning", TWO_WORKERS));
+                }
                 // One worker acks before it starts.
                 let is_out_of_turn =
                     !is_first && task.status == TaskStatus::Running && footing.claim.is_none();

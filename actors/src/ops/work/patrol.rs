@@ -22,7 +22,9 @@ struct ExpireTasks;
 /// What a task's recipient is doing when the task's time is up.
 #[derive(Clone, Copy)]
 enum Recipient {
-    Absent,
+    Lost,
+    /// Has signed off, as for a restart.
+    Away,
     Idle,
     Busy,
     Paused,
@@ -33,25 +35,39 @@ impl Recipient {
         let (alias, patience) =
             (&task.to_name, seconds(context.settings.agents.lost_after_seconds));
         let status = db.session_brief(scope, alias)?.map(|session| session.status);
-        let lately = db.moment.ago(seconds(context.settings.agents.default_ttl_seconds));
         let connections = &context.live.connections;
         let agent = scope.key(alias);
         Ok(match status {
-            _ if connections.is_lost(&agent, patience) => Self::Absent,
+            _ if connections.is_lost(&agent, patience) => Self::Lost,
             Some(AgentStatus::Blocked) => Self::Paused,
             Some(AgentStatus::Working) => Self::Busy,
             _ if db.running_task(scope, alias)?.is_some() => Self::Busy,
-            _ if db.has_answered_since(scope, alias, lately)? => Self::Busy,
             None | Some(AgentStatus::Offline) if !connections.directory.is_present(&agent) => {
-                Self::Absent
+                Self::Away
             }
             _ => Self::Idle,
         })
     }
 
+    fn is_worth_waiting_for(
+        self,
+        db: &Db,
+        context: &Context,
+        scope: &WriteScope,
+        task: &TaskHead,
+    ) -> Result<bool> {
+        let lately = db.moment.ago(seconds(context.settings.agents.default_ttl_seconds));
+        match self {
+            Self::Lost => Ok(false),
+            Self::Busy | Self::Paused => Ok(true),
+            // It may be between two tasks.
+            Self::Idle | Self::Away => db.has_answered_since(scope, &task.to_name, lately),
+        }
+    }
+
     fn describe(self) -> &'static str {
         match self {
-            Self::Absent => "was not there",
+            Self::Lost | Self::Away => "was not there",
             Self::Idle => "was there, but did not start it",
             Self::Busy => "was busy with other tasks",
             Self::Paused => "was paused",
@@ -66,14 +82,15 @@ impl Command for ExpireTasks {
         for task in tx.overdue_tasks(&context.caller.scope(None)?, STEP)? {
             let scope = context.caller.write_scope(Some(&task.network_id))?;
             let recipient = Recipient::of(tx, context, &scope, &task)?;
-            if task.ttl_is_default && matches!(recipient, Recipient::Busy | Recipient::Paused) {
+            if task.ttl_is_default && recipient.is_worth_waiting_for(tx, context, &scope, &task)? {
                 tx.prolong_task(&scope, &task.task_id)?;
                 continue;
             }
             let why = format!(
-                "expired: nobody started the task within its {}time to live of {} seconds; `{}` {}",
+                "expired: nobody started the task within its {}time to live of {} second{}; `{}` {}",
                 if task.ttl_is_default { "default " } else { "" },
                 task.ttl_seconds,
+                if task.ttl_seconds == 1 { "" } else { "s" },
                 task.to_name,
                 recipient.describe()
             );

@@ -149,6 +149,9 @@ impl SendReply {
         task: &TaskHead,
     ) -> Result<Replied> {
         let footing = Footing::of((tx, context), scope, task, from, self.claim_id.as_ref())?;
+        if self.claim_id.is_none() {
+            footing.check_is_clear(tx, scope, task)?;
+        }
         let stored = &tx.keep_text(scope, &self.text, files)?;
         let answer = Answer {
             from,
