@@ -165,8 +165,8 @@ test("a viewer sees no control that they cannot use, and gains them with a role"
   await promote("member");
   await expect(page.getByRole("banner")).toContainText("Member");
   await expect(page.getByText("Not for bob")).toBeVisible();
-  await expect(buttons).toHaveText([]);
+  await expect(buttons).toHaveText(["Follow up"]);
   await promote("admin");
-  await expect(buttons).toHaveText(["Reassign", "Cancel task"]);
+  await expect(buttons).toHaveText(["Follow up", "Reassign", "Cancel task"]);
   expect(refused).toEqual([]);
 });

@@ -1,32 +1,9 @@
 // Every page and dialog, wide and narrow, light and dark. Each leaves a screenshot to look at.
 
-import { AxeBuilder } from "@axe-core/playwright";
-import { answerDialog, button, expect, loaded, open, test, visit } from "./support/fixtures.js";
+import { answerDialog, button, expect, open, test, visit } from "./support/fixtures.js";
 import { attach, paste } from "./support/content.js";
+import { SIZES, inspect } from "./support/looks.js";
 import { seedTeam } from "./support/seed.js";
-
-const SIZES = { wide: { width: 1360, height: 860 }, narrow: { width: 375, height: 740 } };
-
-async function inspect(page, name) {
-  await loaded(page);
-  for (const colorScheme of ["light", "dark"]) {
-    await page.emulateMedia({ colorScheme });
-    const { violations } = await new AxeBuilder({ page })
-      .setLegacyMode()
-      .options({ preload: false, resultTypes: ["violations"] })
-      .analyze();
-    const found = violations.map(
-      ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,
-    );
-    expect.soft(found, `${name}, ${colorScheme}`).toEqual([]);
-    await page.screenshot({
-      path: test.info().outputPath(`${name}-${colorScheme}.png`),
-      caret: "initial",
-    });
-  }
-  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-  expect.soft(overflow, `${name} scrolls sideways`).toBeLessThanOrEqual(0);
-}
 
 for (const [size, viewport] of Object.entries(SIZES)) {
   test.describe(size, () => {

@@ -111,6 +111,9 @@ export async function agent(hub, user, alias, details = {}) {
     send: async (to, task, more) => (await call("send_task", { alias: to, task, ...more })).task_id,
     start: (task, more) => report("working", { task, ...more }),
     claim: async (worker) => (await call("claim_task", { alias, worker })).claim_id,
+    /** Asks without waiting. With no `question`, it tells what became of the last one. */
+    ask: (task_id, question, more) =>
+      call("ask_sender", { task_id, question, timeout_seconds: 0, ...more }),
     /** Holds a stream until the hub is killed. */
     async listen() {
       const headers = { Authorization: `Bearer ${token}` };
