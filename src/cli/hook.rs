@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
 use super::output;
+use crate::client::Address;
+use crate::node::environment::missing_exceptions;
 use crate::waking::{Connection, Conversation, hooks, listener};
 
 /// The exit code with which a hook wakes Claude Code.
@@ -38,6 +40,12 @@ pub async fn run(Args { role, folder, conversation }: Args) -> Result<()> {
     })?;
     match role {
         Role::Headers => {
+            let hub: Address = connection.hub.parse()?;
+            ensure!(
+                hub.is_tls() || missing_exceptions(&hub, &["HTTP_PROXY", "http_proxy"]).is_none(),
+                "the token would go to the proxy; add {} to NO_PROXY",
+                hub.host()
+            );
             let headers = json!({"Authorization": format!("Bearer {}", connection.token)});
             output::write_raw(format!("{headers}\n").as_bytes())
         }

@@ -117,6 +117,9 @@ impl HubError {
 /// The hub's advice names routes and headers; ours names commands.
 fn advice_in_commands(code: &str) -> Option<&'static str> {
     Some(match code {
+        "token_required" if std::env::var_os("ANET_TASK_ID").is_some() => {
+            "A task has a token only if its node was created with --env COMMHUB_TOKEN."
+        }
         "token_required" => "Sign in with `anet login`, or set COMMHUB_TOKEN.",
         "token_not_found" => "`anet token ls` lists your tokens.",
         "network_required" => "Choose one with --network or `anet network use`.",

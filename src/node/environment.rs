@@ -16,11 +16,11 @@ const BASIC: [&str; 6] = ["LANG", "LANGUAGE", "LC_*", "TZ", "USER", "LOGNAME"];
 
 const CERTIFICATES: [&str; 3] = ["SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"];
 
-const PROXIES: [&str; 6] =
+pub const PROXIES: [&str; 6] =
     ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "http_proxy", "https_proxy", "all_proxy"];
 
 /// Programs differ in which of these they prefer.
-const PROXY_EXCEPTIONS: [&str; 2] = ["NO_PROXY", "no_proxy"];
+pub const PROXY_EXCEPTIONS: [&str; 2] = ["NO_PROXY", "no_proxy"];
 
 fn stored(config: &Config) -> impl Iterator<Item = (String, OsString)> {
     config.env.iter().map(|(name, value)| (name.clone(), value.into()))
@@ -113,4 +113,20 @@ pub fn bypass_proxy(variables: &mut Variables, runtime: Runtime, hub: &Address) 
         hosts.join(",")
     };
     variables.extend(PROXY_EXCEPTIONS.map(|name| (name.to_owned(), hosts.clone().into())));
+}
+
+/// What the exceptions must be, if one of `proxies` is set here and would get calls to `hub`.
+pub fn missing_exceptions(hub: &Address, proxies: &[&str]) -> Option<String> {
+    let set =
+        |name: &&str| Some(((*name).to_owned(), env::var_os(name).filter(|it| !it.is_empty())?));
+    let mut lists: Variables = PROXY_EXCEPTIONS.iter().filter_map(set).collect();
+    let covers = |list: &OsString| {
+        let list = list.to_string_lossy();
+        list.split([',', ' ']).any(|host| [hub.host(), "*", "127.0.0.0/8"].contains(&host))
+    };
+    if proxies.iter().find_map(set).is_none() || !hub.is_loopback() || lists.values().any(covers) {
+        return None;
+    }
+    bypass_proxy(&mut lists, Runtime::Claude, hub);
+    Some(lists.get(PROXY_EXCEPTIONS[0])?.to_string_lossy().into_owned())
 }

@@ -58,7 +58,17 @@ impl Connection {
     pub fn folder_for(program: Program, project: &Path) -> Result<PathBuf> {
         let id = hex::encode(&Sha256::digest(project.as_os_str().as_bytes())[..8]);
         let name = format!("{}-{id}", program.command());
-        Ok(std::path::absolute(files::home()?)?.join(".anet/connections").join(name))
+        Ok(Self::home()?.join(name))
+    }
+
+    fn home() -> Result<PathBuf> {
+        Ok(std::path::absolute(files::home()?)?.join(".anet/connections"))
+    }
+
+    /// Those that can be read.
+    pub fn all() -> Result<Vec<Self>> {
+        let folders = std::fs::read_dir(Self::home()?).into_iter().flatten().flatten();
+        Ok(folders.filter_map(|folder| Self::load(&folder.path()).ok()?).collect())
     }
 
     pub fn load(folder: &Path) -> Result<Option<Self>> {
@@ -87,7 +97,8 @@ impl Connection {
             "Something has arrived for you on {MCP_SERVER}, where your alias is \"{}\". When you \
              are free, call claim_task with timeout_seconds 0, do the task and send_reply, until \
              no task is left. Then call get_inbox, and ack_inbox each message once you have dealt \
-             with it. Do not wait for more: you will be told.",
+             with it. Do not wait for more: you will be told. If you do not have these tools, tell \
+             your user to reconnect {MCP_SERVER} with /mcp, or to start you again.",
             self.alias
         )
     }

@@ -74,7 +74,9 @@ def wait_for_it(request):
 
 def test_claude_delegates_is_free_meanwhile_and_is_woken_with_the_result(machine, claude):
     machine.anet("node", "create", "shouter", "--command", "tr a-z A-Z")
-    claude.say("delegate", CLAUDE.hub_call("send_task", alias="shouter", task="plum jam"), wait_for_it)
+    claude.say(
+        "delegate", CLAUDE.hub_call("send_task", alias="shouter", task="plum jam"), wait_for_it
+    )
     claude.say("something else", CLAUDE.hub_call("get_all_status"))
     with machine.hub_away():
         pass

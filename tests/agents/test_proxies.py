@@ -4,6 +4,7 @@ import json
 
 import pytest
 from mock_model import Say
+from open_agents import skip_claudes_welcome
 from programs import CLAUDE, CODEX
 from proxy import PROVIDER, Proxy
 
@@ -79,3 +80,13 @@ def test_a_task_whose_hub_tools_did_not_load_says_so(machine, model, proxy, prog
     machine.install(f"bin/{program.name}", f'#!/bin/sh\n{variables} exec {real} "$@"\n')
     machine.start_node("worker", *program.node_flags)
     assert machine.ask("worker")["result"].startswith("done\n\n[The hub's tools did not load")
+
+
+def test_an_installed_claude_reaches_the_hub_directly(machine, model, proxy):
+    model.script = [CLAUDE.hub_call("get_inbox", alias="desk"), Say("done")]
+    machine.env["HTTP_PROXY"] = proxy.url
+    skip_claudes_welcome(machine)
+    machine.anet("connect", "desk", "--install", "claude")
+    machine.run("claude", "--print", "go")
+    assert CLAUDE.last_answer(model.requests[-1])["ok"]
+    assert [request for request in proxy.seen if "tok_" in request or "/mcp" in request] == []

@@ -69,7 +69,10 @@ def test_it_is_woken_within_two_seconds_twelve_times_in_a_row(machine, model, de
 
 def test_waiting_tasks_are_all_done_and_nothing_wakes_it_for_ever(machine, desk):
     def delegate():
+        # This shows it as busy, which the reply could otherwise forestall.
+        yield desk.program.hub_call("get_inbox", alias="desk")
         sent = yield desk.program.hub_call("send_task", alias="echo", task="go")
+        eventually("it is done", lambda: task(machine, sent["task_id"])["status"] == "replied")
         yield desk.program.hub_call("wait_task", task_id=sent["task_id"])
 
     machine.start_node("echo", "--command", "cat", "--no-sandbox")

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde_json::{Map, Value, json};
 
-use crate::cli::session::variable;
 use crate::client::Address;
+use crate::node::environment::{PROXIES, PROXY_EXCEPTIONS, missing_exceptions};
 use crate::node::runtime::{MCP_SERVER, TOOL_TIMEOUT_SECONDS, claude, codex};
-use crate::settings_file::{self, Entry};
+use crate::settings_file::Entry;
 use crate::waking::{Program, hooks};
 
 /// What an agent needs to answer with nobody at the keyboard. For other tools the program asks.
@@ -61,6 +61,11 @@ pub fn wanted(program: Program, hub: &Address, connection: &Path) -> Result<Want
             let events = ["SessionStart", "PostToolUse", "Stop", "StopFailure"];
             settings.extend(events.map(|event| on(event, &[&note, &wait])));
             settings.push(on("SessionEnd", &[&note]));
+            if let Some(hosts) = missing_exceptions(hub, &PROXIES) {
+                settings.extend(
+                    PROXY_EXCEPTIONS.map(|name| Entry::setting(&["env"], name, json!(hosts))),
+                );
+            }
             vec![
                 (".mcp.json", vec![Entry::setting(&["mcpServers"], MCP_SERVER, server)]),
                 (".claude/settings.local.json", settings),
@@ -89,27 +94,4 @@ fn lasting_path_of_anet() -> Result<PathBuf> {
     let is_us =
         |path: &PathBuf| path.is_absolute() && path.canonicalize().is_ok_and(|it| it == running);
     Ok(which::which("anet").ok().filter(is_us).unwrap_or(running))
-}
-
-/// How to remove an entry in the user's own settings that would be used in place of ours.
-pub fn rival(program: Program, project: &Path) -> Option<String> {
-    let home = crate::files::home().ok()?;
-    match program {
-        Program::Claude => {
-            let folder = variable("CLAUDE_CONFIG_DIR").map_or(home, PathBuf::from);
-            let settings = settings_file::read(&folder.join(".claude.json")).ok()?;
-            let mut folders = project.ancestors().filter_map(Path::to_str);
-            let has_entry =
-                |it: &&str| settings["projects"][*it]["mcpServers"][MCP_SERVER].is_object();
-            let folder = folders.find(has_entry)?;
-            Some(format!("run `claude mcp remove --scope local {MCP_SERVER}` in {folder}"))
-        }
-        Program::Codex => {
-            let folder = variable("CODEX_HOME").map_or(home.join(".codex"), PathBuf::from);
-            let path = folder.join("config.toml");
-            let is_there = folder != project.join(".codex")
-                && settings_file::read(&path).ok()?["mcp_servers"][MCP_SERVER].is_object();
-            is_there.then(|| format!("remove [mcp_servers.{MCP_SERVER}] from {}", path.display()))
-        }
-    }
 }

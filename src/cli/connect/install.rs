@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
-use super::{entries, mint_for_agent, tokens_of};
+use super::{entries, mint_for_agent, obstacles, tokens_of};
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output};
 use crate::cli::session::{NetworkFlag, Session};
@@ -70,9 +70,9 @@ pub async fn install(
     connection.save()?;
     let (mut text, shown) = write(&changes, &connection.project)?;
 
-    if let Some(remedy) = entries::rival(program, &connection.project) {
-        output::warn(&format!("an earlier set-up would be used in place of this one; {remedy}"));
-    }
+    obstacles::of_installed(&connection, &session.hub.address)
+        .iter()
+        .for_each(|it| output::warn(it));
     let (title, token_id) = (program.title(), &connection.token_id);
     if is_new_token {
         let folder = connection.folder.display();
@@ -111,7 +111,11 @@ pub async fn uninstall(name: &str, only: Option<Program>, out: Output) -> Result
     let (ours, others): (Vec<_>, Vec<_>) = connections.into_iter().partition(|it| it.alias == name);
     if ours.is_empty() {
         let others = others.iter().map(|it| format!("; {} is {}", it.program.title(), it.alias));
-        let others: String = others.collect();
+        let elsewhere = Connection::all()?.into_iter().filter(|it| it.alias == name).map(|it| {
+            let (title, project) = (it.program.title(), it.project.display());
+            format!("; it is for {title} in {project}, with the token {}", it.token_id)
+        });
+        let others: String = others.chain(elsewhere).collect();
         return Err(
             Exit::NotFound.because(format!("{name} is not installed in this folder{others}"))
         );

@@ -2,6 +2,7 @@
 
 mod entries;
 mod install;
+mod obstacles;
 
 use anyhow::Result;
 use serde_json::json;
@@ -68,6 +69,7 @@ async fn print_set_up(name: &str, network: &NetworkFlag, out: Output) -> Result<
     let session = Session::open()?;
     let network_id = session.network_id(network).await?;
     let NewToken { token, token_id } = mint_for_agent(&session, &network_id, name).await?;
+    obstacles::proxy(&session.hub.address, "the program").inspect(|it| output::warn(it));
     let url = session.hub.address.join(&["mcp"]).to_string();
     // Cursor does not say where it cuts a result, so it gets the smaller budget too.
     let budgeted_url = codex::mcp_url(&session.hub.address);

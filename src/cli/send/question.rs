@@ -3,15 +3,19 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::os::fd::AsFd;
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rustix::termios::{QueueSelector, tcflush, tcgetpgrp};
 use serde_json::{Value, json};
 use tokio::sync::mpsc;
+use tokio::time::timeout;
 
 use crate::cli::output::{self, Output, plain};
 use crate::client::{Hub, HubError};
 use crate::terminal::shell_word;
+
+const PASTE_GAP: Duration = Duration::from_millis(100);
 
 pub struct Questions<'wait> {
     hub: &'wait Hub,
@@ -22,11 +26,22 @@ pub struct Questions<'wait> {
     pub seen: i64,
     is_prompting: bool,
     typed: Option<mpsc::UnboundedReceiver<String>>,
+    /// Kept here, since the wait for more may be dropped.
+    lines: Vec<String>,
 }
 
 impl<'wait> Questions<'wait> {
     pub fn new(hub: &'wait Hub, task_id: &'wait str, progress: ProgressBar, out: Output) -> Self {
-        Self { hub, task_id, out, progress, seen: 0, is_prompting: false, typed: None }
+        Self {
+            hub,
+            task_id,
+            out,
+            progress,
+            seen: 0,
+            is_prompting: false,
+            typed: None,
+            lines: Vec::new(),
+        }
     }
 
     /// Follows `task`, of which only the question's id need be there.
@@ -63,17 +78,24 @@ impl<'wait> Questions<'wait> {
         let _ = tcflush(&keyboard, QueueSelector::IFlush);
         let typed = self.typed.get_or_insert_with(|| read_lines(keyboard));
         while typed.try_recv().is_ok() {}
+        self.lines.clear();
         self.hide_progress();
         self.is_prompting = true;
-        output::note("Type your answer, or just press Enter to answer elsewhere:");
+        output::note("Type your answer on one line, or just press Enter to answer elsewhere:");
     }
 
-    /// Never returns while no answer is asked for.
-    pub async fn next_line(&mut self) -> String {
-        match &mut self.typed {
-            Some(typed) if self.is_prompting => typed.recv().await.unwrap_or_default(),
-            _ => std::future::pending().await,
+    /// A line, or those that were pasted together. Never returns while no answer is asked for.
+    pub async fn next_lines(&mut self) -> String {
+        let Some(typed) = self.typed.as_mut().filter(|_| self.is_prompting) else {
+            return std::future::pending().await;
+        };
+        if self.lines.is_empty() {
+            self.lines.extend(typed.recv().await);
         }
+        while let Ok(Some(line)) = timeout(PASTE_GAP, typed.recv()).await {
+            self.lines.push(line);
+        }
+        std::mem::take(&mut self.lines).join("\n")
     }
 
     pub async fn answer(&mut self, line: &str) {

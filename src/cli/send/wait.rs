@@ -35,7 +35,7 @@ pub async fn until_closed(
     loop {
         let mut polled = tokio::select! {
             polled = poll(hub, task_id, seconds, questions.seen) => polled,
-            line = questions.next_line() => {
+            line = questions.next_lines() => {
                 questions.answer(&line).await;
                 continue;
             }

@@ -137,6 +137,12 @@ fn current_work(session: &Value, running: &[Value]) -> String {
     if session["status"] != "working" {
         return plain(&Value::Null);
     }
+    let is_own = |task: &&Value| {
+        task["to_name"] == session["alias"] && task["network_id"] == session["network_id"]
+    };
+    if let Some(task) = running.iter().filter(is_own).find(|task| task["question"].is_string()) {
+        return format!("asks: {}", table::preview(task, "question"));
+    }
     match running.iter().find(|task| task["task_id"] == session["task"]) {
         Some(task) => table::preview(task, "content"),
         None => table::preview(session, "task"),

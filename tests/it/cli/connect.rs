@@ -216,3 +216,23 @@ fn an_earlier_set_up_by_hand_is_pointed_out() {
     shell.write("../.claude.json", by_hand.to_string());
     shell.run("connect desk --install claude").warns("claude mcp remove");
 }
+
+#[test]
+fn what_would_keep_it_from_working_is_pointed_out() {
+    let (_hub, shell) = signed_in();
+    shell.write(".mcp.json", "// Mine\n{}");
+    shell.write(".claude/settings.json", r#"{"disableAllHooks": true}"#);
+    shell
+        .run("connect desk --install claude")
+        .warns(".mcp.json has comments")
+        .warns("disableAllHooks");
+
+    let shell = shell.with("HTTP_PROXY", "http://127.0.0.1:1").with("NO_PROXY", "intranet");
+    shell.run("connect desk --install codex").warns("NO_PROXY='intranet,127.0.0.1'");
+    let headers = format!("hook headers {}", connections(&shell)[0].display());
+    shell.run(&headers).fails(1, "would go to the proxy");
+
+    let mut elsewhere = shell.command("connect desk --uninstall");
+    let ran = Running::start(elsewhere.current_dir(shell.home.path())).finish();
+    ran.fails(4, &format!("for Codex in {}", shell.project().display()));
+}

@@ -33,6 +33,7 @@ fn away_from_a_terminal_a_question_is_printed_with_how_to_answer_it() {
     let id = asking_task(&shell);
     eventually("it is printed", || waiting.stderr().contains(&format!("anet tasks answer {id}")));
     assert!(has_row(&shell.ok("tasks"), &["running", "asks:", "branch?"]));
+    assert!(has_row(&shell.ok("status"), &["worker", "asks:", "branch?"]));
     hub.restart();
     shell.pipe("main", &format!("tasks answer {id}")).ok();
     let ran = waiting.finish();
@@ -70,9 +71,10 @@ fn at_a_terminal_the_question_is_asked_and_what_was_typed_before_is_no_answer() 
         let id = asking_task(&shell);
         // Until the prompt is there, this too is thrown away.
         eventually("the answer is taken", || {
-            writeln!(keyboard, "no").unwrap();
+            keyboard.write_all(b"no\nnever\n").unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(300));
             shell.task(&id)["question"].is_null()
         });
     });
-    assert!(screen.contains("  May I push?") && screen.contains("got no"), "{screen}");
+    assert!(screen.contains("  May I push?") && screen.contains("got no\r\nnever"), "{screen}");
 }

@@ -103,7 +103,9 @@ fn only_the_recipient_asks_and_only_the_sender_or_an_admin_answers() {
     user.add_member(&admin, "admin");
     ask(&boss, &id, json!({})).refused(200, "permission_denied");
     ask(&worker, &id, json!({ "question": null })).refused(200, "invalid_input");
+    ask(&worker, &id, json!({ "question": " " })).refused(200, "invalid_input");
     let asked = ask(&worker, &id, json!({})).ok();
+    answer_question(&boss, &id, " \n").refused(400, "invalid_input");
     for outsider in [&worker, &user.node("bystander"), &member.login] {
         answer_question(outsider, &id, "yes").refused(403, "permission_denied");
     }

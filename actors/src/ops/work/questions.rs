@@ -129,6 +129,7 @@ impl Command for Pose {
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Posed> {
         let Self(ask) = self;
+        ask.question.as_deref().map(|text| check_says_something("question", text)).transpose()?;
         let Steered { scope, from, mut task } =
             Steered::locate(tx, context, &ask.task_id, None, ask.network_id.clone())?;
         let footing = Footing::of((tx, context), &scope, &task, &from, None)?;
@@ -210,6 +211,13 @@ impl AskSender {
     }
 }
 
+fn check_says_something(field: &'static str, text: &str) -> Result<()> {
+    match text.trim().is_empty() {
+        true => Err(Error::invalid(field, "must not be blank")),
+        false => Ok(()),
+    }
+}
+
 fn said<'a>(words: &'a str, stored: &'a StoredText) -> Remark<'a> {
     Remark { detail: Some(Detail::Quote(words)), text: Some(stored), ..Remark::default() }
 }
@@ -249,6 +257,7 @@ impl Command for AnswerQuestion {
     type Output = Answered;
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<Answered> {
+        check_says_something("text", &self.text)?;
         let steered =
             Steered::locate(tx, context, &self.task_id, self.from_session, self.network_id)?;
         let Steered { scope, from, task } = &steered;
