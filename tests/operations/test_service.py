@@ -1,4 +1,4 @@
-"""config/anet.service and a node's unit, as far as they can be checked without a running systemd."""
+"""config/anet.service and a node's unit, as far as they can be checked without running systemd."""
 
 import json
 import os
