@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::output;
 use crate::client::Address;
-use crate::node::environment::missing_exceptions;
-use crate::waking::{Connection, Conversation, hooks, listener};
+use crate::node::environment::missing_exceptions_in;
+use crate::waking::{Connection, Conversation, hooks, listener, program_environment};
 
 /// The exit code with which a hook wakes Claude Code.
 const WAKE: i32 = 2;
@@ -41,8 +41,11 @@ pub async fn run(Args { role, folder, conversation }: Args) -> Result<()> {
     match role {
         Role::Headers => {
             let hub: Address = connection.hub.parse()?;
+            let environment = program_environment(connection.program);
             ensure!(
-                hub.is_tls() || missing_exceptions(&hub, &["HTTP_PROXY", "http_proxy"]).is_none(),
+                hub.is_tls()
+                    || missing_exceptions_in(&environment, &["HTTP_PROXY", "http_proxy"], &hub)
+                        .is_none(),
                 "the token would go to the proxy; add {} to NO_PROXY",
                 hub.host()
             );

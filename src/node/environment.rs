@@ -16,7 +16,7 @@ const BASIC: [&str; 6] = ["LANG", "LANGUAGE", "LC_*", "TZ", "USER", "LOGNAME"];
 
 const CERTIFICATES: [&str; 3] = ["SSL_CERT_FILE", "SSL_CERT_DIR", "NODE_EXTRA_CA_CERTS"];
 
-pub const PROXIES: [&str; 6] =
+const PROXIES: [&str; 6] =
     ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "http_proxy", "https_proxy", "all_proxy"];
 
 /// Programs differ in which of these they prefer.
@@ -115,10 +115,20 @@ pub fn bypass_proxy(variables: &mut Variables, runtime: Runtime, hub: &Address) 
     variables.extend(PROXY_EXCEPTIONS.map(|name| (name.to_owned(), hosts.clone().into())));
 }
 
-/// What the exceptions must be, if one of `proxies` is set here and would get calls to `hub`.
-pub fn missing_exceptions(hub: &Address, proxies: &[&str]) -> Option<String> {
-    let set =
-        |name: &&str| Some(((*name).to_owned(), env::var_os(name).filter(|it| !it.is_empty())?));
+/// What the exceptions must be, if a proxy is set here and would get calls to `hub`.
+pub fn missing_exceptions(hub: &Address) -> Option<String> {
+    missing_exceptions_in(&env::vars_os().collect::<Vec<_>>(), &PROXIES, hub)
+}
+
+pub fn missing_exceptions_in(
+    environment: &[(OsString, OsString)],
+    proxies: &[&str],
+    hub: &Address,
+) -> Option<String> {
+    let set = |wanted: &&str| {
+        let found = environment.iter().find(|(name, value)| name == wanted && !value.is_empty());
+        Some(((*wanted).to_owned(), found?.1.clone()))
+    };
     let mut lists: Variables = PROXY_EXCEPTIONS.iter().filter_map(set).collect();
     let covers = |list: &OsString| {
         let list = list.to_string_lossy();

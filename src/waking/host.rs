@@ -1,6 +1,7 @@
 //! The processes whose life is a conversation's, as seen from one of its hooks.
 
 use std::env;
+use std::ffi::OsString;
 use std::iter::successors;
 use std::path::{Path, PathBuf};
 
@@ -81,6 +82,16 @@ impl Host {
     }
 }
 
+/// That of the program that runs us. Codex passes on next to none of it.
+pub fn program_environment(program: Program) -> Vec<(OsString, OsString)> {
+    let system = (program == Program::Codex).then(processes).flatten();
+    let Some(codex) = system.as_ref().and_then(caller).filter(|caller| is_codex(caller)) else {
+        return env::vars_os().collect();
+    };
+    let pairs = codex.environ().iter().filter_map(|entry| entry.to_str()?.split_once('='));
+    pairs.map(|(name, value)| (name.into(), value.into())).collect()
+}
+
 fn is_alive(id: &u32) -> bool {
     rustix::process::Pid::from_raw(id.cast_signed()).is_some_and(|id| test_kill_process(id).is_ok())
 }
@@ -90,6 +101,7 @@ fn processes() -> Option<System> {
         .without_tasks()
         .with_cmd(UpdateKind::Always)
         .with_cwd(UpdateKind::Always)
+        .with_environ(UpdateKind::Always)
         .with_exe(UpdateKind::Always);
     let mut system = System::new().ok()?;
     system.refresh_processes_specifics(ProcessesToUpdate::All, true, wanted);

@@ -12,4 +12,5 @@ mod news;
 
 pub use connection::{Connection, Program};
 pub use conversation::Conversation;
+pub use host::program_environment;
 pub use news::Arrival;

@@ -4,7 +4,7 @@ import json
 
 import pytest
 from mock_model import Say
-from open_agents import skip_claudes_welcome
+from open_agents import Desk, skip_claudes_welcome
 from programs import CLAUDE, CODEX
 from proxy import PROVIDER, Proxy
 
@@ -90,3 +90,12 @@ def test_an_installed_claude_reaches_the_hub_directly(machine, model, proxy):
     machine.run("claude", "--print", "go")
     assert CLAUDE.last_answer(model.requests[-1])["ok"]
     assert [request for request in proxy.seen if "tok_" in request or "/mcp" in request] == []
+
+
+def test_an_installed_codex_gives_the_proxy_no_token(machine, model, proxy):
+    machine.env["HTTP_PROXY"] = proxy.url
+    model.url = f"http://{PROVIDER}"
+    Desk(machine, model, CODEX)
+    machine.run("codex", "exec", "--skip-git-repo-check", "go")
+    assert any(PROVIDER in request for request in proxy.seen)
+    assert [request for request in proxy.seen if "tok_" in request] == []

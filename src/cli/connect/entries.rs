@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use serde_json::{Map, Value, json};
 
 use crate::client::Address;
-use crate::node::environment::{PROXIES, PROXY_EXCEPTIONS, missing_exceptions};
+use crate::node::environment::{PROXY_EXCEPTIONS, missing_exceptions};
 use crate::node::runtime::{MCP_SERVER, TOOL_TIMEOUT_SECONDS, claude, codex};
 use crate::settings_file::Entry;
 use crate::waking::{Program, hooks};
@@ -61,7 +61,7 @@ pub fn wanted(program: Program, hub: &Address, connection: &Path) -> Result<Want
             let events = ["SessionStart", "PostToolUse", "Stop", "StopFailure"];
             settings.extend(events.map(|event| on(event, &[&note, &wait])));
             settings.push(on("SessionEnd", &[&note]));
-            if let Some(hosts) = missing_exceptions(hub, &PROXIES) {
+            if let Some(hosts) = missing_exceptions(hub) {
                 settings.extend(
                     PROXY_EXCEPTIONS.map(|name| Entry::setting(&["env"], name, json!(hosts))),
                 );

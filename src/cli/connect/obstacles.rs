@@ -7,14 +7,14 @@ use serde_json::Value;
 
 use crate::cli::session::variable;
 use crate::client::Address;
-use crate::node::environment::{PROXIES, missing_exceptions};
+use crate::node::environment::missing_exceptions;
 use crate::node::runtime::MCP_SERVER;
 use crate::terminal::shell_word;
 use crate::waking::{Connection, Program};
 use crate::{files, settings_file};
 
 pub fn proxy(hub: &Address, programs: &str) -> Option<String> {
-    let hosts = shell_word(&missing_exceptions(hub, &PROXIES)?).to_string();
+    let hosts = shell_word(&missing_exceptions(hub)?).to_string();
     Some(format!(
         "a proxy is set, which cannot reach a hub on this machine; \
          start {programs} with NO_PROXY={hosts} no_proxy={hosts}"
