@@ -130,7 +130,7 @@ fn watch_shows_agents_and_tasks_as_they_come() {
 fn a_time_to_live_is_sent_only_if_given_and_an_expiry_says_why() {
     let hub = TestHub::with_config("[agents]\ndefault_ttl_seconds = 1");
     let shell = Shell::admin(&hub);
-    let why = "nobody started the task within its default time to live of 1 seconds";
+    let why = "nobody started the task within its default time to live of 1 second";
     shell.run("send absent try --wait").fails(6, &format!(" expired: {why}"));
     let id = text(&shell.json("tasks")["tasks"][0]["task_id"]);
     assert!(shell.ok(&format!("tasks show {id}")).contains(why));
