@@ -12,12 +12,14 @@ use tokio::sync::watch;
 
 use crate::live::Live;
 use crate::model::settings::Settings;
-use crate::model::{Caller, Code, Error, Kind, Payer, Principal, Result};
+use crate::model::{Caller, Code, Error, Event, Kind, Payer, Principal, Result};
 use crate::ops::{Job, Wake, WriteQueue};
-use crate::store::{Checkpoints, Tx, WriteConnection};
+use crate::store::{self, Checkpoints, Tx};
 
 /// Each payer's time in one batch. A flood so delays others by little, however costly its commands.
 const SLICE: Duration = Duration::from_millis(1);
+/// Where a command spends most of its time waiting for the database, and so does a commit.
+const REMOTE_SLICE: Duration = Duration::from_millis(10);
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
 /// For so long after one user's command has followed another's, the hub counts as shared.
 const SHARING: Duration = Duration::from_secs(10);
@@ -39,14 +41,14 @@ pub(crate) struct Writer {
 
 impl Writer {
     pub fn start(
-        connection: WriteConnection,
+        connection: store::Writer,
         queue: WriteQueue,
         settings: Arc<Settings>,
         live: Arc<Live>,
     ) -> Self {
         let (life, alive) = watch::channel(());
         let stats = Arc::<WriterStats>::default();
-        let (counters, checkpoints) = (stats.clone(), Checkpoints::start(&connection));
+        let (counters, checkpoints) = (stats.clone(), connection.file().map(Checkpoints::start));
         let address = DbWriter::start_in_arbiter(&Arbiter::new().handle(), move |_| DbWriter {
             connection,
             settings,
@@ -78,12 +80,13 @@ impl Writer {
 }
 
 pub(crate) struct DbWriter {
-    connection: WriteConnection,
+    connection: store::Writer,
     settings: Arc<Settings>,
     live: Arc<Live>,
     stats: Arc<WriterStats>,
     queue: WriteQueue,
-    checkpoints: Checkpoints,
+    /// For a file.
+    checkpoints: Option<Checkpoints>,
     last_payer: Option<Payer>,
     shared_until: Instant,
     /// Whether nothing was committed since the last [`TidyWal`].
@@ -136,7 +139,11 @@ impl DbWriter {
 
     /// While a checkpoint is catching up, each payer gets one command, so that it can.
     fn slice(&self) -> Duration {
-        if self.checkpoints.is_catching_up() { Duration::ZERO } else { SLICE }
+        match &self.checkpoints {
+            Some(checkpoints) if checkpoints.is_catching_up() => Duration::ZERO,
+            Some(_) => SLICE,
+            None => REMOTE_SLICE,
+        }
     }
 
     /// Runs commands until nobody who is waiting has time left in this batch.
@@ -149,6 +156,7 @@ impl DbWriter {
         let began = Instant::now();
         let mut now = began;
         while now - began < LONGEST_BATCH
+            && tx.has_room_for_command()
             && let Some((payer, mut job)) = self.queue.take()
         {
             let outcome = self.run(tx, &mut *job);
@@ -171,8 +179,13 @@ impl DbWriter {
         if self.queue.waiting() == 0 {
             return;
         }
-        let (mut batch, mut spent) = (Vec::new(), Vec::new());
-        let committed = self.connection.transaction(|tx| self.fill(tx, &mut batch, &mut spent));
+        let (mut batch, mut spent, mut bulletin) = (Vec::new(), Vec::new(), None);
+        let committed = self.connection.transaction(|tx| {
+            self.fill(tx, &mut batch, &mut spent)?;
+            bulletin = self.live.connections.take_bulletin().map(Arc::new);
+            bulletin.iter().for_each(|bulletin| tx.emit(Event::Bulletin(bulletin.clone())));
+            Ok(())
+        });
         for (payer, time) in spent {
             if time >= self.slice() {
                 self.queue.give_turn(payer.clone());
@@ -193,16 +206,21 @@ impl DbWriter {
             Ok(((), events)) => {
                 self.live.publish(events);
                 self.stats.commits.fetch_add(1, Ordering::Relaxed);
-                if !events.is_empty() && std::mem::take(&mut self.storage_failing) {
+                let has_written = !events.is_empty() || bulletin.is_some();
+                if has_written && std::mem::take(&mut self.storage_failing) {
                     log::info!("writes work again");
                 }
             }
-            Err(error) => self.note_failure(error, context),
+            Err(error) => {
+                bulletin.inspect(|bulletin| self.live.connections.peers.put_back(bulletin));
+                self.note_failure(error, context);
+            }
         }
         batch.into_iter().for_each(|job| job.answer(committed.as_ref().err()));
         self.is_idle = false;
-        if let Err(error) =
-            self.checkpoints.advance(&self.connection, commands, Instant::now() < self.shared_until)
+        if let Some((checkpoints, file)) = self.checkpoints.as_mut().zip(self.connection.file())
+            && let Err(error) =
+                checkpoints.advance(file, commands, Instant::now() < self.shared_until)
         {
             log::debug!("a checkpoint failed: {error}");
         }
@@ -224,8 +242,12 @@ impl DbWriter {
     }
 
     fn truncate_wal(&mut self, patience: Duration) {
-        let _redone_by_the_truncation = self.checkpoints.wait();
-        if let Err(error) = self.connection.truncate_wal(patience) {
+        let Some((checkpoints, file)) = self.checkpoints.as_mut().zip(self.connection.file())
+        else {
+            return;
+        };
+        let _redone_by_the_truncation = checkpoints.wait();
+        if let Err(error) = file.truncate_wal(patience) {
             log::debug!("cannot empty the write-ahead log: {error}");
         }
     }
@@ -241,7 +263,8 @@ impl Handler<TidyWal> for DbWriter {
     type Result = ();
 
     fn handle(&mut self, _: TidyWal, _: &mut Self::Context) {
-        if self.connection.wal_needs_truncating(std::mem::replace(&mut self.is_idle, true)) {
+        let was_idle = std::mem::replace(&mut self.is_idle, true);
+        if self.connection.file().is_some_and(|file| file.wal_needs_truncating(was_idle)) {
             // Long enough for our own reads to finish, too short to stall writers noticeably.
             self.truncate_wal(Duration::from_millis(20));
         }

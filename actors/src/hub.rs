@@ -4,16 +4,16 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use actix::Actor;
+use actix::{Actor, Recipient};
 
 use crate::db_reader;
 use crate::db_writer::{Writer, WriterStats};
-use crate::live::Live;
+use crate::live::{Live, Peers};
 use crate::model::settings::{Settings, seconds};
 use crate::model::*;
 use crate::ops::{Actors, Core, WriteQueue, Writes};
 use crate::rate_limiter::RateLimiter;
-use crate::store::{self, DatabaseLock, Store};
+use crate::store::{self, DatabaseLock, Follower, News, Store};
 use crate::sweeper::{self, SaveTokenUses};
 use crate::token_verifier::TokenVerifier;
 
@@ -31,8 +31,10 @@ pub struct Hub {
     global_token: Option<SecretHash>,
     memory: Arc<MemoryPool>,
     writer: Writer,
-    database: PathBuf,
-    _lock: Arc<DatabaseLock>,
+    file: Option<PathBuf>,
+    /// If other hubs can write to the database.
+    follower: Option<Arc<Follower>>,
+    _lock: Arc<Option<DatabaseLock>>,
 }
 
 impl std::ops::Deref for Hub {
@@ -49,20 +51,47 @@ pub struct Gauges {
     pub held_connections: usize,
     pub max_held_connections: usize,
     pub queued_writes: usize,
-    pub database_bytes: u64,
-    pub wal_bytes: u64,
+    /// The sizes of the database's file and of its log, if it is one.
+    pub file_bytes: Option<(u64, u64)>,
     pub writer: Arc<WriterStats>,
+}
+
+/// Hears every commit of a shared database.
+fn listener(live: Arc<Live>, limiter: Recipient<PasswordChecked>) -> impl Fn(News) {
+    move |news| {
+        let News::Commit(events) = news else { return live.start_afresh() };
+        live.publish(events);
+        if let Some(Event::Bulletin(bulletin)) = events.last()
+            && !live.connections.peers.is_own(bulletin)
+        {
+            for sign in &bulletin.signs {
+                if let Sign::Password(checked) = sign {
+                    limiter.do_send(checked.clone());
+                }
+            }
+        }
+    }
 }
 
 impl Hub {
     /// Needs a running actix system. `max_held` caps streams and waiting calls together.
-    pub fn start(store: Store, settings: Settings, global: GlobalAccess, max_held: usize) -> Self {
-        let (settings, clock) = (Arc::new(settings), store.writer.clock.clone());
+    pub fn start(
+        store: Store,
+        settings: Settings,
+        global: GlobalAccess,
+        about: About,
+        max_held: usize,
+    ) -> Self {
+        let (settings, clock) = (Arc::new(settings), store.clock);
         clock.resume(store.last_run, seconds(settings.retention.clock_patience_seconds));
-        let (live, queue) = (Arc::new(Live::new(clock, max_held)), WriteQueue::default());
-        let database = store.writer.path().to_owned();
+        let file = store.writer.file().map(|file| file.path().to_owned());
+        let peers = if file.is_some() { Peers::default() } else { Peers::shared(about) };
+        let live = Arc::new(Live::new(clock, peers, store.writer.secret_for("twins"), max_held));
+        let (limiter, queue) =
+            (RateLimiter::new(settings.rate_limits.clone()).start(), WriteQueue::default());
+        let follower =
+            store.writer.follow(listener(live.clone(), limiter.clone().recipient())).map(Arc::new);
         let writer = Writer::start(store.writer, queue.clone(), settings.clone(), live.clone());
-        let limiter = RateLimiter::new(settings.rate_limits.clone()).start();
         let (capacity, read_time) =
             (settings.limits.write_queue.get() as usize, seconds(settings.limits.read_seconds));
         let lookups = db_reader::start_lookups(&store.readers, read_time);
@@ -85,7 +114,8 @@ impl Hub {
             global_token: global.token,
             memory,
             writer,
-            database,
+            file,
+            follower,
             _lock: Arc::new(store.lock),
         }
     }
@@ -96,8 +126,8 @@ impl Hub {
             held_connections: self.live.connections.held(),
             max_held_connections: self.live.connections.most,
             queued_writes: self.queued_writes(),
-            database_bytes: self.database.metadata().map_or(0, |file| file.len()),
-            wal_bytes: store::wal_bytes(&self.database),
+            file_bytes: (self.file.as_ref())
+                .map(|file| (file.metadata().map_or(0, |it| it.len()), store::wal_bytes(file))),
             writer: self.writer.stats.clone(),
         }
     }
@@ -116,6 +146,10 @@ impl Hub {
             }
             (Some(hash), _) => Credential::Token(hash),
         };
+        // Another hub may just have revoked it.
+        if let Some(follower) = &self.follower {
+            follower.catch_up().await?;
+        }
         let (stranger, verified) = (Caller::anonymous(ip, door), self.verify(credential).await);
         if let (Err(_), Credential::Token(hash)) = (&verified, credential) {
             self.note_dead_token(hash, &stranger).await;
@@ -138,6 +172,7 @@ impl Hub {
     /// Saves what is still in memory and closes the write connection.
     pub async fn stop(&self) {
         let (caller, end_of_time) = (Caller::hub(), Timestamp(i64::MAX));
+        self.live.connections.peers.leave();
         let refusals = self.save_refusals(self.live.refusals.take_all());
         let uses = self.write(&caller, SaveTokenUses(self.live.tokens.sweep(end_of_time)));
         if let Err(error) = tokio::try_join!(refusals, uses) {

@@ -23,4 +23,4 @@ mod token_verifier;
 
 pub use db_writer::WriterStats;
 pub use hub::{Gauges, GlobalAccess, Hub};
-pub use live::{Frame, Unwritten};
+pub use live::{Frame, HubInfo, Unwritten};

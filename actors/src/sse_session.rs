@@ -162,6 +162,7 @@ impl Core {
         let hello = json!({ "type": "connected", "session": alias, "network_id": network });
         let _queue_is_empty = outbox.try_send(Frame::of(None, &hello));
         held.start_streaming();
+        let caller = holder.caller.clone();
         let session = context.run(SseSession {
             holder,
             held: held.clone(),
@@ -171,6 +172,7 @@ impl Core {
         });
 
         let connection = Connection { session, _held: held };
+        self.tell_other_hubs(&caller).await;
         Ok(frames.inspect(move |_| {
             let _lives_as_long_as_the_stream = &connection;
         }))

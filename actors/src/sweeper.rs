@@ -13,6 +13,9 @@ use crate::store::{Db, Tx};
 const TICK: Duration = Duration::from_secs(1);
 
 pub(crate) fn start(core: &Core, tidy_log: impl Fn() + 'static) {
+    if core.live.connections.peers.are_possible() {
+        actix::spawn(core.clone().keep_in_touch());
+    }
     repeat(core, TICK, "expiry", patrol::expire_tasks);
     repeat(core, TICK, "questions", questions::expire_questions);
     repeat(core, TICK, "lost workers", patrol::recover_from_lost_workers);

@@ -90,7 +90,18 @@ pub fn progress(activity: &str) -> ProgressBar {
 
 /// The same for a transfer of `size` bytes.
 pub fn progress_bar(activity: &str, size: u64) -> ProgressBar {
-    let template = "{prefix} {wide_bar} {bytes}/{total_bytes} ({bytes_per_sec}, {eta} left)";
+    bar(activity, size, "{prefix} {wide_bar} {bytes}/{total_bytes} ({bytes_per_sec}, {eta} left)")
+}
+
+pub fn counting_bar(activity: &str, things: &str) -> ProgressBar {
+    bar(
+        activity,
+        1,
+        &format!("{{prefix}} {{wide_bar}} {{human_pos}}/{{human_len}} {things} ({{eta}} left)"),
+    )
+}
+
+fn bar(activity: &str, size: u64, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template);
     let bar = ProgressBar::new(size)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))

@@ -105,11 +105,17 @@ impl HubError {
         matches!(self, Self::Refused { .. }) && !self.is_transient()
     }
 
+    /// Whether the call met a hub that was just going, where another may be there to take it.
+    pub fn is_lost_on_the_way(&self) -> bool {
+        matches!(self, Self::Unreachable { cause, .. } if cause.starts_with("HTTP "))
+            || self.code() == Some("outcome_unknown")
+    }
+
     /// Whether the same call may succeed later.
     pub fn is_transient(&self) -> bool {
         matches!(self, Self::Unreachable { .. } | Self::Tls { .. })
             || self.retry_after().is_some()
-            || self.code() == Some("internal")
+            || matches!(self.code(), Some("internal" | "outcome_unknown"))
             || self.status().is_some_and(|status| status >= 500)
     }
 }

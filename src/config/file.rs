@@ -5,6 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::path::{Path, PathBuf};
 
 use anet_actors::model::settings::{Agents, Limits, RateLimits, Retention};
+use anet_actors::store::Address;
 use anyhow::{Context, Result, anyhow};
 use ipnet::IpNet;
 use serde::Deserialize;
@@ -98,7 +99,9 @@ impl ConfigFile {
         let mut file =
             Self::parse(&text).map_err(|problem| anyhow!("{}, {problem}", path.display()))?;
         for setting in file.paths().into_iter().flatten() {
-            *setting = resolve(setting, &path)?;
+            if setting.to_str().and_then(Address::parse).is_none() {
+                *setting = resolve(setting, &path)?;
+            }
         }
         let keys = text.parse::<toml::Table>()?.into_iter().map(|(key, _)| key).collect();
         Ok(Loaded { file, keys })

@@ -2,29 +2,29 @@
 
 mod backup_schedule;
 mod cors_origins;
+mod database;
 mod file;
 pub mod sources;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anet_actors::model::settings::Settings;
-use anet_actors::model::{Clock, Password, SecretHash};
-use anet_actors::store::{Key, StoreOptions, sibling};
+use anet_actors::model::{Password, SecretHash};
+use anet_actors::store::{Database, StoreOptions};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ipnet::IpNet;
 
 pub use backup_schedule::BackupSchedule;
 pub use cors_origins::CorsOrigins;
 
-use crate::files;
 use file::{ConfigFile, Loaded};
 use sources::Sources;
 
 /// The flags that say where a hub's files are.
 #[derive(clap::Args, Clone, Default)]
 pub struct Location {
-    /// Database file [env: COMMHUB_DB] [default: ~/.commhub/anet.db]
-    #[arg(long, value_name = "FILE")]
+    /// Database file, or postgres://USER@HOST/DATABASE [env: COMMHUB_DB] [default: ~/.commhub/anet.db]
+    #[arg(long, value_name = "FILE|URL")]
     db: Option<PathBuf>,
     /// TOML config file [default: ~/.commhub/hub.toml, if it exists]
     #[arg(long, value_name = "FILE")]
@@ -77,36 +77,43 @@ pub struct Config {
     pub tls: Option<(PathBuf, PathBuf)>,
     /// Files that secrets were read from.
     pub secret_files: Vec<PathBuf>,
-    pub store: StoreOptions,
+    pub database: Database,
     pub backup: BackupSchedule,
     pub settings: Settings,
     pub sources: Sources,
 }
 
-fn encryption_key(
-    sources: &mut Sources,
-    (key, variable): (&'static str, &'static str),
-    file: Option<PathBuf>,
-) -> Result<Option<Key>> {
-    let (text, holder) = match (sources.variable(key, variable)?, sources.file(key, file)) {
-        (Some(text), _) => (Ok(text), variable.to_owned()),
-        (None, Some(file)) => (files::read_text(&file), file.display().to_string()),
-        (None, None) => return Ok(None),
-    };
-    let advice = || format!("{holder} must hold 64 hex digits; `openssl rand -hex 32` makes them");
-    let parsed = text.and_then(|text| Key::parse(&text).with_context(advice));
-    parsed.map(Some).map_err(|error| sources.explain(error, &[key]))
-}
-
 impl Config {
+    /// The database, if it is a SQLite file.
+    pub fn file(&self) -> Option<&StoreOptions> {
+        match &self.database {
+            Database::File(options) => Some(options),
+            Database::Postgres(_) => None,
+        }
+    }
+
+    /// For what only a file can do; `instead` says what to do with PostgreSQL.
+    pub fn require_file(&self, instead: &str) -> Result<&StoreOptions> {
+        self.file()
+            .with_context(|| format!("{} is a PostgreSQL database; {instead}", self.database))
+    }
+
     pub fn load(flags: Flags) -> Result<Self> {
         let file_path = ConfigFile::locate(flags.location.config.clone());
         let mut sources = Sources::new(file_path.clone());
         sources.flag("config", "--config", flags.location.config);
         let Loaded { file, keys } = ConfigFile::load(file_path.clone())
             .map_err(|error| sources.explain(error, &["config"]))?;
+        let database = database::load(flags.location.db, &file, &mut sources)?;
+        let has_password = |url: &str| {
+            url.contains("password=")
+                || url.rsplit_once('@').is_some_and(|(start, _)| start.matches(':').count() > 1)
+        };
+        let has_password = file.db.as_deref().and_then(Path::to_str).is_some_and(has_password);
         let secret_files = [
-            file_path.filter(|_| file.token.is_some() || file.admin_password.is_some()),
+            file_path
+                .filter(|_| file.token.is_some() || file.admin_password.is_some() || has_password),
+            file.audit_key_file.clone().filter(|_| matches!(database, Database::Postgres(_))),
             file.encryption_key_file.clone(),
             file.previous_encryption_key_file.clone(),
         ];
@@ -123,15 +130,6 @@ impl Config {
                 (flag, _) => flag,
             };
         sources.file("port", keys.get("port"));
-
-        let db = (sources.flag("db", "--db", flags.location.db))
-            .or(sources.variable("db", "COMMHUB_DB")?.map(PathBuf::from))
-            .or(sources.file("db", file.db));
-        let path = match db {
-            Some(path) => (std::path::absolute(path).context("the database path is empty"))
-                .map_err(|error| sources.explain(error, &["db"]))?,
-            None => files::home()?.join(".commhub/anet.db"),
-        };
 
         let origins = (sources.flag("cors_origins", "--cors", flags.cors))
             .or(sources.variable_even_if_empty("cors_origins", "COMMHUB_CORS_ORIGINS")?);
@@ -180,26 +178,7 @@ impl Config {
             trusted_proxies: file.trusted_proxies.into_iter().map(|proxy| proxy.0).collect(),
             tls,
             secret_files: secret_files.into_iter().flatten().collect(),
-            store: StoreOptions {
-                clock: Clock::system(),
-                audit_key_file: sources.file("audit_key_file", file.audit_key_file).unwrap_or_else(
-                    || {
-                        // Beside the real file, by whichever link the database is reached.
-                        sibling(&path.canonicalize().unwrap_or_else(|_| path.clone()), ".audit-key")
-                    },
-                ),
-                encryption_key: encryption_key(
-                    &mut sources,
-                    ("encryption_key_file", "COMMHUB_ENCRYPTION_KEY"),
-                    file.encryption_key_file,
-                )?,
-                previous_encryption_key: encryption_key(
-                    &mut sources,
-                    ("previous_encryption_key_file", "COMMHUB_PREVIOUS_ENCRYPTION_KEY"),
-                    file.previous_encryption_key_file,
-                )?,
-                path,
-            },
+            database,
             sources,
             backup: file.backup,
             settings: Settings {

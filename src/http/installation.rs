@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use actix_web::http::header;
 use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Error, Result};
-use anet_actors::store::{last_backup, sibling};
+use anet_actors::store::{Database, last_backup, sibling};
 use schemars::JsonSchema;
 use serde_json::{Value, json};
 
@@ -21,8 +21,8 @@ pub struct Inspect {}
 pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Result<HttpResponse> {
     exchange.noting_denial(&caller, None, caller.require_admin_reader()).await?;
     let (config, request) = (&exchange.state.config, &exchange.request);
-    let (paths, database) = (private_paths(config), config.store.path.clone());
-    let look = web::block(move || (modes(paths), last_backup(&database)));
+    let (paths, database) = (private_paths(config), config.file().map(|file| file.path.clone()));
+    let look = web::block(move || (modes(paths), database.and_then(|file| last_backup(&file))));
     let (files, backed_up) = look.await.map_err(Error::internal)?;
     let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
     let is_trusted = |ip: IpAddr| config.trusted_proxies.iter().any(|proxy| proxy.contains(&ip));
@@ -36,6 +36,14 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
         "cors_allows_any": config.cors_origins.allows_any(),
         "files": files,
         "backup_age_seconds": backed_up.map(|at| (exchange.hub().now().0 - at.0).max(0) / 1000),
+        "postgres": match &config.database {
+            Database::File(_) => Value::Null,
+            Database::Postgres(options) => json!({
+                "address": options.address.to_string(),
+                "is_private": options.address.is_private(),
+                "hubs": exchange.hub().hubs(),
+            }),
+        },
         "peer": peer,
         "peer_is_trusted": peer.is_some_and(is_trusted),
         "forwarded_for": request.headers().contains_key(header::X_FORWARDED_FOR),
@@ -43,9 +51,11 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
 }
 
 fn private_paths(config: &Config) -> Vec<PathBuf> {
-    let database = &config.store.path;
-    let mut paths = vec![database.clone(), sibling(database, "-wal"), sibling(database, "-shm")];
-    paths.push(config.store.audit_key_file.clone());
+    let mut paths = Vec::new();
+    if let Some(file) = config.file() {
+        paths.extend(["", "-wal", "-shm"].map(|part| sibling(&file.path, part)));
+        paths.push(file.audit_key_file.clone());
+    }
     paths.extend(config.tls.iter().map(|(_, key)| key.clone()));
     paths.extend(config.secret_files.iter().cloned());
     paths

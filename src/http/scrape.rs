@@ -32,7 +32,33 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
     let (tasks, sessions) =
         exchange.noting_denial(&caller, None, hub.census(&caller).await).await?;
     let now = hub.gauges();
-    let backed_up = last_backup(&exchange.state.config.store.path).map_or(0, |at| at.0 / 1000);
+    let of_engine = match now.file_bytes.zip(exchange.state.config.file()) {
+        Some(((database, log), file)) => {
+            let backed_up = last_backup(&file.path).map_or(0, |at| at.0 / 1000);
+            vec![
+                ("database_bytes", "Size of the database file", database),
+                ("wal_bytes", "Size of the write-ahead log", log),
+                (
+                    "last_backup_timestamp_seconds",
+                    "When the last good backup was made",
+                    backed_up as u64,
+                ),
+            ]
+        }
+        None => {
+            let hubs = hub.hubs();
+            let silence = hubs.iter().map(|other| other.silent_seconds).max().unwrap_or(0);
+            vec![
+                ("hubs", "Hubs on this database, this one included", hubs.len() as u64),
+                ("hub_silence_seconds", "The longest time since one of them was heard", silence),
+                (
+                    "all_sse_connections",
+                    "Open agent streams on all of them",
+                    hubs.iter().map(|it| it.streams as u64).sum(),
+                ),
+            ]
+        }
+    };
 
     let mut registry = Registry::with_prefix("anet");
     registry.register("http_requests", "Requests answered", metrics.requests.clone());
@@ -52,17 +78,17 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
             now.max_held_connections as u64,
         ),
         ("writer_queue", "Commands waiting for the writer", now.queued_writes as u64),
-        ("database_bytes", "Size of the database file", now.database_bytes),
-        ("wal_bytes", "Size of the write-ahead log", now.wal_bytes),
-        ("last_backup_timestamp_seconds", "When the last good backup was made", backed_up as u64),
         ("uptime_seconds", "Time since the hub started", hub.uptime().as_secs()),
-    ] {
+    ]
+    .into_iter()
+    .chain(of_engine)
+    {
         registry.register(name, help, ConstGauge::new(value as i64));
     }
     for (name, help, value) in [
         ("writer_commits", "Transactions committed", &now.writer.commits),
         ("writer_commands", "Commands run", &now.writer.commands),
-        ("writer_failed_commits", "Transactions that the disk refused", &now.writer.failed_commits),
+        ("writer_failed_commits", "Transactions that failed", &now.writer.failed_commits),
     ] {
         registry.register(name, help, ConstCounter::new(value.load(Relaxed)));
     }

@@ -11,7 +11,7 @@ use super::place::Place;
 use super::process::Interruption;
 use super::recall;
 use super::runtime::questions::Questions;
-use super::runtime::{Briefing, NODE_STOPPED, Outcome, WITHDRAWN};
+use super::runtime::{Briefing, NODE_STOPPED, Outcome, TIMEOUT, WITHDRAWN};
 use super::runtime_names::Runtime;
 use super::shift::Shift;
 use super::task_folder::{self, TaskFolder};
@@ -150,6 +150,7 @@ impl Run<'_> {
         // A model whose ask_sender has failed says so, and ends as if it had answered.
         let may_await_answer = hub_was_away
             && give_back.is_none()
+            && outcome.failure.as_deref() != Some(TIMEOUT)
             && (self.is_for_model() || outcome.failure.is_some());
         if self.task.thread_id.is_some() || give_back.is_some() || may_await_answer {
             self.shift.keep_conversation(&self.task.id, folder);

@@ -27,11 +27,11 @@ impl Import<'_> {
                 return skip("sessions without a usable alias");
             };
             let updated = self.time_or_now(row, "updated_at");
-            let replaced = self.tx.execute(
+            let replaced = self.tx.count_changes(
                 "DELETE FROM sessions WHERE network_id = ? AND alias = ? AND updated_at < ?",
                 (&network, &alias, updated),
             )?;
-            let added = self.tx.execute(
+            let added = self.tx.count_changes(
                 "INSERT OR IGNORE INTO sessions (network_id, alias, resume_id, status, node_id,
                      tmux_name, server, ip, hostname, agent, project_dir, version, progress, score,
                      session_id, config_path, channels, registered_at, updated_at, last_seen_at,
@@ -76,7 +76,7 @@ impl Import<'_> {
             else {
                 return self.skip("nodes of deleted networks", row, "node_id");
             };
-            let added = self.tx.execute(
+            let added = self.tx.count_changes(
                 "INSERT OR IGNORE INTO nodes (network_id, node_id, node_name, alias, runtime, model,
                      config_path, channels, server, hostname, created_at, updated_at)
                  VALUES (?1, ?2, coalesce(?3, ?2), ?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -59,13 +59,11 @@ impl Import<'_> {
         joined: Timestamp,
     ) -> Result<()> {
         self.carry("memberships");
-        self.tx
-            .execute(
-                "INSERT INTO network_members (network_id, user_id, role, invited_by, joined_at)
+        self.tx.execute(
+            "INSERT INTO network_members (network_id, user_id, role, invited_by, joined_at)
                  VALUES (?, ?, ?, ?, ?)",
-                (network, user, role, invited_by, joined),
-            )
-            .map(drop)
+            (network, user, role, invited_by, joined),
+        )
     }
 
     pub(super) fn role(&self, network: &NetworkId, user: &UserId) -> Result<Option<Role>> {
@@ -121,24 +119,22 @@ impl Import<'_> {
                 return skip("expired or used-up invites");
             }
             self.carry("invites");
-            self.tx
-                .execute(
-                    "INSERT INTO network_invites (invite_id, code_hash, network_id, role,
+            self.tx.execute(
+                "INSERT INTO network_invites (invite_id, code_hash, network_id, role,
                          created_by, max_uses, used_count, expires_at, created_at)
                      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (
-                        InviteId::generate(),
-                        SecretHash::of(&code),
-                        network,
-                        role,
-                        creator,
-                        max_uses,
-                        used,
-                        row.time("expires_at"),
-                        self.time_or_now(row, "created_at"),
-                    ),
-                )
-                .map(drop)
+                (
+                    InviteId::generate(),
+                    SecretHash::of(&code),
+                    network,
+                    role,
+                    creator,
+                    max_uses,
+                    used,
+                    row.time("expires_at"),
+                    self.time_or_now(row, "created_at"),
+                ),
+            )
         })
     }
 

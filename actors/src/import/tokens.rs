@@ -40,7 +40,7 @@ impl Import<'_> {
                 row.time("last_used_at")
             };
             let node = network.as_ref().map(|network| self.node_alias(row, network)).transpose()?;
-            let added = self.tx.execute(
+            let added = self.tx.count_changes(
                 "INSERT OR IGNORE INTO api_tokens (token_id, token_hash, user_id, network_id,
                      node_alias, name, scope, expires_at, last_used_at, created_at)
                  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -169,28 +169,26 @@ impl Import<'_> {
         let created = self.time_or_now(row, "created_at");
         keep_oldest(&mut self.report.borrow_mut().oldest_acked_message, acked.then_some(created));
         self.carry("messages");
-        self.tx
-            .execute(
-                "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session,
+        self.tx.execute(
+            "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session,
                      in_reply_to, status, acked, created_at, content, context)
                  VALUES (?1, ?2, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), coalesce(seal(?),
                      (SELECT context FROM tasks WHERE task_id = ?1 AND network_id = ?2)))",
-                (
-                    id,
-                    network,
-                    to,
-                    kind,
-                    row.parsed::<Priority>("priority").unwrap_or_default(),
-                    row.sender("from_session"),
-                    answered.map(|task| task.id.clone()).or_else(|| row.name("in_reply_to")),
-                    answered.map(|task| task.status).filter(|status| !status.is_open()),
-                    acked,
-                    created,
-                    row.text("content").unwrap_or_default(),
-                    row.text("context"),
-                ),
-            )
-            .map(drop)
+            (
+                id,
+                network,
+                to,
+                kind,
+                row.parsed::<Priority>("priority").unwrap_or_default(),
+                row.sender("from_session"),
+                answered.map(|task| task.id.clone()).or_else(|| row.name("in_reply_to")),
+                answered.map(|task| task.status).filter(|status| !status.is_open()),
+                acked,
+                created,
+                row.text("content").unwrap_or_default(),
+                row.text("context"),
+            ),
+        )
     }
 
     /// Without a message, no agent would ever hear of a delivered task.
@@ -198,7 +196,7 @@ impl Import<'_> {
         if task.status != TaskStatus::Delivered {
             return Ok(());
         }
-        let queued = self.tx.execute(
+        let queued = self.tx.count_changes(
             "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session, acked,
                  created_at, content, context)
              SELECT task_id, network_id, to_name, 'task', priority, from_name,
@@ -218,21 +216,19 @@ impl Import<'_> {
             return self.skip("events of tasks that are not here", row, "task_id");
         };
         self.carry("task events");
-        self.tx
-            .execute(
-                "INSERT INTO task_events (network_id, task_id, from_status, to_status, actor,
+        self.tx.execute(
+            "INSERT INTO task_events (network_id, task_id, from_status, to_status, actor,
                      created_at, detail) VALUES (?, ?, ?, ?, ?, ?, seal(?))",
-                (
-                    &task.network,
-                    &task.id,
-                    row.text("from_status"),
-                    to_status,
-                    row.text("actor").unwrap_or_else(|| "system".to_owned()),
-                    self.time_or_now(row, "created_at"),
-                    row.text("detail"),
-                ),
-            )
-            .map(drop)
+            (
+                &task.network,
+                &task.id,
+                row.text("from_status"),
+                to_status,
+                row.text("actor").unwrap_or_else(|| "system".to_owned()),
+                self.time_or_now(row, "created_at"),
+                row.text("detail"),
+            ),
+        )
     }
 
     fn completion(&self, row: &OldRow, home: &NetworkId) -> Result<()> {
@@ -244,24 +240,22 @@ impl Import<'_> {
         let completed = self.time_or_now(row, "completed_at");
         keep_oldest(&mut self.report.borrow_mut().oldest_closed_task, Some(completed));
         self.carry("completions");
-        self.tx
-            .execute(
-                "INSERT INTO completions (id, network_id, session_name, score, duration_minutes,
+        self.tx.execute(
+            "INSERT INTO completions (id, network_id, session_name, score, duration_minutes,
                      completed_at, task, result, artifacts)
                  VALUES (?, ?, ?, ?, ?, ?, seal(?), seal(?), seal(?))",
-                (
-                    id,
-                    network,
-                    alias,
-                    row.number("score"),
-                    row.number("duration_minutes"),
-                    completed,
-                    row.text("task").unwrap_or_default(),
-                    row.text("result").unwrap_or_default(),
-                    row.text("artifacts"),
-                ),
-            )
-            .map(drop)
+            (
+                id,
+                network,
+                alias,
+                row.number("score"),
+                row.number("duration_minutes"),
+                completed,
+                row.text("task").unwrap_or_default(),
+                row.text("result").unwrap_or_default(),
+                row.text("artifacts"),
+            ),
+        )
     }
 }
 

@@ -6,6 +6,7 @@ use actix::Recipient;
 use dashmap::DashMap;
 use tokio::sync::Notify;
 
+use super::peers::Peers;
 use crate::model::*;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -18,6 +19,8 @@ pub(crate) enum Topic {
     Inbox(AgentKey),
     /// Calls that wait to claim a task. Only the first is woken, and the next when it leaves.
     Queue(AgentKey),
+    /// Those of them that have found nothing, and so count as idle workers.
+    Claimers(AgentKey),
     /// For a caller who reads every network.
     InboxAnywhere(Alias),
     /// Ids are unique in the hub, and a wait for another network's ends at its first look.
@@ -65,12 +68,37 @@ impl Listener {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Directory(DashMap<Topic, Vec<Arc<Listener>>>);
+impl Topic {
+    fn holding(&self, listener: &Listener) -> Option<Holding> {
+        Some(match (self, listener) {
+            (Self::Token(token), _) => Holding::Token(*token),
+            (Self::Inbox(agent), Listener::Stream(..)) => Holding::Stream(agent.clone()),
+            (Self::Presence(agent), _) => Holding::Call(agent.clone()),
+            (Self::Claimers(agent), _) => Holding::Claimer(agent.clone()),
+            _ => return None,
+        })
+    }
+}
+
+/// What it says of agents and tokens covers the other hubs' connections too.
+pub(crate) struct Directory(DashMap<Topic, Vec<Arc<Listener>>>, Peers);
 
 impl Directory {
+    pub(super) fn new(peers: Peers) -> Self {
+        Self(DashMap::new(), peers)
+    }
+
+    fn tell_peers(&self, topic: &Topic, listener: &Listener, change: isize) {
+        if self.1.are_possible()
+            && let Some(holding) = topic.holding(listener)
+        {
+            self.1.count_own(holding, change);
+        }
+    }
+
     /// Returns how many now follow `topic`.
     pub(super) fn add(&self, topic: Topic, listener: &Arc<Listener>) -> usize {
+        self.tell_peers(&topic, listener, 1);
         // Most topics have one listener for as long as they exist.
         let mut listeners = self.0.entry(topic).or_insert_with(|| Vec::with_capacity(1));
         listeners.push(listener.clone());
@@ -78,6 +106,7 @@ impl Directory {
     }
 
     pub(super) fn remove(&self, topic: &Topic, listener: &Arc<Listener>) {
+        self.tell_peers(topic, listener, -1);
         self.0.remove_if_mut(topic, |_, listeners| {
             if let Some(at) = listeners.iter().rposition(|other| Arc::ptr_eq(other, listener)) {
                 listeners.remove(at);
@@ -89,7 +118,17 @@ impl Directory {
         });
     }
 
-    pub fn count(&self, topic: &Topic) -> usize {
+    pub fn is_held_with(&self, token: Credential) -> bool {
+        self.count(&Topic::Token(token)) + self.1.count(|| Holding::Token(token)) > 0
+    }
+
+    pub fn claimer_count(&self, agent: &AgentKey) -> usize {
+        self.count(&Topic::Claimers(agent.clone()))
+            + self.1.count(|| Holding::Claimer(agent.clone()))
+    }
+
+    /// On this hub alone.
+    pub(super) fn count(&self, topic: &Topic) -> usize {
         self.0.get(topic).map_or(0, |listeners| listeners.len())
     }
 
@@ -112,6 +151,10 @@ impl Directory {
     }
 
     pub fn has_stream(&self, agent: &AgentKey) -> bool {
+        self.has_stream_here(agent) || self.1.count(|| Holding::Stream(agent.clone())) > 0
+    }
+
+    pub(super) fn has_stream_here(&self, agent: &AgentKey) -> bool {
         let listeners = self.0.get(&Topic::Inbox(agent.clone()));
         listeners.is_some_and(|listeners| listeners.iter().any(|one| one.agent().is_some()))
     }
@@ -120,10 +163,13 @@ impl Directory {
         let listeners = self.0.get(&Topic::Inbox(agent.clone()));
         listeners
             .map_or(0, |listeners| listeners.iter().filter(|one| one.agent().is_some()).count())
+            + self.1.count(|| Holding::Stream(agent.clone()))
     }
 
     pub fn is_present(&self, agent: &AgentKey) -> bool {
-        self.has_stream(agent) || self.0.contains_key(&Topic::Presence(agent.clone()))
+        self.has_stream(agent)
+            || self.0.contains_key(&Topic::Presence(agent.clone()))
+            || self.1.count(|| Holding::Call(agent.clone())) > 0
     }
 
     /// The agent of each stream in `scope`.
@@ -131,7 +177,7 @@ impl Directory {
         let agents = |listeners: &[Arc<Listener>]| -> Vec<AgentKey> {
             listeners.iter().filter_map(|listener| listener.agent().cloned()).collect()
         };
-        match scope.networks() {
+        let here: Vec<_> = match scope.networks() {
             Some(networks) => {
                 let found =
                     networks.iter().filter_map(|id| self.0.get(&Topic::Network(id.clone())));
@@ -141,6 +187,7 @@ impl Directory {
                 let all = self.0.iter().filter(|entry| matches!(entry.key(), Topic::Network(_)));
                 all.flat_map(|listeners| agents(&listeners)).collect()
             }
-        }
+        };
+        [here, self.1.streams(|agent| scope.covers(&agent.network))].concat()
     }
 }

@@ -14,6 +14,8 @@ pub(crate) enum Change {
     Task(NetworkId, TaskId),
     Presence(AgentKey),
     Audit(i64),
+    /// Anything may have changed.
+    Unknown,
 }
 
 impl Change {
@@ -48,6 +50,10 @@ impl Feed {
     /// An agent's first stream has opened, or its last has closed.
     pub fn connection_changed(&self, agent: &AgentKey) {
         self.send(|| Arc::new([Change::Presence(agent.clone())]));
+    }
+
+    pub fn note_gap(&self) {
+        self.send(|| Arc::new([Change::Unknown]));
     }
 
     fn send(&self, changes: impl FnOnce() -> Arc<[Change]>) {

@@ -11,7 +11,8 @@ use tokio::task::AbortHandle;
 
 use super::directory::{Directory, Listener, Signal, Topic};
 use super::feed::Feed;
-use super::pools::Pools;
+use super::peers::Peers;
+use super::pools::{Pool, Pools};
 use super::presence::Presence;
 use crate::model::settings::Limits;
 use crate::model::*;
@@ -20,6 +21,7 @@ pub(crate) struct Connections {
     pub directory: Directory,
     pub presence: Presence,
     pub pools: Pools,
+    pub peers: Peers,
     /// As many as the file limit allows.
     pub most: usize,
     held: AtomicUsize,
@@ -44,9 +46,37 @@ fn too_many(advice: String) -> Error {
 }
 
 impl Connections {
-    pub fn new(feed: Feed, most: usize) -> Self {
-        let (directory, presence, pools, held, streams, pages) = Default::default();
-        Self { directory, presence, pools, most, held, streams, pages, feed }
+    pub fn new(feed: Feed, peers: Peers, most: usize) -> Self {
+        let (pools, held, streams, pages) = Default::default();
+        let (directory, presence) = (Directory::new(peers.clone()), Presence::new(peers.clone()));
+        Self { directory, presence, pools, peers, most, held, streams, pages, feed }
+    }
+
+    pub fn take_bulletin(&self) -> Option<Bulletin> {
+        self.peers.take_bulletin(|| self.pools.signs())
+    }
+
+    pub(super) fn hear(&self, bulletin: &Bulletin) {
+        let heard = self.peers.hear(bulletin);
+        if heard.has_missed_calls {
+            self.presence.restart();
+        }
+        for sign in bulletin.signs.iter().filter(|_| !heard.is_own).cloned() {
+            match sign {
+                Sign::Runner(agent, id, runner) => {
+                    drop(self.pools.report(&self.directory, &agent, &id, runner))
+                }
+                Sign::FullPage(agent, page) => self.keep_page(agent, page),
+                sign => self.presence.record(sign),
+            }
+        }
+        heard.agents.iter().for_each(|agent| self.feed.connection_changed(agent));
+    }
+
+    /// Replaces the report of the runner `id`, and gives the pool as it is then.
+    pub fn report_runner(&self, agent: &AgentKey, id: &str, runner: Option<Runner>) -> Pool {
+        self.peers.tell(&Sign::Runner(agent.clone(), id.to_owned(), runner.clone()));
+        self.pools.report(&self.directory, agent, id, runner)
     }
 
     pub fn held(&self) -> usize {
@@ -125,8 +155,8 @@ impl Connections {
         patience: Duration,
     ) -> bool {
         let vouches = |token| {
-            let is_alive = self.directory.count(&Topic::Token(token)) > 0
-                || self.presence.token_silence(token) < patience;
+            let is_alive =
+                self.directory.is_held_with(token) || self.presence.token_silence(token) < patience;
             is_alive && !self.presence.has_moved_on(agent, token, claim)
         };
         self.presence.claim_silence(claim) >= patience
@@ -143,8 +173,13 @@ impl Connections {
 
     /// CommHub clients fetch one page per announcement, so they need another once it is acked.
     pub fn note_full_page(&self, agent: &AgentKey, page: Vec<MessageId>) {
-        if self.directory.has_stream(agent) {
-            self.pages.insert(agent.clone(), page);
+        self.peers.tell(&Sign::FullPage(agent.clone(), page.clone()));
+        self.keep_page(agent.clone(), page);
+    }
+
+    fn keep_page(&self, agent: AgentKey, page: Vec<MessageId>) {
+        if self.directory.has_stream_here(&agent) {
+            self.pages.insert(agent, page);
         }
     }
 
@@ -184,7 +219,7 @@ impl Held {
     /// For a stream whose right is proved: from now on it gets pushes, and shows as connected.
     pub fn start_streaming(&self) {
         let (Some(agent), all) = (self.listener.agent(), &self.connections) else { return };
-        let is_first = !all.directory.has_stream(agent);
+        let is_first = !all.directory.has_stream_here(agent);
         self.follow(Topic::Network(agent.network.clone()));
         self.follow(Topic::Inbox(agent.clone()));
         all.streams.fetch_add(1, Relaxed);
@@ -212,7 +247,7 @@ impl Held {
             all.directory.remove(&topic, &self.listener);
             if let (Topic::Inbox(_), Some(agent)) = (&topic, self.listener.agent()) {
                 all.streams.fetch_sub(1, Relaxed);
-                if !all.directory.has_stream(agent) {
+                if !all.directory.has_stream_here(agent) {
                     all.pages.remove(agent);
                     all.feed.connection_changed(agent);
                 }

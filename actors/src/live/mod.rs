@@ -4,6 +4,7 @@ mod directory;
 mod feed;
 mod frame;
 mod held;
+mod peers;
 mod pools;
 mod presence;
 mod refusals;
@@ -17,7 +18,8 @@ pub(crate) use directory::{Listener, Signal, Topic};
 pub(crate) use feed::Change;
 pub use frame::{Frame, Unwritten};
 pub(crate) use held::Held;
-pub(crate) use pools::Runner;
+pub use peers::HubInfo;
+pub(crate) use peers::Peers;
 pub(crate) use refusals::Counted;
 pub(crate) use turns::Turns;
 
@@ -38,16 +40,26 @@ pub(crate) struct Live {
 }
 
 impl Live {
-    pub fn new(clock: Clock, most_held: usize) -> Self {
+    pub fn new(clock: Clock, peers: Peers, salt: [u8; 32], most_held: usize) -> Self {
         let (tokens, feed, refusals): (_, Feed, _) = Default::default();
         Self {
             clock,
             tokens,
-            connections: Arc::new(Connections::new(feed.clone(), most_held)),
+            connections: Arc::new(Connections::new(feed.clone(), peers, most_held)),
             feed,
             refusals,
-            twins: Twins::default(),
+            twins: Twins::new(salt),
         }
+    }
+
+    /// For when commits may have been missed. Streams catch up by themselves as they come back.
+    pub fn start_afresh(&self) {
+        self.tokens.forget_all();
+        self.twins.forget_all();
+        self.connections.presence.restart();
+        self.connections.peers.start_afresh();
+        self.connections.directory.close_all();
+        self.feed.note_gap();
     }
 
     /// Runs on the writer's thread between a commit and its answers, so it must never block.
@@ -86,6 +98,7 @@ impl Live {
                 Event::NetworkDeleted(network) => {
                     tell(Topic::Network(network.clone()), &Signal::Close)
                 }
+                Event::Bulletin(bulletin) => self.connections.hear(bulletin),
                 Event::TaskChanged { .. } | Event::SessionChanged(_) | Event::Audited { .. } => {}
             }
         }

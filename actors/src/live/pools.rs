@@ -4,19 +4,16 @@ use std::time::{Duration, Instant};
 
 use dashmap::DashMap;
 
-use super::directory::{Directory, Topic};
+use super::directory::Directory;
 use crate::model::*;
 
 /// Three of a runner's heartbeats.
 const SILENCE: Duration = Duration::from_mins(3);
 
-pub(crate) struct Runner {
-    pub id: String,
-    pub token: Credential,
-    pub workers: i64,
-    /// Why it takes no tasks.
-    pub pause: Option<String>,
-    pub reported: Instant,
+struct Report {
+    id: String,
+    runner: Runner,
+    at: Instant,
 }
 
 #[derive(Default)]
@@ -27,11 +24,10 @@ pub(crate) struct Pool {
 
 /// The latest report comes first.
 #[derive(Default)]
-pub(crate) struct Pools(DashMap<AgentKey, Vec<Runner>>);
+pub(crate) struct Pools(DashMap<AgentKey, Vec<Report>>);
 
 impl Pools {
-    /// Replaces the report of the runner `id`, and gives the pool as it is then.
-    pub fn report(
+    pub(super) fn report(
         &self,
         streams: &Directory,
         agent: &AgentKey,
@@ -43,7 +39,10 @@ impl Pools {
         // One of the streams is the reporter's, unless it is leaving.
         let of_others = streams.stream_count(agent).saturating_sub(runner.iter().count());
         keep_connected(&mut runners, streams, of_others);
-        runners.splice(..0, runner);
+        runners.splice(
+            ..0,
+            runner.map(|runner| Report { id: id.to_owned(), runner, at: Instant::now() }),
+        );
         sum_up(&runners)
     }
 
@@ -53,25 +52,37 @@ impl Pools {
         sum_up(&runners)
     }
 
+    /// Oldest first, as they came.
+    pub(super) fn signs(&self) -> Vec<Sign> {
+        let mut signs = Vec::new();
+        for pool in &self.0 {
+            let sign = |it: &Report| {
+                Sign::Runner(pool.key().clone(), it.id.clone(), Some(it.runner.clone()))
+            };
+            signs.extend(pool.iter().rev().map(sign));
+        }
+        signs
+    }
+
     pub fn forget_silent(&self) {
-        self.0
-            .retain(|_, runners| runners.iter().any(|runner| runner.reported.elapsed() < SILENCE));
+        self.0.retain(|_, runners| runners.iter().any(|report| report.at.elapsed() < SILENCE));
     }
 }
 
 /// Each runner holds a stream, so one that was killed drops out at once.
-fn keep_connected(runners: &mut Vec<Runner>, directory: &Directory, streams: usize) {
-    runners.retain(|runner| {
-        runner.reported.elapsed() < SILENCE && directory.count(&Topic::Token(runner.token)) > 0
+fn keep_connected(reports: &mut Vec<Report>, directory: &Directory, streams: usize) {
+    reports.retain(|report| {
+        report.at.elapsed() < SILENCE && directory.is_held_with(report.runner.token)
     });
-    runners.truncate(streams);
+    reports.truncate(streams);
 }
 
-fn sum_up(runners: &[Runner]) -> Pool {
-    let paused = || runners.iter().filter(|runner| runner.pause.is_some());
+fn sum_up(reports: &[Report]) -> Pool {
+    let runners = || reports.iter().map(|report| &report.runner);
+    let paused = || runners().filter(|runner| runner.pause.is_some());
     let workers = paused().map(|runner| runner.workers).sum();
     Pool {
-        workers: runners.iter().map(|runner| runner.workers).sum(),
+        workers: runners().map(|runner| runner.workers).sum(),
         paused: paused().find_map(|runner| Some(Paused { workers, reason: runner.pause.clone()? })),
     }
 }

@@ -4,11 +4,15 @@
 use std::time::{Duration, Instant};
 
 use dashmap::DashMap;
+use parking_lot::Mutex;
 
-use crate::model::{AgentKey, ClaimId, Credential};
+use super::peers::Peers;
+use crate::model::{AgentKey, ClaimId, Credential, Sign};
 
 pub(crate) struct Presence {
-    started: Instant,
+    peers: Peers,
+    /// No silence counts from before this.
+    started: Mutex<Instant>,
     agents: DashMap<AgentKey, AgentTrace>,
     tokens: DashMap<Credential, TokenTrace>,
     claims: DashMap<ClaimId, Instant>,
@@ -35,16 +39,46 @@ enum Voices {
     Several,
 }
 
-impl Default for Presence {
-    fn default() -> Self {
-        let (agents, tokens, claims, concerns) = Default::default();
-        Self { started: Instant::now(), agents, tokens, claims, concerns }
-    }
-}
-
 impl Presence {
+    pub(super) fn new(peers: Peers) -> Self {
+        let (agents, tokens, claims, concerns) = Default::default();
+        Self { peers, started: Instant::now().into(), agents, tokens, claims, concerns }
+    }
+
+    /// Gives everyone their full time again.
+    pub(super) fn restart(&self) {
+        *self.started.lock() = Instant::now();
+    }
+
+    fn note(&self, sign: Sign) {
+        self.peers.tell(&sign);
+        self.record(sign);
+    }
+
+    pub(super) fn record(&self, sign: Sign) {
+        match sign {
+            Sign::Call(token, agent) => self.record_call(token, agent),
+            Sign::Listening(token, agent, fetched) => {
+                self.record_call(token, Some(agent.clone()));
+                if let Some(mut trace) = self.agents.get_mut(&agent) {
+                    (trace.listened, trace.fetched) =
+                        (Some(trace.heard), trace.fetched.max(fetched));
+                }
+            }
+            Sign::Claim(claim) => drop(self.claims.insert(claim, Instant::now())),
+            Sign::Concern(agent, token, claim) => {
+                self.concerns.insert((agent, token), (claim, Instant::now()));
+            }
+            Sign::Runner(..) | Sign::FullPage(..) | Sign::Password(_) => {}
+        }
+    }
+
     /// Notes a call with `token`, made as `agent` if that is known.
     pub fn hear(&self, token: Credential, agent: Option<AgentKey>) {
+        self.note(Sign::Call(token, agent));
+    }
+
+    fn record_call(&self, token: Credential, agent: Option<AgentKey>) {
         let heard = Instant::now();
         let mut trace =
             self.tokens.entry(token).or_insert(TokenTrace { heard, acted_as: Voices::None });
@@ -64,18 +98,15 @@ impl Presence {
 
     /// As [`Self::hear`], for an agent that was looking for work and got messages up to `fetched`.
     pub fn hear_listening(&self, token: Credential, agent: &AgentKey, fetched: i64) {
-        self.hear(token, Some(agent.clone()));
-        if let Some(mut trace) = self.agents.get_mut(agent) {
-            (trace.listened, trace.fetched) = (Some(trace.heard), trace.fetched.max(fetched));
-        }
+        self.note(Sign::Listening(token, agent.clone(), fetched));
     }
 
     pub fn hear_of_claim(&self, claim: &ClaimId) {
-        self.claims.insert(claim.clone(), Instant::now());
+        self.note(Sign::Claim(claim.clone()));
     }
 
     pub fn note_concern(&self, agent: AgentKey, token: Credential, claim: &ClaimId) {
-        self.concerns.insert((agent, token), (claim.clone(), Instant::now()));
+        self.note(Sign::Concern(agent, token, claim.clone()));
     }
 
     /// Whether `token` was last concerned with another claim. Then several workers share it, or the
@@ -100,16 +131,22 @@ impl Presence {
         Some(self.agents.get(agent)?.listened?.elapsed())
     }
 
+    /// Only for as long as every hub has told what it heard.
+    fn silence_since(&self, heard: Option<Instant>) -> Duration {
+        let started = *self.started.lock();
+        heard.map_or(started, |heard| heard.max(started)).elapsed().saturating_sub(self.peers.lag())
+    }
+
     pub fn agent_silence(&self, agent: &AgentKey) -> Duration {
-        self.agents.get(agent).map_or(self.started, |trace| trace.heard).elapsed()
+        self.silence_since(self.agents.get(agent).map(|trace| trace.heard))
     }
 
     pub fn token_silence(&self, token: Credential) -> Duration {
-        self.tokens.get(&token).map_or(self.started, |trace| trace.heard).elapsed()
+        self.silence_since(self.tokens.get(&token).map(|trace| trace.heard))
     }
 
     pub fn claim_silence(&self, claim: &ClaimId) -> Duration {
-        self.claims.get(claim).map_or(self.started, |heard| *heard).elapsed()
+        self.silence_since(self.claims.get(claim).map(|heard| *heard))
     }
 
     pub fn forget_claim(&self, claim: &ClaimId) {
@@ -118,6 +155,8 @@ impl Presence {
 
     /// What is forgotten counts as silent since the start, which is longer still.
     pub fn forget_silent_for(&self, silence: Duration) {
+        // With room for the lag to grow.
+        let silence = silence + self.peers.longest_lag();
         let is_recent = |heard: &Instant| heard.elapsed() < silence;
         self.agents.retain(|_, trace| is_recent(&trace.heard));
         self.tokens.retain(|_, trace| is_recent(&trace.heard));

@@ -81,6 +81,12 @@ impl TokenCache {
         self.generation.fetch_add(1, SeqCst);
     }
 
+    pub fn forget_all(&self) {
+        self.generation.fetch_add(1, SeqCst);
+        self.entries.clear();
+        self.generation.fetch_add(1, SeqCst);
+    }
+
     /// Takes the uses that are due to be saved, and drops entries that have gone idle.
     pub fn sweep(&self, now: Timestamp) -> Vec<(SecretHash, Timestamp)> {
         let mut uses = Vec::new();

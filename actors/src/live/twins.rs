@@ -2,7 +2,7 @@
 //! database would slow every send, and all that is lost with this is a warning.
 
 use std::collections::{BTreeSet, HashMap};
-use std::hash::{BuildHasher, Hash, RandomState};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use parking_lot::Mutex;
 
@@ -11,9 +11,9 @@ use crate::model::TaskId;
 /// Between this many and twice as many of the last tasks are known.
 const GENERATION: usize = 8192;
 
-#[derive(Default)]
 pub(crate) struct Twins {
-    hasher: RandomState,
+    /// The same on all hubs of one database.
+    salt: [u8; 32],
     /// The newer first.
     generations: Mutex<[Generation; 2]>,
 }
@@ -25,8 +25,16 @@ struct Generation {
 }
 
 impl Twins {
+    pub fn new(salt: [u8; 32]) -> Self {
+        Self { salt, generations: Mutex::default() }
+    }
+
+    pub fn forget_all(&self) {
+        *self.generations.lock() = Default::default();
+    }
+
     pub fn likeness(&self, task: impl Hash) -> u64 {
-        self.hasher.hash_one(task)
+        BuildHasherDefault::<DefaultHasher>::new().hash_one((self.salt, task))
     }
 
     pub fn open(&self, id: &TaskId, likeness: u64) {

@@ -77,6 +77,8 @@ struct Keeper {
     jump: Option<Jump>,
     set_back: Option<Jump>,
     patience: i64,
+    /// A shared database's time of day less the counting clock. It takes the system's place.
+    database: Option<i64>,
 }
 
 impl Keeper {
@@ -155,6 +157,7 @@ impl Clock {
             jump: None,
             set_back: None,
             patience: 0,
+            database: None,
         };
         Self { sources, keeper: Arc::new(Mutex::new(keeper)) }
     }
@@ -182,7 +185,17 @@ impl Clock {
 
     pub fn moment(&self) -> Moment {
         let (system, count) = (self.sources)();
-        self.keeper.lock().read(system, count)
+        let mut keeper = self.keeper.lock();
+        let shown = keeper.database.map_or(system, |offset| count + offset);
+        keeper.read(shown, count)
+    }
+
+    /// So that all hubs on one database agree, whatever their machines think.
+    pub(crate) fn set_by_database(&self, millis: i64) {
+        let (offset, mut keeper) = (millis - (self.sources)().1, self.keeper.lock());
+        if keeper.database.replace(offset).is_none() {
+            keeper.offset = offset;
+        }
     }
 
     pub fn now(&self) -> Timestamp {
@@ -199,8 +212,14 @@ mod tests {
 
     #[test]
     fn a_jump_is_ignored_until_it_has_lasted_and_then_ages_nothing() {
-        let mut keeper =
-            Keeper { offset: YEARS, doubted: None, jump: None, set_back: None, patience: 60_000 };
+        let mut keeper = Keeper {
+            offset: YEARS,
+            doubted: None,
+            jump: None,
+            set_back: None,
+            patience: 60_000,
+            database: None,
+        };
         for wrong in [0, 2 * YEARS] {
             assert_eq!(keeper.read(wrong + 1000, 1000).millis, YEARS + 1000);
             assert_eq!(keeper.read(wrong + 5000, 5000).millis, YEARS + 5000);

@@ -115,6 +115,7 @@ codes! {
     Overloaded: Unavailable, "hub overloaded", "Nothing was changed; try again shortly.";
     ShuttingDown: Unavailable, "hub is stopping", "Try again when it is back.";
     StorageUnavailable: Unavailable, "storage unavailable", "The hub cannot use its disk, which may be full; try again later.";
+    OutcomeUnknown: Unavailable, "outcome unknown", "The hub lost its database while it saved this, so it may or may not have happened. Look before you repeat it, or repeat it with the same idempotency_key.";
     DatabaseDamaged: Unavailable, "database damaged", "The operator must restore a backup.";
     Internal: Internal, "internal error", "The hub's log has the cause under this request id.";
 }
@@ -170,11 +171,13 @@ impl std::ops::Deref for Error {
 impl From<Code> for Error {
     fn from(code: Code) -> Self {
         let (kind, title, advice) = code.describe();
+        let is_safe_to_repeat =
+            matches!(kind, Kind::Unavailable | Kind::TooMany) && code != Code::OutcomeUnknown;
         Self(Box::new(Failure {
             code,
             title: title.into(),
             message: advice.into(),
-            retry_after_seconds: matches!(kind, Kind::Unavailable | Kind::TooMany).then_some(1),
+            retry_after_seconds: is_safe_to_repeat.then_some(1),
             extra: Vec::new(),
             cause: None,
         }))

@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{AgentKey, MessageId, NetworkId, Notice, SecretHash, TaskId, TaskStatus, UserId};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone)]
+use super::{
+    AgentKey, Bulletin, MessageId, NetworkId, Notice, SecretHash, TaskId, TaskStatus, UserId,
+};
+
+/// Hubs of neighbouring releases read each other's, so a name or field never changes its meaning.
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Event {
     /// `position` grows with every message that the hub stores.
     MessageQueued {
@@ -40,6 +45,7 @@ pub enum Event {
     RightsChanged(UserId),
     AliasOwnerChanged(AgentKey),
     NetworkDeleted(NetworkId),
+    Bulletin(Arc<Bulletin>),
 }
 
 impl Event {

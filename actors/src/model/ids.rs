@@ -125,13 +125,13 @@ impl Alias {
 }
 
 /// An alias together with the network in which it means something.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct AgentKey {
     pub network: NetworkId,
     pub alias: Alias,
 }
 
-/// A valid username in NFC. Its only cased letters are ASCII, which SQLite compares without case.
+/// A valid username in NFC. Its only cased letters are ASCII, which the store compares without case.
 #[derive(Debug, Clone)]
 pub struct Username(String);
 

@@ -1,7 +1,8 @@
 //! What agents send each other, and how a stream announces it.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
 
 use super::{Alias, Attachments, MessageId, Shortened, StoredText, TaskStatus, word_enum};
 
@@ -78,6 +79,15 @@ pub enum Notice {
         #[serde(skip_serializing_if = "Shortened::is_empty")]
         shortened: Shortened,
     },
+    /// One that another hub has made, and that we only pass on.
+    #[serde(untagged)]
+    Relayed(Box<RawValue>),
+}
+
+impl<'de> Deserialize<'de> for Notice {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Deserialize::deserialize(deserializer).map(Self::Relayed)
+    }
 }
 
 impl<'a> Letter<'a> {

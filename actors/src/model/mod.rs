@@ -3,6 +3,7 @@
 mod access;
 mod audit;
 mod bounded;
+mod bulletin;
 mod clock;
 mod error;
 mod event;
@@ -23,6 +24,7 @@ mod time;
 pub use access::*;
 pub use audit::*;
 pub use bounded::*;
+pub use bulletin::*;
 pub use clock::*;
 pub use error::*;
 pub use event::*;

@@ -2,6 +2,8 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Caller, Principal, SecretHash, UserId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
@@ -18,7 +20,7 @@ pub enum Counter {
 }
 
 /// A client's address as the limits see it. One IPv6 subscriber has a whole /64.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Address(Option<IpAddr>);
 
 impl From<Option<IpAddr>> for Address {
@@ -31,7 +33,7 @@ impl From<Option<IpAddr>> for Address {
 }
 
 /// What a request presented: the global token (or nothing, in open mode) or a stored token.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Credential {
     Global,
     Token(SecretHash),

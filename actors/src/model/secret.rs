@@ -28,8 +28,8 @@ impl PlainSecret {
 }
 
 /// The SHA-256 of a secret: all that the hub keeps.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct SecretHash(pub(crate) [u8; 32]);
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SecretHash(#[serde(with = "hex")] pub(crate) [u8; 32]);
 
 impl SecretHash {
     pub fn of(secret: &str) -> Self {

@@ -8,7 +8,7 @@ use actix::Recipient;
 use tokio::sync::oneshot;
 
 use super::Command;
-use super::messages::{PasswordChecked, PasswordTurn, Proceed, Verify};
+use super::messages::{PasswordTurn, Proceed, Verify};
 use super::passwords::Passwords;
 use super::reads::Lane;
 use super::writes::Writes;

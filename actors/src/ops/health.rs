@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Done, Operation};
+use crate::live::HubInfo;
 use crate::model::{Alias, Caller, Code, FILES_PER_SEND, NetworkId, Result};
 use crate::ops::Core;
 use crate::ops::{Command, Context};
@@ -59,7 +60,7 @@ impl Operation for GetHealth {
             api_version: "v3",
             transport: "streamable-http",
             sessions_count: core.read(caller, |db| db.all_sessions()).await?,
-            sse_connections: core.live.connections.streams(),
+            sse_connections: core.streams_of_all_hubs(),
             sse_sessions,
             auth: if core.is_open() { "disabled" } else { "enabled" },
             v3_auth: true,
@@ -114,6 +115,19 @@ impl Command for Probe {
 }
 
 impl Core {
+    /// Those that share the database, this one included; none if it cannot be shared.
+    pub fn hubs(&self) -> Vec<HubInfo> {
+        self.live.connections.peers.list(self.live.connections.streams())
+    }
+
+    fn streams_of_all_hubs(&self) -> usize {
+        self.hubs()
+            .iter()
+            .map(|hub| hub.streams)
+            .sum::<usize>()
+            .max(self.live.connections.streams())
+    }
+
     /// Tasks and sessions by status over the whole hub, for a system admin's monitoring.
     pub async fn census(&self, caller: &Caller) -> Result<(Vec<StatusCount>, Vec<StatusCount>)> {
         caller.require_admin_reader()?;

@@ -25,12 +25,6 @@ impl Message for PasswordTurn {
     type Result = Result<Duration>;
 }
 
-pub(crate) struct PasswordChecked {
-    pub account: String,
-    pub address: Address,
-    pub was_right: bool,
-}
-
 impl Message for PasswordChecked {
     type Result = ();
 }

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use actix::{Actor, AsyncContext, Handler};
 
 use crate::model::settings::RateLimits;
-use crate::model::{Address, Code, Counter, Credential, Payer, Result};
-use crate::ops::{PasswordChecked, PasswordTurn, Proceed};
+use crate::model::{Address, Code, Counter, Credential, PasswordChecked, Payer, Result};
+use crate::ops::{PasswordTurn, Proceed};
 use guessing::Guessing;
 use windows::Windows;
 

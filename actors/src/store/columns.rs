@@ -1,27 +1,22 @@
-//! How the model's types and the store's rows map to SQLite columns.
+//! How the model's types and the store's rows map to columns.
 
+use rusqlite::ToSql;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
-use rusqlite::{Row, ToSql};
 
+use super::link::{Row, convert};
 use crate::model::*;
 
 pub(crate) trait Record: Sized {
     const COLUMNS: &'static str;
 
     /// Also adds about the memory that the row takes to `bytes`.
-    fn from_row(row: &Row, bytes: &mut usize) -> rusqlite::Result<Self>;
+    fn from_row(row: &dyn Row, bytes: &mut usize) -> Result<Self>;
 }
 
-pub(crate) fn column<T: FromSql>(
-    row: &Row,
-    index: usize,
-    bytes: &mut usize,
-) -> rusqlite::Result<T> {
-    let value = row.get_ref(index)?;
+pub(crate) fn column<T: FromSql>(row: &dyn Row, index: usize, bytes: &mut usize) -> Result<T> {
+    let value = row.cell(index)?;
     *bytes += size_of::<T>() + value.as_bytes().map_or(0, <[u8]>::len);
-    T::column_result(value).map_err(|error| {
-        rusqlite::Error::FromSqlConversionFailure(index, value.data_type(), error.into())
-    })
+    convert(value, index)
 }
 
 /// Declares a row type. A field reads the column of its name, or the SQL expression after `=`.
@@ -44,7 +39,7 @@ macro_rules! record {
                 record!(@column $first $($first_sql)?) $(, ", ", record!(@column $field $($sql)?))*
             );
 
-            fn from_row(row: &rusqlite::Row, bytes: &mut usize) -> rusqlite::Result<Self> {
+            fn from_row(row: &dyn $crate::store::link::Row, bytes: &mut usize) -> $crate::model::Result<Self> {
                 use $crate::store::columns::column;
                 let mut columns = 0usize..;
                 let mut next = || columns.next().unwrap_or_default();

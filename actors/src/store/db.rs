@@ -1,21 +1,29 @@
 //! The two views that all SQL hangs on, and the helpers that it is written with.
 
 use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
 
+use rusqlite::ToSql;
 use rusqlite::types::FromSql;
-use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, ToSql, ffi, params_from_iter};
 
 use super::cipher::Key;
 use super::columns::Record;
-use super::inbox_sizes::InboxSizes;
+use super::filter::Filter;
+use super::link::{Link, Params, Row};
+use super::writer_memory::WriterMemory;
 use crate::model::{Code, Error, Event, Moment, NetworkId, PAGE_BYTES, Result, Scope, Timestamp};
+
+/// No list that has no pages may grow past this in memory.
+const MOST_READ_BYTES: usize = 16 << 20;
 
 /// One consistent view of the database.
 pub struct Db<'a> {
-    pub(super) connection: &'a Connection,
+    link: &'a dyn Link,
+    /// Only the writer has one.
+    pub(super) memory: Option<&'a WriterMemory>,
     pub(super) audit_key: &'a Key,
     /// The most memory that the rows of one query may take.
-    pub(super) most_bytes: usize,
+    most_bytes: usize,
     pub now: Timestamp,
     /// For ages, which `now` would get wrong after a jump of the clock.
     pub moment: Moment,
@@ -28,7 +36,7 @@ pub struct Tx<'a> {
     pub(super) events: RefCell<Vec<Event>>,
     /// Whether this transaction may have changed anyone's rights.
     pub(super) changed_rights: Cell<bool>,
-    pub(super) inbox_sizes: &'a InboxSizes,
+    pub(super) memory: &'a WriterMemory,
     /// The network of each task and message added, for the count of what it stores.
     pub(super) added_rows: RefCell<Vec<NetworkId>>,
 }
@@ -42,27 +50,53 @@ impl<'a> std::ops::Deref for Tx<'a> {
 }
 
 impl<'a> Db<'a> {
-    pub(super) fn new(
-        connection: &'a Connection,
-        audit_key: &'a Key,
-        most_bytes: usize,
-        moment: Moment,
-    ) -> Self {
-        Self { connection, audit_key, most_bytes, now: moment.now(), moment }
+    pub(super) fn new(link: &'a dyn Link, audit_key: &'a Key, moment: Moment) -> Self {
+        Self {
+            link,
+            memory: None,
+            audit_key,
+            most_bytes: MOST_READ_BYTES,
+            now: moment.now(),
+            moment,
+        }
     }
 }
 
 impl<'a> Tx<'a> {
-    pub(super) fn new(db: Db<'a>, inbox_sizes: &'a InboxSizes) -> Self {
+    pub(super) fn new(db: Db<'a>, memory: &'a WriterMemory) -> Self {
         let (events, changed_rights, added_rows) = Default::default();
-        Self { db, events, changed_rights, inbox_sizes, added_rows }
+        let db = Db { memory: Some(memory), most_bytes: usize::MAX, ..db };
+        Self { db, events, changed_rights, memory, added_rows }
     }
+}
+
+pub(crate) fn go_on_if(condition: bool) -> ControlFlow<()> {
+    if condition { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+}
+
+/// A table that is listed newest first.
+pub(crate) struct Timeline {
+    pub table: &'static str,
+    /// The table with the index to use.
+    pub source: &'static str,
+    pub time: &'static str,
+    pub key: &'static str,
 }
 
 impl Db<'_> {
     /// The clock as the hub last saved it.
     pub fn saved_moment(&self) -> Result<Option<Moment>> {
         Ok(self.meta::<String>("clock")?.and_then(|saved| serde_json::from_str(&saved).ok()))
+    }
+
+    /// `visit` must not use the database.
+    pub(crate) fn each_row(
+        &self,
+        sql: &str,
+        params: impl Params,
+        mut visit: impl FnMut(&dyn Row) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        params.lend(|values| self.link.each_row(sql, values, &mut visit))
     }
 
     /// `rest` is the statement from `FROM` on.
@@ -81,15 +115,15 @@ impl Db<'_> {
         bytes: usize,
     ) -> Result<(Vec<R>, bool)> {
         let sql = format!("SELECT {} {rest}", R::COLUMNS);
-        let mut statement = self.connection.prepare_cached(&sql)?;
-        let (mut found, mut rows, mut taken) = (statement.query(params)?, Vec::new(), 0);
-        while let Some(row) = found.next()? {
-            if taken > bytes {
-                return Ok((rows, false));
+        let (mut rows, mut taken, mut is_all) = (Vec::new(), 0, true);
+        self.each_row(&sql, params, |row| {
+            is_all = taken <= bytes;
+            if is_all {
+                rows.push(R::from_row(row, &mut taken)?);
             }
-            rows.push(R::from_row(row, &mut taken)?);
-        }
-        Ok((rows, true))
+            Ok(go_on_if(is_all))
+        })?;
+        Ok((rows, is_all))
     }
 
     pub(crate) fn row<R: Record>(&self, rest: &str, params: impl Params) -> Result<Option<R>> {
@@ -103,7 +137,7 @@ impl Db<'_> {
         tail: &str,
     ) -> Result<Vec<R>> {
         let rest = format!("FROM {table} WHERE {} {tail}", filter.sql);
-        self.rows(&rest, params_from_iter(filter.params))
+        self.rows(&rest, &filter.params)
     }
 
     /// The first `limit` rows in `order`.
@@ -131,51 +165,58 @@ impl Db<'_> {
         let matching = format!("FROM {table} WHERE {sql}");
         let rest =
             format!("FROM {table} WHERE rowid IN (SELECT rowid {matching}) ORDER BY rowid DESC");
-        let (rows, is_all) = self.rows_within(&rest, params_from_iter(&params), PAGE_BYTES)?;
+        let (rows, is_all) = self.rows_within(&rest, &params, PAGE_BYTES)?;
         let total = match is_all {
             true => rows.len(),
-            false => self.count(&format!("SELECT count(*) {matching}"), params_from_iter(params))?
-                as usize,
+            false => self.count(&format!("SELECT count(*) {matching}"), &params)? as usize,
         };
         Ok((rows, total))
     }
 
-    /// Newest first by the column `time`, going on after the row with the rowid `before`.
+    /// Goes on after the row with the key `before`.
     pub(crate) fn page_by_time<'a, R: Record>(
         &self,
-        (table, time): (&str, &str),
+        Timeline { table, source, time, key }: Timeline,
         scope: &Scope,
         mut filter: Filter<'a>,
         before: Option<i64>,
         limit: i64,
     ) -> Result<Vec<R>> {
         if let Some(rowid) = before {
-            let own = Filter::within(scope).and("rowid = ?", rowid);
-            let sql = format!("SELECT {time} FROM {table} WHERE {}", own.sql);
+            let mut own = Filter::within(scope);
+            own.params.push(Box::new(rowid));
+            let sql = format!("SELECT {time} FROM {table} WHERE {} AND {key} = ?", own.sql);
             // Rows go oldest first, so nothing comes after one that has gone.
-            let Some(at) = self.value::<Timestamp>(&sql, params_from_iter(own.params))? else {
+            let Some(at) = self.value::<Timestamp>(&sql, &own.params)? else {
                 return Ok(Vec::new());
             };
-            filter.sql.push_str(&format!(" AND ({time}, rowid) < (?, ?)"));
+            filter.sql.push_str(&format!(" AND ({time}, {key}) < (?, ?)"));
             filter.params.extend([Box::new(at) as Box<dyn ToSql>, Box::new(rowid)]);
         }
-        self.page(table, filter, &format!("{time} DESC, rowid DESC"), limit)
+        self.page(source, filter, &format!("{time} DESC, {key} DESC"), limit)
     }
 
     pub(crate) fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
-        let mut statement = self.connection.prepare_cached(sql)?;
-        Ok(statement.query_row(params, |row| row.get(0)).optional()?)
+        let mut value = None;
+        self.each_row(sql, params, |row| {
+            value = Some(row.get(0)?);
+            Ok(ControlFlow::Break(()))
+        })?;
+        Ok(value)
     }
 
     pub(crate) fn values<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
-        let mut statement = self.connection.prepare_cached(sql)?;
-        let values = statement.query_map(params, |row| row.get(0))?;
-        Ok(values.collect::<rusqlite::Result<_>>()?)
+        let mut values = Vec::new();
+        self.each_row(sql, params, |row| {
+            values.push(row.get(0)?);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(values)
     }
 
     pub(crate) fn total(&self, table: &str, filter: Filter) -> Result<i64> {
         let sql = format!("SELECT count(*) FROM {table} WHERE {}", filter.sql);
-        self.count(&sql, params_from_iter(filter.params))
+        self.count(&sql, &filter.params)
     }
 
     pub(crate) fn count(&self, sql: &str, params: impl Params) -> Result<i64> {
@@ -188,11 +229,56 @@ impl Db<'_> {
 }
 
 impl Tx<'_> {
-    pub(crate) fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
-        Ok(self.connection.prepare_cached(sql)?.execute(params)?)
+    pub(crate) fn execute(&self, sql: &str, params: impl Params) -> Result<()> {
+        params.lend(|values| self.link.execute(sql, values))
+    }
+
+    /// Where the database is remote, this costs a round trip that `execute` does not.
+    pub(crate) fn count_changes(&self, sql: &str, params: impl Params) -> Result<usize> {
+        params.lend(|values| self.link.count_changes(sql, values))
+    }
+
+    /// The last placeholder is for the row's number, which this returns.
+    pub(crate) fn insert_numbered(&self, sql: &str, params: impl Params) -> Result<i64> {
+        params.lend(|values| self.link.insert_numbered(sql, values))
+    }
+
+    pub fn has_room_for_command(&self) -> bool {
+        self.link.has_room_for_command()
+    }
+
+    /// Runs `work` so that its failure undoes only its own changes and events. The outer error
+    /// means that the whole transaction is lost, as it is if work without a savepoint fails halfway.
+    pub fn alone<T>(
+        &self,
+        has_savepoint: bool,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<Result<T>> {
+        let (events, rows) = (self.events.borrow().len(), self.added_rows.borrow().len());
+        let before = self.link.changes();
+        if has_savepoint {
+            self.execute("SAVEPOINT command", [])?;
+        }
+        let outcome = work();
+        if let Err(error) = &outcome {
+            let is_halfway = |now| !has_savepoint && Some(now) != before;
+            if error.code == Code::DatabaseDamaged || self.link.changes().is_none_or(is_halfway) {
+                return Err(Error::clone(error));
+            }
+            self.added_rows.borrow_mut().truncate(rows);
+            self.memory.undo(&self.events.borrow_mut().split_off(events));
+            if has_savepoint {
+                self.execute("ROLLBACK TO command", [])?;
+            }
+        }
+        if has_savepoint {
+            self.execute("RELEASE command", [])?;
+        }
+        Ok(outcome)
     }
 
     pub(crate) fn emit(&self, event: Event) {
+        self.memory.outdate(&event);
         self.changed_rights.update(|changed| changed || event.outdates_principals());
         self.events.borrow_mut().push(event);
     }
@@ -202,11 +288,14 @@ impl Tx<'_> {
     }
 
     pub(crate) fn set_meta(&self, key: &str, value: impl ToSql) -> Result<()> {
-        self.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value)).map(drop)
+        self.execute(
+            "INSERT INTO meta VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
+            (key, value),
+        )
     }
 
     pub(crate) fn delete_meta(&self, key: &str) -> Result<()> {
-        self.execute("DELETE FROM meta WHERE key = ?", [key]).map(drop)
+        self.execute("DELETE FROM meta WHERE key = ?", [key])
     }
 
     pub fn save_moment(&self) -> Result<()> {
@@ -216,69 +305,5 @@ impl Tx<'_> {
     /// A real write that changes nothing of substance, to prove that the disk takes one.
     pub fn touch(&self) -> Result<()> {
         self.set_meta("last_probe", self.now)
-    }
-}
-
-/// A `WHERE` clause with its bound values. Conditions are literals, so no input becomes SQL.
-pub(crate) struct Filter<'a> {
-    pub(super) sql: String,
-    pub(super) params: Vec<Box<dyn ToSql + 'a>>,
-}
-
-impl<'a> Filter<'a> {
-    pub(crate) fn of(condition: &'static str) -> Self {
-        Self { sql: condition.to_owned(), params: Vec::new() }
-    }
-
-    /// Even "every network" is spelt as a list, since the indexes start with the network.
-    pub(crate) fn within(scope: &'a Scope) -> Self {
-        let (condition, value): (_, Box<dyn ToSql>) = match scope.networks() {
-            None => return Self::of("network_id IN (SELECT network_id FROM live_networks)"),
-            Some([network]) => ("network_id = ?", Box::new(network)),
-            Some(networks) => {
-                let list = serde_json::json!(networks).to_string();
-                ("network_id IN (SELECT value FROM json_each(?))", Box::new(list))
-            }
-        };
-        Self { sql: condition.to_owned(), params: vec![value] }
-    }
-
-    pub(crate) fn also(mut self, condition: &'static str) -> Self {
-        self.sql.push_str(" AND ");
-        self.sql.push_str(condition);
-        self
-    }
-
-    pub(crate) fn and(mut self, condition: &'static str, value: impl ToSql + 'a) -> Self {
-        self.params.push(Box::new(value));
-        self.also(condition)
-    }
-
-    pub(crate) fn and_some(self, condition: &'static str, value: Option<impl ToSql + 'a>) -> Self {
-        match value {
-            Some(value) => self.and(condition, value),
-            None => self,
-        }
-    }
-}
-
-impl From<rusqlite::Error> for Error {
-    fn from(error: rusqlite::Error) -> Self {
-        use ErrorCode::*;
-        let code = match error.sqlite_error() {
-            // Users are never deleted, so the missing parent is a network.
-            Some(failure) if failure.extended_code == ffi::SQLITE_CONSTRAINT_FOREIGNKEY => {
-                return Code::NetworkNotFound.into();
-            }
-            Some(failure) => match failure.code {
-                DiskFull | SystemIoFailure | CannotOpen | ReadOnly => Code::StorageUnavailable,
-                OperationInterrupted => Code::QueryTooSlow,
-                DatabaseBusy | DatabaseLocked => Code::Overloaded,
-                DatabaseCorrupt | NotADatabase => Code::DatabaseDamaged,
-                _ => Code::Internal,
-            },
-            None => Code::Internal,
-        };
-        Self::from(code).caused_by(error)
     }
 }

@@ -5,7 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::Report;
+use super::{Report, cluster};
 use crate::cli::audit::describe_break;
 use crate::cli::session::Session;
 use crate::client::{Address, Hub, HubError};
@@ -20,6 +20,7 @@ struct Installation {
     cors_allows_any: bool,
     files: Vec<FileMode>,
     backup_age_seconds: Option<u64>,
+    postgres: Option<cluster::Postgres>,
     /// Where the hub saw our own request come from.
     peer: IpAddr,
     peer_is_trusted: bool,
@@ -90,7 +91,10 @@ async fn inspect(report: &mut Report) -> Result<()> {
     }
     check_global_token(report, &facts, &session).await;
     report.file_modes(facts.files.into_iter().map(|file| (file.path, file.mode)));
-    check_backup(report, facts.backup_age_seconds);
+    match &facts.postgres {
+        Some(postgres) => cluster::check(report, postgres),
+        None => check_backup(report, facts.backup_age_seconds),
+    }
     check_audit_chain(report, hub).await
 }
 

@@ -1,5 +1,6 @@
 //! `anet doctor`: the production checklist, checked against what is really there.
 
+mod cluster;
 mod hub;
 mod local;
 

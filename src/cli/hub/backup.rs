@@ -21,14 +21,18 @@ pub struct Backup {
 
 impl Backup {
     pub fn run(self, config: &Config) -> Result<Vec<String>> {
-        let options = &config.store;
+        let options = config
+            .require_file("back it up with pg_dump --format=custom, as docs/cluster.md shows")?;
         store::check_backup_paths(&options.path, &self.file, self.force)
             .and_then(|()| store::back_up(&options.path, &self.file))
             .context("no backup was made")?;
         Ok(vec![
             format!("Backed up {} to {}.", options.path.display(), self.file.display()),
             "It holds no key. To restore it you need, so keep in another place:".to_owned(),
-            format!("  the audit key, {}", options.audit_key_file.display()),
+            match options.keys.audit {
+                Some(_) => "  the audit key, COMMHUB_AUDIT_KEY".to_owned(),
+                None => format!("  the audit key, {}", options.audit_key_file.display()),
+            },
             "  the encryption key, if the hub has one".to_owned(),
         ])
     }
@@ -47,8 +51,11 @@ pub struct Restore {
 
 impl Restore {
     pub fn run(self, config: &Config) -> Result<Vec<String>> {
+        let options = config.require_file(
+            "stop its hubs and restore it with pg_restore, as docs/cluster.md shows",
+        )?;
         create_database_folder(config)?;
-        let restored = store::restore(&config.store, &self.file, self.new_audit_key)
+        let restored = store::restore(options, &self.file, self.new_audit_key)
             .map_err(|error| match error {
                 OpenError::AuditKeyMissing(key) | OpenError::AuditKeyWrong(key) => anyhow!(
                     "the backup's audit key is not at {}; put it there, or if it is lost add \
@@ -59,13 +66,13 @@ impl Restore {
             })
             .context("nothing was restored")?;
 
-        let database = config.store.path.display();
+        let database = options.path.display();
         let mut lines = vec![format!("Restored {} to {database}.", self.file.display())];
         if let Some(replaced) = restored.replaced {
             lines.push(format!("The database that was there is kept as {}", replaced.display()));
         }
         if let Some(rekeyed) = restored.rekeyed {
-            lines.extend(recovery::describe(&rekeyed, config));
+            lines.extend(recovery::describe(&rekeyed));
         }
         if let Some(damage) = restored.chain_break {
             let (id, problem) = (damage.id, damage.problem);

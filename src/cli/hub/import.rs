@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use anet_actors::import::{ImportReport, Imported, OldDatabase};
 use anet_actors::model::Clock;
 use anet_actors::model::settings::Retention;
-use anet_actors::store::Store;
 use anyhow::{Context, Result};
 
 use super::create_database_folder;
@@ -27,13 +26,14 @@ pub struct Import {
 
 impl Import {
     pub fn run(self, config: &Config) -> Result<Vec<String>> {
+        config.require_file("import into a SQLite file, then run `anet hub move`")?;
         let password = config.admin_password.clone().unwrap_or_else(random_password);
         let import = || {
             let old = OldDatabase::open(&self.file)?;
             create_database_folder(config)?;
-            anyhow::Ok(Store::open(&config.store)?.import(&old, &password)?)
+            anyhow::Ok(config.database.open()?.import(&old, &password)?)
         };
-        let (file, database) = (self.file.display(), config.store.path.display());
+        let (file, database) = (self.file.display(), &config.database);
         let report = match import().context("nothing was imported")? {
             Imported::Now(report) => report,
             Imported::Before(time) => {

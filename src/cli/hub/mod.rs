@@ -1,7 +1,8 @@
-//! `anet hub`: commands that work on a hub's own files.
+//! `anet hub`: commands that work on a hub's own files and database.
 
 mod backup;
 mod import;
+mod moving;
 mod recovery;
 mod schedule;
 mod start;
@@ -9,7 +10,7 @@ mod welcome;
 
 use std::os::unix::fs::MetadataExt;
 
-use anet_actors::store::OpenError;
+use anet_actors::store::{OpenError, StoreOptions};
 use anyhow::{Context, Result, bail};
 
 use super::output::Output;
@@ -29,7 +30,9 @@ pub enum Command {
     Restore(backup::Restore),
     /// Move a CommHub database into a stopped or new hub, without changing the source
     Import(import::Import),
-    /// Set a user's password while the hub is stopped; also enables a disabled admin
+    /// Copy a stopped SQLite hub into an empty PostgreSQL database, without changing the source
+    Move(moving::Move),
+    /// Set a user's password (stop a SQLite hub first); also enables a disabled admin
     ///
     /// The password is asked for on a terminal, and is otherwise the first line of standard input.
     ResetPassword(recovery::ResetPassword),
@@ -51,6 +54,7 @@ pub fn run(command: Command, out: Output) -> Result<()> {
             as_owner(restore.location.clone(), |config| restore.run(config))
         }
         Command::Import(import) => as_owner(import.location.clone(), |config| import.run(config)),
+        Command::Move(moving) => as_owner(moving.location.clone(), |config| moving.run(config)),
         Command::ResetPassword(reset) => {
             as_owner(reset.location.clone(), |config| reset.run(config))
         }
@@ -74,7 +78,7 @@ fn as_owner<T>(location: Location, command: impl FnOnce(&Config) -> Result<T>) -
 }
 
 fn check_owner(config: &Config) -> Result<()> {
-    let path = &config.store.path;
+    let Some(StoreOptions { path, .. }) = config.file() else { return Ok(()) };
     if let Ok(file) = path.metadata()
         && file.uid() != rustix::process::geteuid().as_raw()
     {
@@ -89,6 +93,7 @@ fn check_owner(config: &Config) -> Result<()> {
 }
 
 fn create_database_folder(config: &Config) -> Result<()> {
-    let folder = config.store.path.parent().context("the database path names no file")?;
+    let Some(file) = config.file() else { return Ok(()) };
+    let folder = file.path.parent().context("the database path names no file")?;
     files::create_private_folder(folder)
 }

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 
 use anet_actors::model::Password;
-use anet_actors::store::{self, Rekeyed, Store};
+use anet_actors::store::Rekeyed;
 use anyhow::{Context, Result, ensure};
 
 use super::welcome::random_password;
@@ -23,7 +23,7 @@ pub struct ResetPassword {
 
 impl ResetPassword {
     pub fn run(self, config: &Config) -> Result<Vec<String>> {
-        let store = Store::open_existing(&config.store)?;
+        let store = config.database.open_existing()?;
         let before = store.user_named(&self.user)?;
         let password = if self.generate { random_password() } else { read_password()? };
         let user = store.reset_password(&before, &password)?;
@@ -55,11 +55,14 @@ fn read_password() -> Result<Password> {
 }
 
 pub fn new_audit_key(config: &Config) -> Result<Vec<String>> {
-    Ok(describe(&store::replace_audit_key(&config.store)?, config))
+    Ok(describe(&config.database.replace_audit_key()?))
 }
 
-pub fn describe(rekeyed: &Rekeyed, config: &Config) -> Vec<String> {
-    let key = config.store.audit_key_file.display();
+pub fn describe(rekeyed: &Rekeyed) -> Vec<String> {
+    let key = rekeyed
+        .file
+        .as_ref()
+        .map_or("the one that you gave".into(), |file| file.display().to_string());
     let mut lines = vec![
         format!("The new audit key is {key}; keep a copy in another place."),
         format!(

@@ -28,8 +28,10 @@ struct Schedule {
 /// The thread is never joined: a stopping hub does not wait for a backup, and the next one
 /// removes its draft.
 pub fn start(config: &Config) -> Result<()> {
-    let Some(folder) = config.backup.folder.clone() else { return Ok(()) };
-    let database = config.store.path.clone();
+    let Some((folder, file)) = config.backup.folder.clone().zip(config.file()) else {
+        return Ok(());
+    };
+    let database = file.path.clone();
     let prefix = format!("{}.", database.file_name().unwrap_or_default().display());
     let (period, keep) = (config.backup.every_hours.0, config.backup.keep.get());
     let schedule = Schedule { database, folder, prefix, period, keep };

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use anet_actors::model::redact;
-use anet_actors::store::Store;
+use anet_actors::model::{About, redact};
 use anet_actors::{GlobalAccess, Hub};
 use anyhow::{Result, bail};
+use sha2::{Digest, Sha256};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::{schedule, welcome};
@@ -17,6 +17,10 @@ use crate::http::{Capacity, Listener};
 pub fn run(config: Config, out: Output) -> Result<()> {
     start_logging();
     warn_of_small_bodies(&config);
+    if config.backup.folder.is_some() {
+        let setting = config.sources.in_file("backup.folder");
+        config.require_file(&format!("remove {setting}, and schedule pg_dump in its place"))?;
+    }
     let capacity = Capacity::of_this_process()?;
     let tls =
         Listener::read_tls(&config).map_err(|error| config.sources.explain(error, sources::TLS))?;
@@ -26,15 +30,23 @@ pub fn run(config: Config, out: Output) -> Result<()> {
         // With a handler in place, a file-size limit fails the write instead of killing the hub.
         let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
         let store = super::create_database_folder(&config)
-            .and_then(|()| Ok(Store::open(&config.store)?))
+            .and_then(|()| Ok(config.database.open()?))
             .map_err(|error| config.sources.explain(error, sources::STORE))?;
-        store.lock.sign(&format!(
-            "the hub with process id {} at {}",
-            std::process::id(),
-            listener.local_url()
-        ));
+        if let Some(lock) = &store.lock {
+            lock.sign(&format!(
+                "the hub with process id {} at {}",
+                std::process::id(),
+                listener.local_url()
+            ));
+        }
         let global = GlobalAccess { token: config.global_token, open: config.dev_open };
-        let hub = Hub::start(store, config.settings.clone(), global, capacity.held_connections());
+        let hub = Hub::start(
+            store,
+            config.settings.clone(),
+            global,
+            about(&config, &listener),
+            capacity.held_connections(),
+        );
         serve(hub, listener, config, capacity, out).await
     })
 }
@@ -69,6 +81,18 @@ async fn serve(
     handle.stop(true).await;
     hub.stop().await;
     Ok(())
+}
+
+fn about(config: &Config, listener: &Listener) -> About {
+    let shared = (format!("{:?}", config.settings), config.global_token, config.dev_open);
+    let digest = Sha256::digest(serde_json::json!(shared).to_string());
+    let machine = rustix::system::uname().nodename().to_string_lossy().into_owned();
+    About {
+        name: format!("{machine}:{}", listener.address.port()),
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        // So short that it is no way to check guesses at the global token.
+        settings: hex::encode(&digest[..2]),
+    }
 }
 
 fn warn_of_small_bodies(config: &Config) {

@@ -16,10 +16,10 @@ pub fn random_password() -> Password {
 
 /// Creates the first admin if there is none, and returns the text to print once the hub serves.
 pub async fn prepare(hub: &Hub, config: &Config, listener: &Listener) -> Result<String> {
-    let (url, database) = (listener.local_url(), &config.store.path);
+    let url = listener.local_url();
     let mut lines = vec![
         format!("anet hub {} is listening on {url}", env!("CARGO_PKG_VERSION")),
-        format!("Database: {}", database.display()),
+        format!("Database: {}", config.database),
     ];
     if !listener.address.ip().is_loopback() {
         let exposure = if config.tls.is_some() { "" } else { ", without TLS" };
@@ -53,8 +53,12 @@ pub async fn prepare(hub: &Hub, config: &Config, listener: &Listener) -> Result<
         });
     }
 
-    let old = database.with_file_name("commhub.db");
-    if old.exists() && old != *database && !hub.has_imported(&old).await? {
+    if let Some(database) = config.file().map(|file| &file.path)
+        && let old = database.with_file_name("commhub.db")
+        && old.exists()
+        && old != *database
+        && !hub.has_imported(&old).await?
+    {
         lines.push(format!(
             "\nA CommHub database lies beside this one and is not used: {}",
             old.display()

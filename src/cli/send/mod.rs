@@ -21,7 +21,9 @@ use super::files::{self, save, upload};
 use super::output::{self, Output};
 use super::session::{self, NetworkFlag, Session};
 use crate::client::rows::{Limits, StoredFile, field};
-use crate::client::{self, Hub, HubError};
+use crate::client::{self, Backoff, Hub, HubError};
+
+const TRIES: u32 = 5;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("waiting").args(["wait", "save"]).multiple(true))]
@@ -183,7 +185,7 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
             "max_attempts": args.max_attempts,
             "idempotency_key": args.idempotency_key.clone().unwrap_or_else(client::idempotency_key),
         });
-        let sent = hub.post(&["api", "task"], body).send().await;
+        let sent = post_task(hub, body).await;
         // A repeat is answered like the first send, but carries the first one's files.
         if sent.is_err() || args.idempotency_key.is_some() {
             hub.discard(new_ids()).await;
@@ -195,6 +197,19 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
             Err(error).context("the text is too large for one request, so send it with --file")
         }
         sent => Ok((sent?, network_id)),
+    }
+}
+
+/// Its idempotency key makes it safe to repeat.
+async fn post_task(hub: &Hub, body: Value) -> Result<Value, HubError> {
+    let (mut backoff, mut tries) = (Backoff::default(), 1..TRIES);
+    loop {
+        match hub.post(&["api", "task"], body.clone()).send().await {
+            Err(error) if error.is_lost_on_the_way() && tries.next().is_some() => {
+                tokio::time::sleep(backoff.next_pause()).await;
+            }
+            sent => return sent,
+        }
     }
 }
 

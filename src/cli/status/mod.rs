@@ -59,6 +59,7 @@ async fn fetch(hub: &Hub, network_id: Option<&str>, out: Output) -> Result<Value
         "running": running["tasks"],
         "cost": stats["cost"],
         "storage": stats["storage"],
+        "hubs": stats["hubs"],
     }))
 }
 
@@ -79,6 +80,9 @@ fn describe(status: &Value, networks: &[Network]) -> String {
         ("Tasks", counts(&status["tasks"]["by_status"])),
         ("Cost", dollars(&cost["total_usd"])),
     ];
+    if let Some(hubs) = status["hubs"].as_u64() {
+        summary.insert(1, ("Hubs", format!("{hubs} running on one PostgreSQL database")));
+    }
     let all_networks = status["network_id"].is_null();
     if all_networks {
         summary.extend(list(cost, "by_network").iter().map(|row| {

@@ -207,7 +207,7 @@ impl Runtime {
         match interruption {
             Interruption::Timeout => {
                 let text = format!("stopped at the time limit of {:?}", config.timeout());
-                Outcome { refusal: progress.refusal(), ..Outcome::failed("timeout", text) }
+                Outcome { refusal: progress.refusal(), ..Outcome::failed(TIMEOUT, text) }
             }
             Interruption::Refused => match progress.refusal() {
                 Some(refusal) => Outcome::refused(&refusal.reason.clone(), refusal),
@@ -227,6 +227,7 @@ impl Runtime {
 /// The failure of a task that is no longer ours to answer.
 pub const WITHDRAWN: &str = "withdrawn";
 
+pub const TIMEOUT: &str = "timeout";
 pub const NODE_STOPPED: &str = "node_stopped";
 
 pub const OUTPUT_TOO_LARGE: &str = "output_too_large";

@@ -6,10 +6,10 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::*;
 use crate::ops::Core;
+use crate::ops::PasswordTurn;
 use crate::ops::passwords::Verdict;
 use crate::ops::{Command, Context};
 use crate::ops::{Done, Operation};
-use crate::ops::{PasswordChecked, PasswordTurn};
 use crate::store::{IssuedToken, NewToken, Tx, User};
 
 /// A password that was right for `user` while their stored hash was `checked_against`.
@@ -35,7 +35,8 @@ async fn prove(
     password: Password,
 ) -> Result<Option<Proof>> {
     let name: String = truncated(username, 200).nfc().collect();
-    let (account, address) = (name.to_ascii_lowercase(), Address::from(caller.ip));
+    let (account, address) =
+        (hex::encode(SecretHash::of(&name.to_ascii_lowercase()).0), Address::from(caller.ip));
     let entry = |action| AuditEntry::new(caller, action);
 
     // Asking with a hashing turn in hand makes a burst of guesses see each other's failures.
@@ -64,7 +65,9 @@ async fn prove(
     let (user, hash) = reading.await?;
     let verdict = turn.check(password, hash.clone()).await?;
     let was_right = !matches!(verdict, Verdict::Wrong);
-    core.actors.password_verdicts.do_send(PasswordChecked { account, address, was_right });
+    let checked = PasswordChecked { account, address, was_right };
+    core.live.connections.peers.tell(&Sign::Password(checked.clone()));
+    core.actors.password_verdicts.do_send(checked);
     drop(turn);
 
     let failure = match (user, hash, verdict) {

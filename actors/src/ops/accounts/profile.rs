@@ -107,7 +107,7 @@ impl Core {
         let details =
             Register { username: FIRST_ADMIN.into(), password, email: None, display_name: None };
         let admin = details.into_user(self, SystemRole::Admin).await?;
-        self.write(&Caller::hub(), AddFirstAdmin { admin, log_in }).await.map(Some)
+        self.write(&Caller::hub(), AddFirstAdmin { admin, log_in }).await
     }
 }
 
@@ -117,9 +117,13 @@ struct AddFirstAdmin {
 }
 
 impl Command for AddFirstAdmin {
-    type Output = FirstAdmin;
+    type Output = Option<FirstAdmin>;
 
-    fn apply(self, tx: &Tx, context: &Context) -> Result<FirstAdmin> {
+    fn apply(self, tx: &Tx, context: &Context) -> Result<Option<FirstAdmin>> {
+        // Another hub may have been quicker.
+        if tx.has_users()? {
+            return Ok(None);
+        }
         let (user, network_id) = insert_account(tx, &self.admin)?;
         let login = NewToken::new(&user.user_id, "user-login", TokenScope::User);
         let login = self.log_in.then(|| tx.insert_token(&login)).transpose()?;
@@ -129,7 +133,7 @@ impl Command for AddFirstAdmin {
         };
         let entry = context.entry("create_user").by(Some(&user.user_id), &user.username);
         tx.audit(entry.target("user", &user.user_id).network(&network_id).detail(detail))?;
-        Ok(FirstAdmin { user, network_id, token: login.map(|login| login.token) })
+        Ok(Some(FirstAdmin { user, network_id, token: login.map(|login| login.token) }))
     }
 }
 

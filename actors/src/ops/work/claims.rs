@@ -101,7 +101,11 @@ impl Operation for ClaimTask {
             held.follow(topic(take.agent.clone()));
             let look = self.look(core, caller, &take).await?;
             held.follow(Topic::Presence(take.agent.clone()));
-            Ok((is_late || matches!(look, Look::Taken { .. })).then_some(look))
+            let is_over = is_late || matches!(look, Look::Taken { .. });
+            if !is_over && self.below.is_none() {
+                held.follow(Topic::Claimers(take.agent.clone()));
+            }
+            Ok(is_over.then_some(look))
         };
         let look = wait_for(core, caller, self.timeout_seconds, look).await?;
         let claimed = take.show(core, caller, look).await?;

@@ -63,12 +63,19 @@ impl GetInbox {
         });
         let (inbox, agent) = reading.await?;
         if let Some(agent) = &agent {
-            if inbox.messages.len() as i64 == limit || inbox.cuts.truncated.is_some() {
-                let page = inbox.messages.iter().map(|message| message.id.clone()).collect();
-                core.live.connections.note_full_page(agent, page);
+            let (connections, newest) =
+                (&core.live.connections, inbox.messages.iter().map(|it| it.seq).max());
+            let is_full = inbox.messages.len() as i64 == limit || inbox.cuts.truncated.is_some();
+            if is_full {
+                connections
+                    .note_full_page(agent, inbox.messages.iter().map(|it| it.id.clone()).collect());
             }
-            let newest = inbox.messages.iter().map(|message| message.seq).max().unwrap_or(0);
-            core.live.connections.presence.hear_listening(Credential::of(caller), agent, newest);
+            let is_news =
+                newest.is_some_and(|newest| !connections.presence.has_fetched(agent, newest));
+            connections.presence.hear_listening(Credential::of(caller), agent, newest.unwrap_or(0));
+            if is_full || is_news {
+                core.tell_other_hubs(caller).await;
+            }
         }
         Ok((inbox, agent))
     }

@@ -111,6 +111,9 @@ pub struct Stats {
     nodes: NodeTotal,
     cost: Cost,
     storage: Storage,
+    /// Present if several hubs can share the database: how many are running.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hubs: Option<usize>,
     recent_tasks: Vec<RecentTask>,
 }
 
@@ -185,6 +188,7 @@ impl Operation for GetStats {
         let scope = caller.scope(self.network_id.as_ref())?;
         let limits = &core.settings().limits;
         let (quota_bytes, user_quota_bytes) = (limits.storage_quota(), limits.user_storage_quota());
+        let hubs = Some(core.hubs().len()).filter(|count| *count > 0);
         let user = caller
             .account()
             .filter(|account| account.bound_network.is_none())
@@ -204,6 +208,7 @@ impl Operation for GetStats {
                 sessions: db.session_counts(&scope)?.into(),
                 nodes: NodeTotal { total: db.node_total(&scope)? },
                 cost: db.agent_costs(&scope)?.into(),
+                hubs,
                 storage: Storage {
                     bytes: db.stored_bytes(&scope)?,
                     quota_bytes,

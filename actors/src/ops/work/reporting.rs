@@ -1,14 +1,11 @@
 //! An agent's report of its status, which is also its heartbeat.
 
-use std::time::Instant;
-
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::footing::Footing;
 use super::lifecycle::{Actor, Lifecycle};
 use super::task_naming::Named;
-use crate::live::Runner;
 use crate::model::*;
 use crate::ops::quotas::check_node_room;
 use crate::ops::{Command, Context, Core, Operation};
@@ -215,16 +212,12 @@ impl Heartbeat<'_> {
         let reason = report.output.as_deref().unwrap_or_default();
         let start = truncated(reason, REASON_LENGTH);
         let runner = (report.status != AgentStatus::Offline).then(|| Runner {
-            id: id.to_string(),
             token: Credential::of(context.caller),
             workers: report.concurrency.map_or(1, |count| count.0),
             pause: (report.status == AgentStatus::Blocked)
                 .then(|| if start == reason { start.to_owned() } else { format!("{start}…") }),
-            reported: Instant::now(),
         });
-        let connections = &context.live.connections;
-        let pool =
-            connections.pools.report(&connections.directory, &scope.key(&report.alias), id, runner);
+        let pool = context.live.connections.report_runner(&scope.key(&report.alias), id, runner);
         Ok(match pool.paused {
             _ if pool.workers == 0 => AgentStatus::Offline,
             Some(paused) if paused.workers == pool.workers => AgentStatus::Blocked,

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::paging::Paging;
-use crate::live::{Live, Topic};
+use crate::live::Live;
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::Operation;
@@ -16,7 +16,7 @@ pub(super) fn note_connections(live: &Live, sessions: &mut [Session]) {
     for session in sessions {
         let agent = AgentKey { network: session.network_id.clone(), alias: session.alias.clone() };
         let (pool, streams) = (pools.of(directory, &agent), directory.stream_count(&agent) as i64);
-        let claiming = session.workers + directory.count(&Topic::Queue(agent)) as i64;
+        let claiming = session.workers + directory.claimer_count(&agent) as i64;
         let is_online = session.status != AgentStatus::Offline;
         session.workers = pool.workers.max(claiming).max(streams).max(is_online.into());
         (session.connected, session.paused) = (streams > 0, pool.paused);

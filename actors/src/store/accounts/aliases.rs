@@ -18,7 +18,11 @@ record! {
 impl Db<'_> {
     pub fn alias_owner(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<UserId>> {
         let sql = "SELECT user_id FROM aliases WHERE network_id = ? AND alias = ?";
-        self.value(sql, (scope.network(), alias))
+        let read = || self.value(sql, (scope.network(), alias));
+        match self.memory.filter(|memory| memory.saves_lookups) {
+            Some(memory) => memory.owners.of(scope.key(alias), read),
+            None => read(),
+        }
     }
 
     /// Also fails if the network does not exist, which only a membership rules out.
@@ -73,7 +77,7 @@ impl Tx<'_> {
             "DELETE FROM sessions WHERE network_id = ? AND alias = ?",
             "DELETE FROM nodes WHERE network_id = ? AND alias = ?",
         ] {
-            removed += self.execute(sql, agent)?;
+            removed += self.count_changes(sql, agent)?;
         }
         self.emit(Event::AliasOwnerChanged(scope.key(alias)));
         self.emit(Event::SessionChanged(scope.key(alias)));

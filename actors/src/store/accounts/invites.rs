@@ -31,8 +31,8 @@ impl Db<'_> {
     /// Needs no scope: knowing the code is the authorisation.
     pub fn invite_with_code(&self, code: SecretHash) -> Result<Option<Invite>> {
         self.row(
-            "FROM network_invites WHERE code_hash = ? AND network_id NOT IN deleted_networks
-               AND created_by NOT IN (SELECT user_id FROM users WHERE disabled)",
+            "FROM network_invites WHERE code_hash = ? AND network_id NOT IN (SELECT network_id FROM deleted_networks)
+               AND created_by NOT IN (SELECT user_id FROM users WHERE disabled = 1)",
             [code],
         )
     }
@@ -66,6 +66,6 @@ impl Tx<'_> {
 
     pub fn delete_invite(&self, scope: &WriteScope, id: &InviteId) -> Result<bool> {
         let sql = "DELETE FROM network_invites WHERE network_id = ? AND invite_id = ?";
-        Ok(self.execute(sql, (scope.network(), id))? > 0)
+        Ok(self.count_changes(sql, (scope.network(), id))? > 0)
     }
 }

@@ -78,13 +78,13 @@ impl Tx<'_> {
     pub fn add_member(&self, scope: &WriteScope, user: &UserId, role: Role) -> Result<()> {
         self.insert_membership(scope.network(), user, role, scope.user())?;
         let sql = "UPDATE network_members SET taken_up = 0 WHERE network_id = ? AND user_id = ?";
-        self.execute(sql, (scope.network(), user)).map(drop)
+        self.execute(sql, (scope.network(), user))
     }
 
     /// Returns whether the caller's membership had been only offered.
     pub fn take_up_membership(&self, scope: &WriteScope) -> Result<bool> {
         let sql = "UPDATE network_members SET taken_up = 1
-                   WHERE network_id = ? AND user_id = ? AND NOT taken_up RETURNING user_id";
+                   WHERE network_id = ? AND user_id = ? AND taken_up = 0 RETURNING user_id";
         let user = self.value(sql, (scope.network(), scope.user()))?;
         Ok(user.map(|user| self.emit(Event::RightsChanged(user))).is_some())
     }

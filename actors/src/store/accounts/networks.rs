@@ -43,8 +43,8 @@ impl Db<'_> {
     pub fn home_network(&self, user: &UserId) -> Result<Option<NetworkId>> {
         self.value(
             "SELECT network_id FROM network_members JOIN networks USING (network_id)
-             WHERE user_id = ? AND taken_up
-             ORDER BY role != 'owner' OR handed_by NOT NULL, invited_by IS NOT NULL, created_at, network_id LIMIT 1",
+             WHERE user_id = ? AND taken_up = 1
+             ORDER BY role != 'owner' OR handed_by IS NOT NULL, invited_by IS NOT NULL, created_at, network_id LIMIT 1",
             [user],
         )
     }
@@ -140,7 +140,6 @@ impl Tx<'_> {
 
     pub fn take_up_ownership(&self, scope: &WriteScope) -> Result<()> {
         self.execute("UPDATE networks SET handed_by = NULL WHERE network_id = ?", [scope.network()])
-            .map(drop)
     }
 
     /// Ends every right to it and frees its name. [`Self::purge_deleted_networks`] does the rest.

@@ -1,11 +1,12 @@
+use std::ops::ControlFlow;
 use std::time::Duration;
 
-use rusqlite::Params;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::model::*;
 use crate::store::columns::record;
+use crate::store::link::Params;
 use crate::store::{Db, Tx};
 
 /// A login token lapses after this long without use.
@@ -77,7 +78,7 @@ impl Db<'_> {
     pub fn account(&self, hash: SecretHash) -> Result<Option<Account>> {
         let credential: Option<Credential> = self.row(
             "FROM api_tokens AS token JOIN users USING (user_id)
-             WHERE token_hash = ? AND NOT disabled AND (expires_at IS NULL OR expires_at > ?)
+             WHERE token_hash = ? AND disabled = 0 AND (expires_at IS NULL OR expires_at > ?)
                AND (scope != 'user' OR coalesce(last_used_at, token.created_at) > ?)",
             (hash, self.now, self.moment.ago(LOGIN_IDLE_LIMIT)),
         )?;
@@ -108,9 +109,9 @@ impl Db<'_> {
         self.row(
             "FROM (SELECT token_id, user_id, network_id, reason FROM dead_tokens WHERE token_hash = ?1
                    UNION ALL
-                   SELECT token_id, user_id, network_id, iif(disabled, 'user is disabled', 'expired')
+                   SELECT token_id, user_id, network_id, iif(disabled = 1, 'user is disabled', 'expired')
                    FROM api_tokens JOIN users USING (user_id) WHERE token_hash = ?1
-                   AND coalesce(network_id, '') NOT IN deleted_networks)
+                   AND coalesce(network_id, '') NOT IN (SELECT network_id FROM deleted_networks)) AS dead
              JOIN users USING (user_id)",
             [hash],
         )
@@ -163,7 +164,10 @@ impl Tx<'_> {
     }
 
     pub fn revoke_logins(&self, user: &UserId, keep: Option<&TokenId>) -> Result<usize> {
-        self.revoke_where("user_id = ? AND scope = 'user' AND token_id IS NOT ?", (user, keep))
+        self.revoke_where(
+            "user_id = ? AND scope = 'user' AND token_id IS DISTINCT FROM ?",
+            (user, keep),
+        )
     }
 
     pub fn revoke_all_tokens(&self, user: &UserId) -> Result<usize> {
@@ -205,12 +209,13 @@ impl Tx<'_> {
         let sql = format!(
             "DELETE FROM api_tokens WHERE {condition} RETURNING token_hash, token_id, user_id, network_id"
         );
-        let mut deleting = self.connection.prepare_cached(&sql)?;
-        let ended = deleting.query_map(params, |row| row.try_into())?;
-        let ended: Vec<(SecretHash, TokenId, UserId, Option<NetworkId>)> =
-            ended.collect::<Result<_, _>>()?;
+        let mut ended: Vec<(SecretHash, TokenId, UserId, Option<NetworkId>)> = Vec::new();
+        self.each_row(&sql, params, |row| {
+            ended.push((row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?));
+            Ok(ControlFlow::Continue(()))
+        })?;
         for (hash, id, user, network) in &ended {
-            let sql = "INSERT OR REPLACE INTO dead_tokens VALUES (?, ?, ?, ?, ?, ?)";
+            let sql = "INSERT INTO dead_tokens VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING";
             self.execute(sql, (hash, id, user, network, reason, self.now))?;
             self.emit(Event::TokenRevoked(*hash));
         }
@@ -219,6 +224,6 @@ impl Tx<'_> {
 
     pub fn mark_token_used(&self, hash: SecretHash, at: Timestamp) -> Result<()> {
         let sql = "UPDATE api_tokens SET last_used_at = ? WHERE token_hash = ?";
-        self.execute(sql, (at, hash)).map(drop)
+        self.execute(sql, (at, hash))
     }
 }

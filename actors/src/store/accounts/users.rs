@@ -32,7 +32,7 @@ impl Db<'_> {
     }
 
     pub fn user_named(&self, name: &str) -> Result<Option<User>> {
-        self.row("FROM users WHERE username = ?", [name])
+        self.row("FROM users WHERE username = ? COLLATE NOCASE", [name])
     }
 
     pub fn users(&self) -> Result<Vec<User>> {
@@ -40,7 +40,7 @@ impl Db<'_> {
     }
 
     pub fn active_admins(&self) -> Result<i64> {
-        self.count("SELECT count(*) FROM users WHERE role = 'admin' AND NOT disabled", [])
+        self.count("SELECT count(*) FROM users WHERE role = 'admin' AND disabled = 0", [])
     }
 
     pub fn has_users(&self) -> Result<bool> {
@@ -78,12 +78,11 @@ impl Tx<'_> {
                  email = coalesce(?, email), updated_at = ? WHERE user_id = ?",
             (display_name, email, self.now, id),
         )
-        .map(drop)
     }
 
     pub fn set_password_hash(&self, id: &UserId, hash: &str) -> Result<()> {
         let sql = "UPDATE users SET password_hash = ?, updated_at = ? WHERE user_id = ?";
-        self.execute(sql, (hash, self.now, id)).map(drop)
+        self.execute(sql, (hash, self.now, id))
     }
 
     pub fn set_standing(&self, id: &UserId, role: SystemRole, disabled: bool) -> Result<()> {

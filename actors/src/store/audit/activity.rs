@@ -22,7 +22,7 @@ record! {
     struct ActionCount {
         bucket: i64,
         action: String,
-        count: i64 = "sum(count)",
+        count: i64 = "CAST(sum(count) AS BIGINT)",
     }
 }
 
@@ -41,7 +41,7 @@ impl Db<'_> {
             filter
                 .params
                 .splice(0..0, [Box::new(span.since) as _, Box::new(span.bucket_millis) as _]);
-            let table = format!("(SELECT *, (created_at - ?) / ? AS bucket FROM {table})");
+            let table = format!("(SELECT *, (created_at - ?) / ? AS bucket FROM {table}) AS timed");
             counts.extend(self.select(&table, filter, "GROUP BY bucket, action")?);
         }
         let mut buckets: Vec<_> =

@@ -78,6 +78,17 @@ impl Db<'_> {
         self.value("SELECT hash FROM audit_log WHERE id = ?", [id])
     }
 
+    pub(crate) fn find_chain_break(&self) -> Result<Option<ChainBreak>> {
+        let mut sound = None;
+        loop {
+            match self.check_chain(sound, 1000)? {
+                ChainStep::Continues(link) => sound = Some(link),
+                ChainStep::Ends(_) => return Ok(None),
+                ChainStep::Broken(damage) => return Ok(Some(damage)),
+            }
+        }
+    }
+
     /// Checks up to `limit` rows after `sound`, or from the start.
     pub fn check_chain(&self, sound: Option<Link>, limit: i64) -> Result<ChainStep> {
         let broken = |id, problem| Ok(ChainStep::Broken(ChainBreak { id, problem }));
@@ -124,8 +135,19 @@ impl Tx<'_> {
         self.set_meta(name, json!([link, self.mark_signature(name, link)]).to_string())
     }
 
+    /// A new database takes the key that it is first opened with.
+    pub(crate) fn has_right_audit_key(&self) -> Result<bool> {
+        let ours = self.audit_key.fingerprint();
+        match self.meta::<String>("audit_key")? {
+            Some(stored) => Ok(stored == ours),
+            None => {
+                self.set_meta("audit_key", &ours).and_then(|()| self.start_chain()).map(|()| true)
+            }
+        }
+    }
+
     /// Begins the chain of a new database. Rows that exist already stay outside it and fail it.
-    pub(crate) fn start_chain(&self) -> Result<()> {
+    fn start_chain(&self) -> Result<()> {
         let used = "SELECT EXISTS (SELECT 1 FROM users) OR EXISTS (SELECT 1 FROM audit_log)";
         if self.count(used, [])? == 0 {
             self.set_mark(START, &Link::default())?;
@@ -181,6 +203,6 @@ impl Tx<'_> {
             return Ok(0);
         }
         self.set_mark(START, &last)?;
-        self.execute("DELETE FROM audit_log WHERE id > ? AND id <= ?", (start.id, last.id))
+        self.count_changes("DELETE FROM audit_log WHERE id > ? AND id <= ?", (start.id, last.id))
     }
 }

@@ -55,7 +55,7 @@ impl AuditFilter {
         filter
             .and_some("action = ?", self.action.as_ref())
             .and_some("user_id = ?", self.user_id.as_ref())
-            .and_some("username = ?", self.username.as_ref())
+            .and_some("username = ? COLLATE NOCASE", self.username.as_ref())
             .and_some("network_id = ?", network)
             .and_some("ip = ?", self.ip.as_deref().map(as_stored))
     }
@@ -86,9 +86,9 @@ pub(super) fn readable_parts<'a>(
     wanted: &'a AuditFilter,
 ) -> Vec<(&'static str, Filter<'a>)> {
     let Some(networks) = scope.whole_networks().networks() else {
-        return vec![("audit_log", wanted.narrow(Filter::of("1"), scope))];
+        return vec![("audit_log", wanted.narrow(Filter::all(), scope))];
     };
-    let own = Filter::of("1")
+    let own = Filter::all()
         .and("user_id = ?", scope.own())
         .and(
             "coalesce(network_id, '') NOT IN (SELECT value FROM json_each(?))",
@@ -105,7 +105,7 @@ pub(super) fn readable_parts<'a>(
         Some(_) => "audit_log INDEXED BY audit_by_user_action",
         None => "audit_log INDEXED BY audit_by_user",
     };
-    let of_network = |network| (in_network, Filter::of("1").and("network_id = ?", network));
+    let of_network = |network| (in_network, Filter::all().and("network_id = ?", network));
     let parts = networks.iter().map(of_network).chain([(of_user, own)]);
     parts.map(|(table, part)| (table, wanted.narrow(part, scope))).collect()
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use rusqlite::params_from_iter;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::store::{Store, StoreOptions};
+use crate::store::StoreOptions;
+use crate::store::sqlite::opening::open;
 
 const FILTERS: [(&str, &str, &str); 7] = [
     ("action", "login", "audit_by_action (action=?"),
@@ -32,11 +32,10 @@ fn with_log(check: impl FnOnce(&Tx)) {
         path: folder.path().join("anet.db"),
         clock: Clock::system(),
         audit_key_file: folder.path().join("key"),
-        encryption_key: None,
-        previous_encryption_key: None,
+        keys: Default::default(),
     };
     let work = |tx: &Tx| tx.audit(AuditEntry::new(&Caller::hub(), "login")).map(|()| check(tx));
-    Store::open(&options).unwrap().writer.transaction(work).unwrap();
+    open(&options).unwrap().0.transaction(work).unwrap();
 }
 
 /// One plan for each part of the log that `reader` may see.
@@ -47,9 +46,13 @@ fn plans(db: &Db, reader: &Caller, wanted: Value, cursor: AuditCursor) -> Vec<St
         let Filter { sql, params } = db.audit_range(part, &wanted, cursor).unwrap();
         let order = cursor.order();
         let sql = format!("EXPLAIN QUERY PLAN SELECT * FROM {table} WHERE {sql} ORDER BY {order}");
-        let mut statement = db.connection.prepare(&sql).unwrap();
-        let steps = statement.query_map(params_from_iter(params), |row| row.get(3)).unwrap();
-        steps.map(Result::unwrap).collect::<Vec<String>>().join("; ")
+        let mut steps = Vec::new();
+        let note = |row: &dyn crate::store::link::Row| {
+            steps.push(row.get::<String>(3)?);
+            Ok(std::ops::ControlFlow::Continue(()))
+        };
+        db.each_row(&sql, &params, note).unwrap();
+        steps.join("; ")
     };
     readable_parts(&scope, &wanted).into_iter().map(plan).collect()
 }

@@ -5,11 +5,16 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::connection::WriteConnection;
-use super::file::{OpenError, io_error, private_file, sibling, sync_folder_of};
+use super::file::{StoreOptions, io_error, private_file, sibling, sync_folder_of};
 use crate::model::decode_saved_text;
 use crate::store::Key;
+use crate::store::OpenError;
 
-pub(crate) fn load_audit_key(path: &Path, may_create: bool) -> Result<Key, OpenError> {
+pub(crate) fn load_audit_key(options: &StoreOptions, may_create: bool) -> Result<Key, OpenError> {
+    if let Some(given) = &options.keys.audit {
+        return Ok(given.clone());
+    }
+    let path = &options.audit_key_file;
     match fs::read(path) {
         Ok(bytes) => (decode_saved_text(&bytes).as_deref().and_then(Key::parse))
             .ok_or_else(|| OpenError::AuditKeyWrong(path.to_owned())),
@@ -33,11 +38,13 @@ pub(crate) fn save_audit_key(path: &Path, key: &Key) -> io::Result<()> {
     sync_folder_of(path)
 }
 
-pub(crate) fn check_audit_key(writer: &WriteConnection, file: &Path) -> Result<(), OpenError> {
-    let ours = writer.audit_key.fingerprint();
-    let (matches, _) = writer.transaction(|tx| match tx.meta::<String>("audit_key")? {
-        Some(stored) => Ok(stored == ours),
-        None => tx.set_meta("audit_key", &ours).and_then(|()| tx.start_chain()).map(|()| true),
-    })?;
-    if matches { Ok(()) } else { Err(OpenError::AuditKeyWrong(file.to_owned())) }
+pub(crate) fn check_audit_key(
+    writer: &WriteConnection,
+    options: &StoreOptions,
+) -> Result<(), OpenError> {
+    match (writer.transaction(|tx| tx.has_right_audit_key())?.0, &options.keys.audit) {
+        (true, _) => Ok(()),
+        (false, Some(_)) => Err(OpenError::GivenAuditKeyWrong),
+        (false, None) => Err(OpenError::AuditKeyWrong(options.audit_key_file.clone())),
+    }
 }

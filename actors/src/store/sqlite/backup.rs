@@ -9,9 +9,10 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, OpenFlags};
 
 use super::file::{
-    OpenError, check_header, io_error, private_file, require_database, sibling, sync_folder_of,
+    check_header, io_error, private_file, require_database, sibling, sync_folder_of,
 };
 use crate::model::Timestamp;
+use crate::store::OpenError;
 
 /// What a backup's name ends with until it is complete.
 pub const DRAFT_SUFFIX: &str = ".partial";

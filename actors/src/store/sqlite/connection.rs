@@ -8,9 +8,10 @@ use r2d2_sqlite::SqliteConnectionManager;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
-use crate::model::{Clock, Code, Error, Event, Result};
-use crate::store::inbox_sizes::InboxSizes;
-use crate::store::{Db, Key, Tx, cipher};
+use super::functions;
+use crate::model::{Clock, Error, Event, Result};
+use crate::store::writer_memory::WriterMemory;
+use crate::store::{Db, Key, Tx};
 
 pub(super) const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 /// A commit writes whole pages, most of them for one small entry; half the usual size is faster.
@@ -21,8 +22,6 @@ pub(super) const OVERGROWN_BYTES: u64 = 64 << 20;
 const WRITER_CACHE_KIB: i64 = 6 << 10;
 /// How many of its instructions SQLite runs between asking whether to stop: about 100 µs.
 const STEPS_BETWEEN_CHECKS: i32 = 5000;
-/// No list that has no pages may grow past this in memory.
-const MOST_READ_BYTES: usize = 16 << 20;
 
 /// SQLite's own checkpoints remain as a backstop, and for commands that run without a hub.
 fn limit_log(connection: &Connection) -> rusqlite::Result<()> {
@@ -42,15 +41,15 @@ fn configure(connection: &Connection, text_key: Option<&Key>) -> rusqlite::Resul
     // Otherwise SQLite compiles a cached statement again whenever a bound value changes.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     connection.pragma_update(None, "temp_store", "MEMORY")?;
-    cipher::register(connection, text_key, text_key)
+    functions::register(connection, text_key, text_key)
 }
 
 pub struct WriteConnection {
     pub(super) connection: Connection,
-    pub(super) audit_key: Key,
+    pub(in crate::store) audit_key: Key,
     pub(super) path: PathBuf,
-    pub clock: Clock,
-    inbox_sizes: InboxSizes,
+    clock: Clock,
+    memory: WriterMemory,
 }
 
 impl WriteConnection {
@@ -73,21 +72,21 @@ impl WriteConnection {
             audit_key,
             path: path.to_owned(),
             clock: clock.clone(),
-            inbox_sizes: InboxSizes::default(),
+            memory: WriterMemory::new(false),
         })
     }
 
     /// Runs `work` in one transaction. Its events come back only after a durable commit.
     pub fn transaction<T>(&self, work: impl FnOnce(&Tx) -> Result<T>) -> Result<(T, Vec<Event>)> {
-        let db = Db::new(&self.connection, &self.audit_key, usize::MAX, self.clock.moment());
-        let tx = Tx::new(db, &self.inbox_sizes);
+        let db = Db::new(&self.connection, &self.audit_key, self.clock.moment());
+        let tx = Tx::new(db, &self.memory);
         tx.execute("BEGIN IMMEDIATE", [])?;
         let outcome = work(&tx).and_then(|output| {
             tx.save_row_counts()?;
             tx.execute("COMMIT", []).map(|_| output)
         });
         if outcome.is_err() {
-            self.inbox_sizes.forget();
+            self.memory.forget();
         }
         if !self.connection.is_autocommit() {
             tx.execute("ROLLBACK", [])?;
@@ -97,41 +96,6 @@ impl WriteConnection {
 
     pub fn path(&self) -> &Path {
         &self.path
-    }
-}
-
-impl Tx<'_> {
-    /// Runs `work` so that its failure undoes only its own changes and events. The outer error
-    /// means that the whole transaction is lost, as it is if work without a savepoint fails halfway.
-    pub fn alone<T>(
-        &self,
-        has_savepoint: bool,
-        work: impl FnOnce() -> Result<T>,
-    ) -> Result<Result<T>> {
-        let (events, rows) = (self.events.borrow().len(), self.added_rows.borrow().len());
-        let changes = self.connection.total_changes();
-        if has_savepoint {
-            self.execute("SAVEPOINT command", [])?;
-        }
-        let outcome = work();
-        if let Err(error) = &outcome {
-            // After a disk error SQLite may have rolled everything back by itself.
-            if self.connection.is_autocommit()
-                || error.code == Code::DatabaseDamaged
-                || (!has_savepoint && self.connection.total_changes() != changes)
-            {
-                return Err(error.clone());
-            }
-            self.added_rows.borrow_mut().truncate(rows);
-            self.inbox_sizes.undo(&self.events.borrow_mut().split_off(events));
-            if has_savepoint {
-                self.execute("ROLLBACK TO command", [])?;
-            }
-        }
-        if has_savepoint {
-            self.execute("RELEASE command", [])?;
-        }
-        Ok(outcome)
     }
 }
 
@@ -145,13 +109,12 @@ struct ReaderPool {
 }
 
 impl Readers {
-    pub const CONNECTIONS: u32 = 6;
-
     pub(crate) fn open(
         path: &Path,
         audit_key: Key,
         text_key: Option<Key>,
         clock: Clock,
+        connections: u32,
     ) -> Result<Self> {
         let manager = SqliteConnectionManager::file(path)
             .with_flags(OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)
@@ -163,7 +126,7 @@ impl Readers {
                 connection.query_row("SELECT count(*) FROM meta", [], |_| Ok(()))
             });
         let pool = r2d2::Pool::builder()
-            .max_size(Self::CONNECTIONS)
+            .max_size(connections)
             .test_on_check_out(false)
             .idle_timeout(None)
             .max_lifetime(None)
@@ -184,9 +147,7 @@ impl Readers {
             .map_err(Error::internal)
             .and_then(|free| Snapshot::begin(free, should_stop))
         {
-            Ok(snapshot) => {
-                query(Ok(&Db::new(&snapshot.0, audit_key, MOST_READ_BYTES, clock.moment())))
-            }
+            Ok(snapshot) => query(Ok(&Db::new(&*snapshot.0, audit_key, clock.moment()))),
             Err(error) => query(Err(error)),
         }
     }

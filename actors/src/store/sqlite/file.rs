@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::model::{Clock, Error};
-use crate::store::Key;
+use crate::model::Clock;
+use crate::store::{Keys, OpenError};
 
 /// "anet" in ASCII, kept in the file's header.
 pub(super) const APPLICATION_ID: i32 = 0x616e_6574;
@@ -18,41 +18,6 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/004_claims.sql"),
     include_str!("migrations/005_conversations.sql"),
 ];
-
-/// Why a database cannot be opened, in words for the operator.
-#[derive(Debug, thiserror::Error)]
-pub enum OpenError {
-    #[error("cannot use {path}: {cause}")]
-    Io { path: PathBuf, cause: io::Error },
-    #[error("there is no database at {0}")]
-    Absent(PathBuf),
-    #[error("{path} is damaged: {problem}")]
-    Damaged { path: PathBuf, problem: String },
-    #[error("{path} {problem}")]
-    Unsuitable { path: PathBuf, problem: &'static str },
-    #[error("{0} is not an anet database; `anet hub import` moves a CommHub database in")]
-    NotOurs(PathBuf),
-    #[error("{path} has format {found}, but this anet knows up to {known}; upgrade anet")]
-    NewerFormat { path: PathBuf, found: usize, known: usize },
-    #[error("{path} is in use by {holder}")]
-    InUse { path: PathBuf, holder: String },
-    #[error("the audit key {0} is missing; put it back, or see `anet hub new-audit-key --help`")]
-    AuditKeyMissing(PathBuf),
-    #[error("{0} is not this database's audit key; put the right one there")]
-    AuditKeyWrong(PathBuf),
-    #[error("the database is encrypted; set COMMHUB_ENCRYPTION_KEY or encryption_key_file")]
-    EncryptionKeyMissing,
-    #[error("the encryption key is not the one that this database was encrypted with")]
-    EncryptionKeyWrong,
-    #[error("cannot use the database: {0}")]
-    Database(Error),
-}
-
-impl From<Error> for OpenError {
-    fn from(error: Error) -> Self {
-        Self::Database(error)
-    }
-}
 
 impl From<rusqlite::Error> for OpenError {
     fn from(error: rusqlite::Error) -> Self {
@@ -68,10 +33,9 @@ pub(crate) fn io_error(path: &Path) -> impl Fn(io::Error) -> OpenError {
 pub struct StoreOptions {
     pub clock: Clock,
     pub path: PathBuf,
+    /// For when `keys` has none.
     pub audit_key_file: PathBuf,
-    pub encryption_key: Option<Key>,
-    /// The key to move away from, when rotating it or switching encryption off.
-    pub previous_encryption_key: Option<Key>,
+    pub keys: Keys,
 }
 
 /// `path` with `suffix` added to its file name.

@@ -2,7 +2,8 @@ use std::fs::{self, File, TryLockError};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::file::{OpenError, io_error, private_file, sibling};
+use super::file::{io_error, private_file, sibling};
+use crate::store::OpenError;
 
 /// Keeps a second process from writing the same database. The system frees it on any exit.
 pub struct DatabaseLock(File);

@@ -2,7 +2,8 @@ use std::time::Duration;
 
 use super::backup::copy_database;
 use super::connection::WriteConnection;
-use super::file::{APPLICATION_ID, OpenError, check_format, sibling};
+use super::file::{APPLICATION_ID, check_format, sibling};
+use crate::store::OpenError;
 
 /// Brings the database to the newest format, after keeping a copy of the one that it had.
 pub(crate) fn migrate(writer: &WriteConnection, migrations: &[&str]) -> Result<(), OpenError> {

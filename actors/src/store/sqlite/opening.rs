@@ -1,51 +1,36 @@
 use super::audit_key::{check_audit_key, load_audit_key};
 use super::connection::{Readers, WriteConnection};
 use super::encryption::apply_encryption;
-use super::file::{
-    MIGRATIONS, OpenError, StoreOptions, check_header, io_error, private_file, require_database,
-};
+use super::file::{MIGRATIONS, StoreOptions, check_header, io_error, private_file};
 use super::lock::DatabaseLock;
 use super::migrating::migrate;
-use crate::model::Moment;
+use crate::store::OpenError;
 
-pub struct Store {
-    pub writer: WriteConnection,
-    pub readers: Readers,
-    pub lock: DatabaseLock,
-    /// When a hub last ran on it, to within an hour.
-    pub last_run: Option<Moment>,
+/// Opens the database, or creates it in a folder that exists.
+pub(crate) fn open(options: &StoreOptions) -> Result<(WriteConnection, DatabaseLock), OpenError> {
+    let is_new = check_header(&options.path)? == 0;
+    let lock = DatabaseLock::acquire(&options.path)?;
+    private_file().open(&options.path).map_err(io_error(&options.path))?;
+    let path = options.path.canonicalize().map_err(io_error(&options.path))?;
+
+    let (audit_key, text_key) =
+        (load_audit_key(options, is_new)?, options.keys.encryption.as_ref());
+    let writer = WriteConnection::open(&path, audit_key, text_key, &options.clock)?;
+    migrate(&writer, MIGRATIONS)?;
+    check_audit_key(&writer, options)?;
+    apply_encryption(&writer, &options.keys)?;
+    writer.move_long_texts()?;
+    writer.transaction(|tx| tx.delete_unfinished_files())?;
+    Ok((writer, lock))
 }
 
-impl Store {
-    /// Opens the database, or creates it in a folder that exists.
-    pub fn open(options: &StoreOptions) -> Result<Self, OpenError> {
-        let is_new = check_header(&options.path)? == 0;
-        let lock = DatabaseLock::acquire(&options.path)?;
-        private_file().open(&options.path).map_err(io_error(&options.path))?;
-        let path = options.path.canonicalize().map_err(io_error(&options.path))?;
-
-        let audit_key = load_audit_key(&options.audit_key_file, is_new)?;
-        let text_key = options.encryption_key.as_ref();
-        let writer = WriteConnection::open(&path, audit_key.clone(), text_key, &options.clock)?;
-        migrate(&writer, MIGRATIONS)?;
-        check_audit_key(&writer, &options.audit_key_file)?;
-        apply_encryption(&writer, options)?;
-        writer.move_long_texts()?;
-        writer.transaction(|tx| tx.delete_unfinished_files())?;
-        if writer.transaction(|tx| tx.is_tally_due())?.0 {
-            log::info!("adding tasks to the totals");
-            while writer.transaction(|tx| tx.tally_if_due())?.0 {}
-        }
-        let (last_run, _) = writer.transaction(|tx| tx.saved_moment())?;
-        let readers = Readers::open(&path, audit_key, text_key.cloned(), options.clock.clone())?;
-        Ok(Self { writer, readers, lock, last_run })
-    }
-
-    /// As [`Self::open`], but a misspelt path does not become a new database.
-    pub fn open_existing(options: &StoreOptions) -> Result<Self, OpenError> {
-        require_database(&options.path)?;
-        Self::open(options)
-    }
+pub(crate) fn open_readers(
+    writer: &WriteConnection,
+    options: &StoreOptions,
+    connections: u32,
+) -> Result<Readers, OpenError> {
+    let (audit_key, text_key) = (writer.audit_key.clone(), options.keys.encryption.clone());
+    Ok(Readers::open(&writer.path, audit_key, text_key, options.clock.clone(), connections)?)
 }
 
 #[cfg(test)]
@@ -58,15 +43,14 @@ mod tests {
     use super::*;
     use crate::store::sibling;
 
-    fn store_in(folder: &Path) -> Store {
+    fn writer_in(folder: &Path) -> WriteConnection {
         let options = StoreOptions {
             path: folder.join("anet.db"),
             clock: crate::model::Clock::system(),
             audit_key_file: folder.join("key"),
-            encryption_key: None,
-            previous_encryption_key: None,
+            keys: Default::default(),
         };
-        Store::open(&options).unwrap()
+        open(&options).unwrap().0
     }
 
     /// The format, and how many tables are named `later`.
@@ -80,7 +64,7 @@ mod tests {
     #[test]
     fn a_migration_runs_only_after_the_old_format_is_backed_up() {
         let folder = tempfile::tempdir().unwrap();
-        let (writer, old) = (store_in(folder.path()).writer, MIGRATIONS.len());
+        let (writer, old) = (writer_in(folder.path()), MIGRATIONS.len());
         let migrations = [MIGRATIONS, &["CREATE TABLE later (a)"]].concat();
         let backup = sibling(&writer.path, &format!(".format-{old}.bak"));
 
@@ -96,7 +80,7 @@ mod tests {
     #[test]
     fn a_migration_that_fails_halfway_leaves_the_old_format() {
         let folder = tempfile::tempdir().unwrap();
-        let writer = store_in(folder.path()).writer;
+        let writer = writer_in(folder.path());
         let migrations = [MIGRATIONS, &["CREATE TABLE later (a); DROP TABLE absent"]].concat();
         assert!(migrate(&writer, &migrations).is_err());
         assert_eq!(state(&writer.path), (MIGRATIONS.len(), 0));

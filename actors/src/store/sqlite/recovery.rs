@@ -8,14 +8,12 @@ use std::time::Duration;
 use super::audit_key::{check_audit_key, load_audit_key, save_audit_key};
 use super::backup::{blaming, check_integrity, copy_files};
 use super::connection::WriteConnection;
-use super::encryption::encryption_change;
-use super::file::{
-    MIGRATIONS, OpenError, StoreOptions, io_error, require_database, sibling, sync_folder_of,
-};
+use super::file::{MIGRATIONS, StoreOptions, io_error, require_database, sibling, sync_folder_of};
 use super::lock::DatabaseLock;
 use super::migrating::{apply_migrations, migrate};
 use crate::model::{AuditEntry, Caller, Result};
-use crate::store::{ChainBreak, ChainStep, Key, Tx};
+use crate::store::OpenError;
+use crate::store::{ChainBreak, Key, Tx};
 
 pub struct Restored {
     /// Where the database that was there before is now.
@@ -27,6 +25,8 @@ pub struct Restored {
 pub struct Rekeyed {
     /// Audit rows up to this id were signed anew.
     pub last_old_row: i64,
+    /// Where the new key is, unless it was given.
+    pub file: Option<PathBuf>,
     /// Where the file that was in the key's place is now.
     pub replaced: Option<PathBuf>,
 }
@@ -54,12 +54,12 @@ pub fn restore(
         .map_err(blaming(backup))?;
     check_integrity(&writer.connection, backup)?;
     apply_migrations(&writer, MIGRATIONS)?;
-    encryption_change(&writer, options)?;
-    let needs_key = match adopt_audit_key(&mut writer, &options.audit_key_file)? {
+    writer.transaction(|tx| tx.resealing(&options.keys))?.0?;
+    let needs_key = match adopt_audit_key(&mut writer, options)? {
         Some(refusal) if !may_replace_audit_key => return Err(refusal),
         refusal => refusal.is_some(),
     };
-    let rekeyed = needs_key.then(|| rekey(&mut writer, &options.audit_key_file)).transpose()?;
+    let rekeyed = needs_key.then(|| rekey(&mut writer, options)).transpose()?;
     let (chain_break, _) = writer.transaction(|tx| tx.note_restore(backup))?;
     writer.truncate_wal(Duration::ZERO)?;
     drop(writer);
@@ -68,55 +68,55 @@ pub fn restore(
     Ok(Restored { replaced, chain_break, rekeyed })
 }
 
-/// Refuses while the present key works, since signing anew would only destroy evidence.
-pub fn replace_audit_key(options: &StoreOptions) -> Result<Rekeyed, OpenError> {
+pub(crate) fn replace_audit_key(options: &StoreOptions) -> Result<Rekeyed, OpenError> {
     require_database(&options.path)?;
     let _lock = DatabaseLock::acquire(&options.path)?;
     let mut writer = WriteConnection::open(&options.path, Key::generate(), None, &options.clock)?;
     migrate(&writer, MIGRATIONS)?;
-    if adopt_audit_key(&mut writer, &options.audit_key_file)?.is_none() {
+    if adopt_audit_key(&mut writer, options)?.is_none() {
         let problem = "is this database's audit key and works, so it stays";
-        return Err(OpenError::Unsuitable { path: options.audit_key_file.clone(), problem });
+        let path = match options.keys.audit {
+            Some(_) => "COMMHUB_AUDIT_KEY".into(),
+            None => options.audit_key_file.clone(),
+        };
+        return Err(OpenError::Unsuitable { path, problem });
     }
-    rekey(&mut writer, &options.audit_key_file)
+    rekey(&mut writer, options)
 }
 
-/// Gives `writer` the key in `file`, or says why that is not the database's key.
+/// Gives `writer` the configured key, or says why that is not the database's key.
 fn adopt_audit_key(
     writer: &mut WriteConnection,
-    file: &Path,
+    options: &StoreOptions,
 ) -> Result<Option<OpenError>, OpenError> {
-    let adopted = load_audit_key(file, false).and_then(|key| {
+    let adopted = load_audit_key(options, false).and_then(|key| {
         writer.audit_key = key;
-        check_audit_key(writer, file)
+        check_audit_key(writer, options)
     });
     match adopted {
-        Err(lost @ (OpenError::AuditKeyMissing(_) | OpenError::AuditKeyWrong(_))) => Ok(Some(lost)),
+        Err(
+            lost @ (OpenError::AuditKeyMissing(_)
+            | OpenError::AuditKeyWrong(_)
+            | OpenError::GivenAuditKeyWrong),
+        ) => Ok(Some(lost)),
         other => other.map(|()| None),
     }
 }
 
 /// The key is saved first: after a crash in between it is merely wrong, and this can run again.
-fn rekey(writer: &mut WriteConnection, file: &Path) -> Result<Rekeyed, OpenError> {
-    writer.audit_key = Key::generate();
-    let replaced = file.exists().then(|| unused_name(file, "replaced"));
-    if let Some(replaced) = &replaced {
-        fs::rename(file, replaced).map_err(io_error(file))?;
+fn rekey(writer: &mut WriteConnection, options: &StoreOptions) -> Result<Rekeyed, OpenError> {
+    writer.audit_key = options.keys.audit.clone().unwrap_or_else(Key::generate);
+    let file = options.keys.audit.is_none().then(|| options.audit_key_file.clone());
+    let mut replaced = None;
+    if let Some(file) = &file {
+        replaced = file.exists().then(|| unused_name(file, "replaced"));
+        if let Some(replaced) = &replaced {
+            fs::rename(file, replaced).map_err(io_error(file))?;
+        }
+        save_audit_key(file, &writer.audit_key).map_err(io_error(file))?;
     }
-    save_audit_key(file, &writer.audit_key).map_err(io_error(file))?;
-    let (last_old_row, _) = writer.transaction(|tx| {
-        tx.set_meta("audit_key", tx.audit_key.fingerprint())?;
-        // They are hashed with the old key, so none can match again.
-        tx.execute("DELETE FROM idempotency_keys", [])?;
-        let last = tx.sign_chain_anew()?;
-        let detail = format!(
-            "rows up to {} were signed anew without a check; that row's hash was {:?}",
-            last.id, last.hash
-        );
-        tx.audit(AuditEntry::new(&Caller::hub(), "new_audit_key").detail(detail))?;
-        Ok(last.id)
-    })?;
-    Ok(Rekeyed { last_old_row, replaced })
+    let (last_old_row, _) = writer.transaction(|tx| tx.adopt_audit_key())?;
+    Ok(Rekeyed { last_old_row, file, replaced })
 }
 
 fn unused_name(path: &Path, label: &str) -> PathBuf {
@@ -158,14 +158,7 @@ fn replace_database(database: &Path, draft: &Path) -> io::Result<Option<PathBuf>
 impl Tx<'_> {
     /// Returns where the restored audit chain is broken, if it is.
     fn note_restore(&self, backup: &Path) -> Result<Option<ChainBreak>> {
-        let mut sound = None;
-        let chain_break = loop {
-            match self.check_chain(sound, 1000)? {
-                ChainStep::Continues(link) => sound = Some(link),
-                ChainStep::Ends(_) => break None,
-                ChainStep::Broken(damage) => break Some(damage),
-            }
-        };
+        let chain_break = self.find_chain_break()?;
         // Agents hold event ids from after the backup. Given out again, one would make a stream
         // resume past messages that it never announced. No hub stores a million a second.
         self.execute("DELETE FROM sqlite_sequence WHERE name = 'inbox'", [])?;

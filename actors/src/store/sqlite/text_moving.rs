@@ -78,7 +78,6 @@ impl Tx<'_> {
                AND instr(unseal(result), unseal(detail)) = 1",
             [],
         )
-        .map(drop)
     }
 
     /// Returns the last row that it looked at, unless there was none.
@@ -100,10 +99,10 @@ impl Tx<'_> {
         // The copies of a broadcast follow each other.
         let mut previous: Option<(NetworkId, String, BlobId)> = None;
         for row in self.values::<i64>(&long, (after, last, IN_ROW_BYTES as i64))? {
-            let sql = format!("SELECT network_id, unseal({column}) FROM {table} WHERE rowid = ?");
-            let mut statement = self.connection.prepare_cached(&sql)?;
-            let (network, text): (NetworkId, String) =
-                statement.query_row([row], |found| found.try_into())?;
+            let of_row = |what: &str| format!("SELECT {what} FROM {table} WHERE rowid = ?");
+            let network = self.value::<NetworkId>(&of_row("network_id"), [row])?;
+            let text = self.value::<String>(&of_row(&format!("unseal({column})")), [row])?;
+            let Some((network, text)) = network.zip(text) else { continue };
             let blob = match (previous, self.twin(twin, row, &text)?) {
                 (_, Some(blob)) => blob,
                 (Some((of, alike, blob)), _) if of == network && alike == text => blob,

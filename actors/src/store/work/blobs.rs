@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use crate::model::*;
 use crate::store::columns::record;
-use crate::store::{Db, Tx};
+use crate::store::{Db, Tx, go_on_if};
 
 /// Up to this size a text sits in its row, where it costs less than a blob's own rows would.
 pub const IN_ROW_BYTES: usize = 512;
@@ -49,19 +49,22 @@ impl Db<'_> {
         offset: usize,
         mut visit: impl FnMut(usize, &[u8]) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let mut statement = self.connection.prepare_cached(
-            "SELECT start, unseal_bytes(data) FROM blob_chunks WHERE blob_id = ?1 AND start >=
-                 (SELECT max(start) FROM blob_chunks WHERE blob_id = ?1 AND start <= ?2)
-             ORDER BY start",
-        )?;
-        let mut chunks = statement.query((blob, offset as i64))?;
-        while let Some(chunk) = chunks.next()? {
-            let data = chunk.get_ref(1)?.as_blob().map_err(Error::internal)?;
-            if visit(chunk.get::<_, i64>(0)? as usize, data)?.is_break() {
-                break;
-            }
+        // One at a time, since a remote database would send them all, wanted or not.
+        let (mut which, mut from) = ("start <= ? ORDER BY start DESC", offset as i64);
+        loop {
+            let sql = format!(
+                "SELECT start, unseal_bytes(data) FROM blob_chunks WHERE blob_id = ? AND {which} LIMIT 1"
+            );
+            let mut next = None;
+            self.each_row(&sql, (blob, from), |chunk| {
+                let (start, data) = (chunk.get::<i64>(0)?, chunk.cell(1)?);
+                let wish = visit(start as usize, data.as_blob().map_err(Error::internal)?)?;
+                next = wish.is_continue().then_some(start);
+                Ok(ControlFlow::Break(()))
+            })?;
+            let Some(start) = next else { return Ok(()) };
+            (which, from) = ("start > ? ORDER BY start", start);
         }
-        Ok(())
     }
 
     /// From the character at `offset` on, as much of `text` as takes `json_bytes` in JSON.
@@ -134,10 +137,6 @@ impl Db<'_> {
     }
 }
 
-pub(crate) fn go_on_if(condition: bool) -> ControlFlow<()> {
-    if condition { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-}
-
 impl Tx<'_> {
     /// Stores a text for rows to hold, with the files that come with it.
     pub fn keep_text(
@@ -191,16 +190,16 @@ impl Tx<'_> {
     }
 
     pub(crate) fn insert_blob(&self, network: &NetworkId, size: TextSize) -> Result<BlobId> {
-        self.execute(
-            "INSERT INTO blobs (network_id, bytes, characters, json_bytes) VALUES (?, ?, ?, ?)",
+        self.insert_numbered(
+            "INSERT INTO blobs (network_id, bytes, characters, json_bytes, blob_id) VALUES (?, ?, ?, ?, ?)",
             (network, size.bytes, size.characters, size.json_bytes),
-        )?;
-        Ok(BlobId(self.connection.last_insert_rowid()))
+        )
+        .map(BlobId)
     }
 
     pub(crate) fn insert_chunk(&self, blob: BlobId, start: usize, data: &[u8]) -> Result<()> {
         let sql = "INSERT INTO blob_chunks VALUES (?, ?, seal_bytes(?))";
-        self.execute(sql, (blob, start as i64, data)).map(drop)
+        self.execute(sql, (blob, start as i64, data))
     }
 
     /// Deletes some of what no row refers to. Needs no scope: no caller can reach it.

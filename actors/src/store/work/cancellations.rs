@@ -24,7 +24,7 @@ record! {
 impl Db<'_> {
     pub fn next_unvisited(&self, scope: &WriteScope, root: &TaskId) -> Result<Option<Unvisited>> {
         self.row(
-            "FROM cancellations WHERE network_id = ? AND root_id = ? LIMIT 1",
+            "FROM cancellations WHERE network_id = ? AND root_id = ? ORDER BY rowid LIMIT 1",
             (scope.network(), root),
         )
     }
@@ -46,7 +46,7 @@ impl Db<'_> {
     /// Those that nobody has worked on since `cutoff`.
     pub fn abandoned_cancellations(&self, cutoff: Timestamp) -> Result<Vec<Cancellation>> {
         self.rows(
-            "FROM cancellations WHERE network_id NOT IN deleted_networks
+            "FROM cancellations WHERE network_id NOT IN (SELECT network_id FROM deleted_networks)
              GROUP BY network_id, root_id HAVING max(touched_at) < ?",
             [cutoff],
         )
@@ -64,13 +64,13 @@ impl Tx<'_> {
     ) -> Result<()> {
         self.execute(
             "INSERT INTO cancellations SELECT ?1, ?2, ?3, ?4, ?5 WHERE EXISTS
-                 (SELECT 1 FROM tasks WHERE network_id = ?1 AND parent_task_id = ?3 AND seq > ?4)",
+                 (SELECT 1 FROM tasks INDEXED BY tasks_by_parent
+                  WHERE network_id = ?1 AND parent_task_id = ?3 AND seq > ?4)",
             (scope.network(), root, task, after_seq, self.now),
         )
-        .map(drop)
     }
 
     pub fn remove_unvisited(&self, visited: &Unvisited) -> Result<()> {
-        self.execute("DELETE FROM cancellations WHERE rowid = ?", [visited.rowid]).map(drop)
+        self.execute("DELETE FROM cancellations WHERE rowid = ?", [visited.rowid])
     }
 }

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::ops::{ControlFlow, Range};
 
-use rusqlite::params_from_iter;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -58,12 +57,12 @@ fn within<'a>(scope: &'a Scope, shift: u32, periods: &Range<i64>) -> Filter<'a> 
 
 record! {
     struct PeriodSum {
-        sent: i64 = "coalesce(sum(sent), 0)",
-        replied: i64 = "coalesce(sum(replied), 0)",
-        failed: i64 = "coalesce(sum(failed), 0)",
-        cancelled: i64 = "coalesce(sum(cancelled), 0)",
-        expired: i64 = "coalesce(sum(expired), 0)",
-        cost_usd: f64 = "total(cost_usd)",
+        sent: i64 = "CAST(coalesce(sum(sent), 0) AS BIGINT)",
+        replied: i64 = "CAST(coalesce(sum(replied), 0) AS BIGINT)",
+        failed: i64 = "CAST(coalesce(sum(failed), 0) AS BIGINT)",
+        cancelled: i64 = "CAST(coalesce(sum(cancelled), 0) AS BIGINT)",
+        expired: i64 = "CAST(coalesce(sum(expired), 0) AS BIGINT)",
+        cost_usd: f64 = "coalesce(sum(cost_usd), 0)",
         first_seq: Option<i64> = "min(first_seq)",
         last_seq: Option<i64> = "max(last_seq)",
     }
@@ -182,12 +181,10 @@ impl Db<'_> {
             let Filter { sql, params } = within(scope, shift, &periods);
             let sql =
                 format!("SELECT from_name, to_name, count, failed FROM task_flows WHERE {sql}");
-            let mut statement = self.connection.prepare_cached(&sql)?;
-            let mut rows = statement.query(params_from_iter(params))?;
-            while let Some(row) = rows.next()? {
-                let name = |column| row.get_ref(column)?.as_str().map_err(Error::internal);
-                flows.add(name(0)?, name(1)?, row.get(2)?, row.get(3)?);
-            }
+            self.each_row(&sql, &params, |row| {
+                flows.add(row.text(0)?, row.text(1)?, row.get(2)?, row.get(3)?);
+                Ok(ControlFlow::Continue(()))
+            })?;
         }
         Ok(flows)
     }

@@ -1,5 +1,9 @@
 //! Live claims, and the queue that they are taken from.
 
+use std::collections::BTreeSet;
+
+use serde_json::json;
+
 use super::inbox::{PRIORITIES, UNACKED, unacked};
 use super::tasks::TaskHead;
 use crate::model::*;
@@ -27,6 +31,16 @@ record! {
     }
 }
 
+record! {
+    struct Awaited {
+        task_id: TaskId,
+        status: TaskStatus,
+        to_name: Alias,
+        priority: Priority,
+        seq: i64,
+    }
+}
+
 pub enum NextTask {
     Found(Box<TaskHead>),
     None,
@@ -46,7 +60,7 @@ impl Db<'_> {
         token: Option<&TokenId>,
     ) -> Result<Vec<Claim>> {
         self.rows(
-            "FROM claims WHERE network_id = ? AND alias = ? AND token_id IS ?",
+            "FROM claims WHERE network_id = ? AND alias = ? AND token_id IS NOT DISTINCT FROM ?",
             (scope.network(), alias, token),
         )
     }
@@ -81,7 +95,7 @@ impl Db<'_> {
         worker: &str,
     ) -> Result<Option<Claim>> {
         self.row(
-            "FROM claims WHERE network_id = ? AND alias = ? AND token_id IS ? AND worker = ?",
+            "FROM claims WHERE network_id = ? AND alias = ? AND token_id IS NOT DISTINCT FROM ? AND worker = ?",
             (scope.network(), alias, token, worker),
         )
     }
@@ -129,23 +143,34 @@ impl Db<'_> {
         waiting: &[TaskId],
         limit: i64,
     ) -> Result<Vec<TaskId>> {
-        self.values(
-            "WITH RECURSIVE awaited (task_id, status, to_name, priority, seq) AS (
-                 SELECT value, 'running', ?2, NULL, NULL FROM json_each(?3)
-                 UNION
-                 SELECT child.task_id, child.status, child.to_name, child.priority, child.seq
-                 FROM awaited CROSS JOIN tasks AS child INDEXED BY tasks_by_parent
-                 WHERE child.network_id = ?1 AND child.parent_task_id = awaited.task_id
-                 UNION
-                 SELECT ahead.task_id, ahead.status, ahead.to_name, ahead.priority, ahead.seq
-                 FROM awaited CROSS JOIN tasks AS ahead INDEXED BY tasks_by_recipient
-                 WHERE awaited.status IN ('delivered', 'acked') AND awaited.to_name != ?2
-                 AND ahead.network_id = ?1 AND ahead.to_name = awaited.to_name
-                 AND ahead.status = 'running' AND ahead.untouched = 0)
-             SELECT task_id FROM awaited WHERE status = 'delivered' AND to_name = ?2
-             ORDER BY priority != 'high', priority = 'low', seq LIMIT ?4",
-            (scope.network(), alias, serde_json::json!(waiting).to_string(), limit),
-        )
+        let (mut seen, mut busy) =
+            (BTreeSet::from_iter(waiting.to_vec()), BTreeSet::from([alias.clone()]));
+        let (mut parents, mut queued) = (waiting.to_vec(), Vec::new());
+        while !parents.is_empty() {
+            let mut found: Vec<Awaited> = self.rows(
+                "FROM json_each(?) CROSS JOIN tasks INDEXED BY tasks_by_parent
+                 WHERE network_id = ? AND parent_task_id = value",
+                (json!(parents).to_string(), scope.network()),
+            )?;
+            let unstarted = found
+                .iter()
+                .filter(|task| task.status.is_open() && task.status != TaskStatus::Running);
+            let recipients: Vec<_> = unstarted
+                .map(|task| task.to_name.clone())
+                .filter(|name| busy.insert(name.clone()))
+                .collect();
+            found.extend(self.rows(
+                "FROM json_each(?) CROSS JOIN tasks INDEXED BY tasks_by_recipient
+                 WHERE network_id = ? AND to_name = value AND status = 'running' AND untouched = 0",
+                (json!(recipients).to_string(), scope.network()),
+            )?);
+            found.retain(|task| seen.insert(task.task_id.clone()));
+            parents = found.iter().map(|task| task.task_id.clone()).collect();
+            found.retain(|task| task.status == TaskStatus::Delivered && task.to_name == *alias);
+            queued.extend(found);
+        }
+        queued.sort_by_key(|task| (task.priority, task.seq));
+        Ok(queued.into_iter().take(limit as usize).map(|task| task.task_id).collect())
     }
 }
 
@@ -162,22 +187,20 @@ impl Tx<'_> {
                 holder.worker,
             ),
         )
-        .map(drop)
     }
 
     pub fn mark_claim_repeated(&self, scope: &WriteScope, claim: &Claim) -> Result<()> {
         self.execute(
             "UPDATE claims SET repeated = 1
-             WHERE network_id = ? AND alias = ? AND task_id = ? AND NOT repeated",
+             WHERE network_id = ? AND alias = ? AND task_id = ? AND repeated = 0",
             (scope.network(), &claim.alias, &claim.task_id),
         )
-        .map(drop)
     }
 
     /// Returns whether the task had one.
     pub fn delete_claim(&self, scope: &WriteScope, task: &TaskHead) -> Result<bool> {
         let sql = "DELETE FROM claims WHERE network_id = ? AND alias = ? AND task_id = ?";
         Ok(task.status == TaskStatus::Running
-            && self.execute(sql, (scope.network(), &task.to_name, &task.task_id))? > 0)
+            && self.count_changes(sql, (scope.network(), &task.to_name, &task.task_id))? > 0)
     }
 }

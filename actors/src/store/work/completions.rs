@@ -3,7 +3,7 @@ use serde::Serialize;
 
 use crate::model::*;
 use crate::store::columns::{Figure, record};
-use crate::store::{Db, Filter, Tx, shown};
+use crate::store::{Db, Filter, Timeline, Tx, shown};
 
 record! {
     #[derive(Serialize, JsonSchema)]
@@ -51,7 +51,9 @@ impl Db<'_> {
         let filter = Filter::within(scope)
             .and_some("session_name = ?", alias)
             .and_some("completed_at >= ?", since);
-        self.page_by_time(("completions", "completed_at"), scope, filter, before, limit)
+        let table = "completions";
+        let timeline = Timeline { table, source: table, time: "completed_at", key: "rowid" };
+        self.page_by_time(timeline, scope, filter, before, limit)
     }
 
     pub fn completion(&self, scope: &Scope, id: &MessageId) -> Result<Option<Completion>> {

@@ -5,10 +5,10 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::blobs::{TextSize, go_on_if};
+use super::blobs::TextSize;
 use crate::model::*;
 use crate::store::columns::record;
-use crate::store::{Db, Filter, Tx};
+use crate::store::{Db, Filter, Tx, go_on_if};
 
 /// An upload under way counts as used for this long after each chunk.
 const UPLOAD_PATIENCE: Duration = HOUR;
@@ -52,7 +52,7 @@ impl Db<'_> {
         limit: i64,
     ) -> Result<Vec<StoredFile>> {
         let filter = Filter::within(scope)
-            .also("sha256 NOT NULL")
+            .also("sha256 IS NOT NULL")
             .and_some("file_id = ?", id)
             .and_some("seq < ?", before);
         self.page("files", filter, "seq DESC", limit)
@@ -78,7 +78,7 @@ impl Db<'_> {
     pub fn attachments(&self, text: &StoredText) -> Result<Attachments> {
         let StoredText::Apart(blob) = text else { return Ok(Attachments::default()) };
         let files: Vec<StoredFile> = self.rows(
-            "FROM (SELECT file_id, position FROM attachments WHERE blob_id = ?)
+            "FROM (SELECT file_id, position FROM attachments WHERE blob_id = ?) AS attached
              CROSS JOIN files USING (file_id) ORDER BY position",
             [blob],
         )?;
@@ -112,7 +112,6 @@ impl Tx<'_> {
                  unused_since, name) VALUES (?, ?, ?, ?, 0, ?5, ?5, seal(?))",
             (id, scope.network(), blob, scope.user(), self.now, &**name),
         )
-        .map(drop)
     }
 
     pub fn extend_file(&self, scope: &WriteScope, id: &FileId, data: &[u8]) -> Result<()> {
@@ -131,7 +130,7 @@ impl Tx<'_> {
         }
         self.execute("UPDATE blobs SET bytes = ? WHERE blob_id = ?", (size, upload.blob_id))?;
         let sql = "UPDATE files SET size = ?, unused_since = ? WHERE file_id = ?";
-        self.execute(sql, (size, self.now + UPLOAD_PATIENCE, id)).map(drop)
+        self.execute(sql, (size, self.now + UPLOAD_PATIENCE, id))
     }
 
     pub fn finish_file(&self, scope: &WriteScope, id: &FileId, sha256: &str) -> Result<()> {
@@ -140,22 +139,20 @@ impl Tx<'_> {
              WHERE file_id = ? AND network_id = ?",
             (sha256, self.now, id, scope.network()),
         )
-        .map(drop)
     }
 
     pub fn delete_file(&self, scope: &WriteScope, id: &FileId) -> Result<()> {
         let sql = "DELETE FROM files WHERE file_id = ? AND network_id = ?";
-        self.execute(sql, (id, scope.network())).map(drop)
+        self.execute(sql, (id, scope.network()))
     }
 
     /// For a hub that starts: nobody is sending the rest of these.
     pub(crate) fn delete_unfinished_files(&self) -> Result<()> {
-        self.execute("DELETE FROM files WHERE unused_since NOT NULL AND sha256 IS NULL", [])
-            .map(drop)
+        self.execute("DELETE FROM files WHERE unused_since IS NOT NULL AND sha256 IS NULL", [])
     }
 
     /// Takes no scope, since it also meets the files of networks that have just been deleted.
-    pub fn purge_files(&self, unused_since: Timestamp, limit: i64) -> Result<usize> {
+    pub fn purge_files(&self, unused_since: Timestamp, limit: i64) -> Result<()> {
         let sql = "DELETE FROM files WHERE seq IN (SELECT seq FROM files WHERE unused_since <= ? LIMIT ?)";
         self.execute(sql, (unused_since, limit))
     }

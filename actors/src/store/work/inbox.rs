@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::model::*;
 use crate::store::columns::record;
-use crate::store::{Db, Filter, SHORT_NOTICE_BYTES, Tx, shown};
+use crate::store::{Db, Filter, SHORT_NOTICE_BYTES, Timeline, Tx, shown};
 
 pub(super) const UNACKED: &str = "inbox INDEXED BY inbox_unacked";
 
@@ -188,7 +188,7 @@ impl Db<'_> {
         self.values(
             "SELECT in_reply_to FROM (SELECT in_reply_to, status FROM inbox INDEXED BY inbox_unacked
                  WHERE network_id = ? AND session_name = ? AND priority = 'normal'
-                 AND type = 'message' AND acked = 0 ORDER BY seq DESC LIMIT 20)
+                 AND type = 'message' AND acked = 0 ORDER BY seq DESC LIMIT 20) AS newest
              WHERE status = 'cancelled'",
             (scope.network(), alias),
         )
@@ -227,13 +227,18 @@ impl Db<'_> {
         let filter = Filter::within(scope)
             .and("created_at >= ?", since)
             .and_some("thread_key = ?", self.thread_key(thread)?);
-        self.page_by_time(("inbox", "created_at"), scope, filter, before, limit)
+        let source = match thread {
+            Some(_) => "inbox INDEXED BY inbox_by_thread",
+            None => "inbox INDEXED BY inbox_by_time",
+        };
+        let timeline = Timeline { table: "inbox", source, time: "created_at", key: "seq" };
+        self.page_by_time(timeline, scope, filter, before, limit)
     }
 }
 
 impl Tx<'_> {
     pub fn inbox_size(&self, scope: &WriteScope, alias: &Alias) -> Result<i64> {
-        self.inbox_sizes.of(scope.key(alias), || self.inbox_count(&scope.reading(), alias))
+        self.memory.inbox_sizes.of(scope.key(alias), || self.inbox_count(&scope.reading(), alias))
     }
 
     /// Stores a message for `to`, whose inbox holds `waiting` messages so far.
@@ -245,11 +250,11 @@ impl Tx<'_> {
         from_user: Option<&UserId>,
         waiting: i64,
     ) -> Result<()> {
-        self.execute(
+        let position = self.insert_numbered(
             "INSERT INTO inbox (id, network_id, session_name, type, priority, from_session,
                  from_user, in_reply_to, status, acked, created_at, content, context, thread_key,
-                 thread_id)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), seal(?), ?, seal(?))",
+                 thread_id, seq)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, seal(?), seal(?), ?, seal(?), ?)",
             (
                 letter.id,
                 scope.network(),
@@ -268,10 +273,10 @@ impl Tx<'_> {
                 letter.thread,
             ),
         )?;
-        let (to, position) = (scope.key(to), self.connection.last_insert_rowid());
+        let to = scope.key(to);
         self.hold_texts(letter)?;
         self.count_row(scope);
-        self.inbox_sizes.adjust(&to, (!to.alias.is_reserved()).into());
+        self.memory.inbox_sizes.adjust(&to, (!to.alias.is_reserved()).into());
         // What goes to a label is in no inbox, so a stream could not read it later.
         let most = if to.alias.is_reserved() { SMALL_BYTES } else { SHORT_NOTICE_BYTES };
         let notice = self.notice_within(letter, waiting + 1, most)?.map(Arc::new);
@@ -287,10 +292,10 @@ impl Tx<'_> {
         id: &MessageId,
     ) -> Result<bool> {
         let sql = "UPDATE inbox SET acked = 1 WHERE id = ? AND network_id = ? AND acked = 0";
-        let was_unacked = self.execute(sql, (id, scope.network()))? > 0;
+        let was_unacked = self.count_changes(sql, (id, scope.network()))? > 0;
         if was_unacked {
             let of = scope.key(recipient);
-            self.inbox_sizes.adjust(&of, -1);
+            self.memory.inbox_sizes.adjust(&of, -1);
             self.emit(Event::MessageLeftInbox { of, id: id.clone() });
         }
         Ok(was_unacked)
@@ -304,9 +309,9 @@ impl Tx<'_> {
         id: &MessageId,
     ) -> Result<bool> {
         let sql = "UPDATE inbox SET acked = 0 WHERE id = ? AND network_id = ? AND acked = 1";
-        let is_back = self.execute(sql, (id, scope.network()))? > 0;
+        let is_back = self.count_changes(sql, (id, scope.network()))? > 0;
         if is_back {
-            self.inbox_sizes.adjust(&scope.key(recipient), 1);
+            self.memory.inbox_sizes.adjust(&scope.key(recipient), 1);
             self.emit(Event::WorkFreed(scope.key(recipient)));
         }
         Ok(is_back)
@@ -322,7 +327,7 @@ impl Tx<'_> {
         let reply: Option<MessageId> = self.value(
             "SELECT id FROM (SELECT id, in_reply_to, status FROM inbox INDEXED BY inbox_unacked
                  WHERE network_id = ? AND session_name = ? AND priority = 'normal'
-                 AND type = 'reply' AND acked = 0 ORDER BY seq DESC LIMIT 500)
+                 AND type = 'reply' AND acked = 0 ORDER BY seq DESC LIMIT 500) AS newest
              WHERE in_reply_to = ? AND status = 'failed'",
             (scope.network(), sender, task),
         )?;
@@ -352,6 +357,5 @@ impl Tx<'_> {
             "UPDATE inbox SET id = ? WHERE id = ? AND network_id = ?",
             (MessageId::generate(), id, scope.network()),
         )
-        .map(drop)
     }
 }

@@ -76,7 +76,6 @@ impl Tx<'_> {
                 new.expires_at,
             ),
         )
-        .map(drop)
     }
 
     pub fn end_question(
@@ -91,25 +90,24 @@ impl Tx<'_> {
              WHERE network_id = ? AND task_id = ? AND question_id = ?",
             (self.now, answer_id, scope.network(), &question.task_id, question.question_id),
         )
-        .map(drop)
     }
 
     /// Returns whether that is news.
     pub fn note_sender_knows(&self, scope: &WriteScope, question: &Question) -> Result<bool> {
         let sql = "UPDATE questions SET sender_knows = 1
-                   WHERE network_id = ? AND task_id = ? AND question_id = ? AND NOT sender_knows";
-        Ok(self.execute(sql, (scope.network(), &question.task_id, question.question_id))? > 0)
+                   WHERE network_id = ? AND task_id = ? AND question_id = ? AND sender_knows = 0";
+        Ok(self.count_changes(sql, (scope.network(), &question.task_id, question.question_id))? > 0)
     }
 
     pub fn note_asker_knows(&self, scope: &WriteScope, question: &Question) -> Result<()> {
         let sql = "UPDATE questions SET asker_knows = 1
                    WHERE network_id = ? AND task_id = ? AND question_id = ?";
-        self.execute(sql, (scope.network(), &question.task_id, question.question_id)).map(drop)
+        self.execute(sql, (scope.network(), &question.task_id, question.question_id))
     }
 
     pub fn delete_questions(&self, scope: &WriteScope, task: &TaskId) -> Result<()> {
         self.emit(Event::QuestionChanged(task.clone()));
         let sql = "DELETE FROM questions WHERE network_id = ? AND task_id = ?";
-        self.execute(sql, (scope.network(), task)).map(drop)
+        self.execute(sql, (scope.network(), task))
     }
 }

@@ -30,8 +30,8 @@ record! {
         queued: i64 = "(SELECT count(*) FROM inbox INDEXED BY inbox_unacked
                 WHERE network_id = sessions.network_id AND session_name = sessions.alias
                 AND priority IN ('high', 'normal', 'low') AND type = 'task' AND acked = 0)
-            + (SELECT coalesce(sum((status = 'acked')
-                    - EXISTS (SELECT 1 FROM inbox WHERE id = task_id AND acked = 0)), 0)
+            + (SELECT coalesce(sum(iif(status = 'acked', 1, 0)
+                    - iif(EXISTS (SELECT 1 FROM inbox WHERE id = task_id AND acked = 0), 1, 0)), 0)
                 FROM tasks INDEXED BY tasks_held
                 WHERE network_id = sessions.network_id AND to_name = sessions.alias
                 AND (status = 'acked' OR status = 'running'))",
@@ -99,7 +99,7 @@ record! {
 record! {
     pub struct Addressee {
         alias: Alias,
-        matches: bool = "status = coalesce(?1, status) AND server IS coalesce(?2, server)",
+        matches: bool = "status = coalesce(?1, status) AND server IS NOT DISTINCT FROM coalesce(?2, server)",
     }
 }
 
@@ -191,7 +191,14 @@ impl Db<'_> {
     }
 
     pub fn session_brief(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<SessionBrief>> {
-        self.row("FROM sessions WHERE network_id = ? AND alias = ?", (scope.network(), alias))
+        let read = || {
+            self.row("FROM sessions WHERE network_id = ? AND alias = ?", (scope.network(), alias))
+        };
+        let Some(memory) = self.memory.filter(|memory| memory.saves_lookups) else { return read() };
+        let known = memory.sessions.of(scope.key(alias), || {
+            Ok(read()?.map(|SessionBrief { status, node_id }| (status, node_id)))
+        });
+        Ok(known?.map(|(status, node_id)| SessionBrief { status, node_id }))
     }
 
     /// The other aliases that now hold the report's `resume_id` or `node_id`.
@@ -206,7 +213,7 @@ impl Db<'_> {
 
     pub fn is_working_on(&self, scope: &WriteScope, alias: &Alias, task: &str) -> Result<bool> {
         let sql = "SELECT unseal(task) FROM sessions
-                   WHERE network_id = ? AND alias = ? AND status = 'working' AND task NOT NULL";
+                   WHERE network_id = ? AND alias = ? AND status = 'working' AND task IS NOT NULL";
         let reported = self.value(sql, (scope.network(), alias))?;
         reported.map_or(Ok(false), |reported| self.text_equals(&reported, task))
     }
@@ -242,6 +249,10 @@ impl Db<'_> {
     }
 }
 
+fn status_with(task: Option<&TaskId>) -> AgentStatus {
+    if task.is_some() { AgentStatus::Working } else { AgentStatus::Idle }
+}
+
 impl Tx<'_> {
     pub fn save_session(
         &self,
@@ -254,29 +265,32 @@ impl Tx<'_> {
             self.emit(Event::SessionChanged(scope.key(renamed)));
         }
         // A pool's runners share one session.
-        self.execute(
-            "UPDATE OR IGNORE sessions SET resume_id = ?3
-             WHERE network_id = ?1 AND alias = ?2 AND resume_id != ?3 AND ?4",
-            (scope.network(), &report.alias, &report.resume_id, report.runner.is_some()),
-        )?;
+        if report.runner.is_some() {
+            self.execute(
+                "UPDATE sessions SET resume_id = ?3 WHERE network_id = ?1 AND alias = ?2
+                 AND NOT EXISTS (SELECT 1 FROM sessions WHERE network_id = ?1 AND resume_id = ?3)",
+                (scope.network(), &report.alias, &report.resume_id),
+            )?;
+        }
         self.execute(
             "DELETE FROM sessions WHERE network_id = ? AND alias = ? AND resume_id != ?",
             (scope.network(), &report.alias, &report.resume_id),
         )?;
         self.execute(
-            "INSERT INTO sessions (network_id, resume_id, alias, status, ip, task, output, score,
+            "INSERT INTO sessions AS kept (network_id, resume_id, alias, status, ip, task, output, score,
                  progress, agent, version, server, hostname, tmux_name, project_dir, config_path,
                  channels, node_id, session_id, registered_at, updated_at, last_seen_at)
              VALUES (?, ?, ?, ?, ?, seal(?), seal(?), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?20, ?20, ?20)
              ON CONFLICT (network_id, resume_id) DO UPDATE SET
-                 alias = ?3, status = ?4, ip = ?5, task = coalesce(excluded.task, task),
-                 output = coalesce(excluded.output, output), score = coalesce(?8, score),
-                 progress = coalesce(?9, progress), agent = coalesce(?10, agent),
-                 version = coalesce(?11, version), server = coalesce(?12, server),
-                 hostname = coalesce(?13, hostname), tmux_name = coalesce(?14, tmux_name),
-                 project_dir = coalesce(?15, project_dir), config_path = coalesce(?16, config_path),
-                 channels = coalesce(?17, channels), node_id = coalesce(?18, node_id),
-                 session_id = coalesce(?19, session_id), updated_at = ?20, last_seen_at = ?20",
+                 alias = ?3, status = ?4, ip = ?5, task = coalesce(excluded.task, kept.task),
+                 output = coalesce(excluded.output, kept.output), score = coalesce(?8, kept.score),
+                 progress = coalesce(?9, kept.progress), agent = coalesce(?10, kept.agent),
+                 version = coalesce(?11, kept.version), server = coalesce(?12, kept.server),
+                 hostname = coalesce(?13, kept.hostname), tmux_name = coalesce(?14, kept.tmux_name),
+                 project_dir = coalesce(?15, kept.project_dir),
+                 config_path = coalesce(?16, kept.config_path), channels = coalesce(?17, kept.channels),
+                 node_id = coalesce(?18, kept.node_id), session_id = coalesce(?19, kept.session_id),
+                 updated_at = ?20, last_seen_at = ?20",
             params![
                 scope.network(),
                 report.resume_id,
@@ -313,14 +327,14 @@ impl Tx<'_> {
             None => agent.to_owned(),
         });
         self.execute(
-            "INSERT INTO nodes (network_id, node_id, alias, node_name, runtime, model, config_path,
+            "INSERT INTO nodes AS kept (network_id, node_id, alias, node_name, runtime, model, config_path,
                  channels, server, hostname, created_at, updated_at)
              VALUES (?1, ?2, ?3, coalesce(?4, ?3), ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?11)
-             ON CONFLICT DO UPDATE SET
-                 alias = ?3, node_name = coalesce(?4, node_name), runtime = coalesce(?5, runtime),
-                 model = coalesce(?6, model), config_path = coalesce(?7, config_path),
-                 channels = coalesce(?8, channels), server = coalesce(?9, server),
-                 hostname = coalesce(?10, hostname), updated_at = ?11",
+             ON CONFLICT (network_id, node_id) DO UPDATE SET
+                 alias = ?3, node_name = coalesce(?4, kept.node_name), runtime = coalesce(?5, kept.runtime),
+                 model = coalesce(?6, kept.model), config_path = coalesce(?7, kept.config_path),
+                 channels = coalesce(?8, kept.channels), server = coalesce(?9, kept.server),
+                 hostname = coalesce(?10, kept.hostname), updated_at = ?11",
             params![
                 scope.network(),
                 node_id,
@@ -335,7 +349,6 @@ impl Tx<'_> {
                 self.now,
             ],
         )
-        .map(drop)
     }
 
     /// Shows the agent as working on its newest running task, or else as idle. It gets a session
@@ -346,23 +359,29 @@ impl Tx<'_> {
         self.execute(
             "INSERT INTO sessions (network_id, alias, resume_id, status, task, registered_at,
                  updated_at, last_seen_at)
-             VALUES (?1, ?2, lower(hex(randomblob(8))), iif(?3 IS NULL, 'idle', 'working'), seal(?3), ?4, ?4, ?4)
+             VALUES (?1, ?2, ?5, ?6, seal(?3), ?4, ?4, ?4)
              ON CONFLICT (network_id, alias) DO UPDATE SET status = excluded.status,
                  task = excluded.task, updated_at = ?4, last_seen_at = ?4",
-            (scope.network(), alias, task, self.now),
+            (
+                scope.network(),
+                alias,
+                &task,
+                self.now,
+                hex::encode(rand::random::<[u8; 8]>()),
+                status_with(task.as_ref()),
+            ),
         )
-        .map(drop)
     }
 
     /// For when a claim has ended, which is no sign of the agent's life.
     pub fn settle_working_session(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {
+        let task = self.running_task(scope, alias)?;
         self.emit(Event::SessionChanged(scope.key(alias)));
         self.execute(
-            "UPDATE sessions SET status = iif(?3 IS NULL, 'idle', 'working'), task = seal(?3)
+            "UPDATE sessions SET status = ?4, task = seal(?3)
              WHERE network_id = ?1 AND alias = ?2 AND status = 'working'",
-            (scope.network(), alias, self.running_task(scope, alias)?),
+            (scope.network(), alias, &task, status_with(task.as_ref())),
         )
-        .map(drop)
     }
 
     pub fn mark_session_seen(
@@ -372,7 +391,7 @@ impl Tx<'_> {
         at: Timestamp,
     ) -> Result<()> {
         let sql = "UPDATE sessions SET updated_at = ?3, last_seen_at = ?3 WHERE network_id = ?1 AND alias = ?2";
-        self.execute(sql, (scope.network(), alias, at)).map(drop)
+        self.execute(sql, (scope.network(), alias, at))
     }
 
     pub fn mark_session_done(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {
@@ -382,12 +401,11 @@ impl Tx<'_> {
                  last_seen_at = ?1 WHERE network_id = ?2 AND alias = ?3",
             (self.now, scope.network(), alias),
         )
-        .map(drop)
     }
 
     pub fn mark_session_offline(&self, scope: &WriteScope, alias: &Alias) -> Result<()> {
         self.emit(Event::SessionChanged(scope.key(alias)));
         let sql = "UPDATE sessions SET status = 'offline' WHERE network_id = ? AND alias = ?";
-        self.execute(sql, (scope.network(), alias)).map(drop)
+        self.execute(sql, (scope.network(), alias))
     }
 }

@@ -9,7 +9,7 @@ record! {
     #[derive(Serialize, JsonSchema)]
     pub struct StatusCount {
         status: String,
-        count: i64 = "sum(count)",
+        count: i64 = "CAST(sum(count) AS BIGINT)",
     }
 }
 
@@ -40,15 +40,15 @@ impl Db<'_> {
     }
 
     pub fn session_counts(&self, scope: &Scope) -> Result<Vec<StatusCount>> {
-        let sessions = "(SELECT network_id, status, 1 AS count FROM sessions)";
-        self.select(sessions, Filter::within(scope), "GROUP BY status")
+        let sessions = "(SELECT network_id, status, 1 AS count FROM sessions) AS counted";
+        self.select(sessions, Filter::within(scope), "GROUP BY status ORDER BY status")
     }
 
     pub fn session_total(&self, scope: &Scope) -> Result<i64> {
         self.total("sessions", Filter::within(scope))
     }
 
-    /// Anyone may ask, and SQLite counts a whole table by its pages.
+    /// Anyone may ask.
     pub fn all_sessions(&self) -> Result<i64> {
         self.count("SELECT count(*) FROM sessions", [])
     }

@@ -1,7 +1,5 @@
 //! How much each network stores, as quotas count it.
 
-use rusqlite::params_from_iter;
-
 use crate::model::*;
 use crate::store::{Db, Filter, Tx};
 
@@ -16,14 +14,14 @@ impl Db<'_> {
     /// In all the networks that the user is charged for.
     pub fn stored_bytes_of(&self, user: &UserId) -> Result<u64> {
         let charged = "network_id IN (SELECT network_id FROM live_networks WHERE coalesce(handed_by, owner_id) = ?)";
-        self.bytes_where(Filter::of("1").and(charged, user))
+        self.bytes_where(Filter::all().and(charged, user))
     }
 
     fn bytes_where(&self, Filter { sql, params }: Filter) -> Result<u64> {
         let sql = format!(
-            "SELECT coalesce(sum(bytes + row_count * {ROW_BYTES}), 0) FROM network_storage WHERE {sql}"
+            "SELECT CAST(coalesce(sum(bytes + row_count * {ROW_BYTES}), 0) AS BIGINT) FROM network_storage WHERE {sql}"
         );
-        Ok(self.count(&sql, params_from_iter(params))?.max(0) as u64)
+        Ok(self.count(&sql, &params)?.max(0) as u64)
     }
 
     pub fn charged_user(&self, scope: &WriteScope) -> Result<UserId> {
@@ -44,7 +42,7 @@ impl Tx<'_> {
         for rows in added.chunk_by(|a, b| a == b) {
             self.execute(
                 "INSERT INTO network_storage SELECT network_id, 0, ?2 FROM networks WHERE network_id = ?1
-                 ON CONFLICT DO UPDATE SET row_count = row_count + ?2",
+                 ON CONFLICT (network_id) DO UPDATE SET row_count = network_storage.row_count + ?2",
                 (&rows[0], rows.len() as i64),
             )?;
         }
@@ -55,6 +53,6 @@ impl Tx<'_> {
     pub(crate) fn recount_rows(&self) -> Result<()> {
         let sql = "INSERT INTO network_storage SELECT network_id, 0, row_count FROM counted_rows WHERE true
                    ON CONFLICT DO UPDATE SET row_count = excluded.row_count";
-        self.execute(sql, []).map(drop)
+        self.execute(sql, [])
     }
 }

@@ -3,11 +3,8 @@
 use std::collections::HashMap;
 use std::ops::ControlFlow;
 
-use rusqlite::params_from_iter;
-
-use super::blobs::go_on_if;
 use crate::model::*;
-use crate::store::{Db, Filter, Tx};
+use crate::store::{Db, Filter, Tx, go_on_if};
 
 /// The widths of the periods in `task_periods` and `task_flows`, as powers of two seconds.
 pub(super) const PERIOD_SHIFTS: [u32; 3] = [0, 6, 12];
@@ -69,29 +66,23 @@ impl Db<'_> {
         filter: Filter,
         mut visit: impl FnMut(Counted) -> ControlFlow<()>,
     ) -> Result<()> {
-        let mut statement = self.connection.prepare_cached(&format!(
+        let sql = format!(
             "SELECT seq, network_id, from_name, to_name, status, created_at, completed_at,
                  coalesce(cost_usd, 0) FROM {table} WHERE {}",
             filter.sql
-        ))?;
-        let mut rows = statement.query(params_from_iter(filter.params))?;
-        while let Some(row) = rows.next()? {
-            let text = |column| row.get_ref(column)?.as_str().map_err(Error::internal);
-            let task = Counted {
+        );
+        self.each_row(&sql, &filter.params, |row| {
+            Ok(visit(Counted {
                 seq: row.get(0)?,
-                network: text(1)?,
-                from: text(2)?,
-                to: text(3)?,
+                network: row.text(1)?,
+                from: row.text(2)?,
+                to: row.text(3)?,
                 status: row.get(4)?,
                 created_at: row.get(5)?,
                 completed_at: row.get(6)?,
                 cost_usd: row.get(7)?,
-            };
-            if visit(task).is_break() {
-                break;
-            }
-        }
-        Ok(())
+            }))
+        })
     }
 }
 
@@ -137,11 +128,13 @@ impl Tx<'_> {
         if !self.is_tally_due()? {
             return Ok(false);
         }
-        let (mut sums, mut last, mut tasks) = (Sums::default(), self.tallied_up_to()?, 0);
-        self.each_counted("tasks", Filter::of("1").and("seq > ? ORDER BY seq", last), |task| {
+        let (mut sums, mut last) = (Sums::default(), self.tallied_up_to()?);
+        let mut next = Filter::all().and("seq > ? ORDER BY seq LIMIT ?", last);
+        next.params.push(Box::new(STEP_TASKS));
+        self.each_counted("tasks", next, |task| {
             sums.add(&task);
-            (last, tasks) = (task.seq, tasks + 1);
-            go_on_if(tasks < STEP_TASKS && sums.totals() < STEP_TOTALS)
+            last = task.seq;
+            go_on_if(sums.totals() < STEP_TOTALS)
         })?;
         let name = |number| sums.names.name(number);
         for (&(network, status), count) in &sums.statuses {

@@ -124,7 +124,7 @@ impl Db<'_> {
                      FROM task_events INDEXED BY events_by_task WHERE task_id = ? AND network_id = ?
                      ORDER BY id DESC LIMIT ?)
                  SELECT *, max(iif(to_status = 'delivered', id, 0)) OVER () AS last_delivery
-                 FROM recent WHERE kind IS NULL)
+                 FROM recent WHERE kind IS NULL) AS steps
              WHERE to_status IN ('acked', 'running') ORDER BY id DESC",
             (task, scope.network(), RECENT_EVENTS),
         )
@@ -140,11 +140,11 @@ impl Tx<'_> {
         step: Transition,
     ) -> Result<i64> {
         let network = scope.network();
-        self.execute(
+        let id = self.insert_numbered(
             "INSERT INTO task_events (network_id, task_id, from_status, to_status, actor,
                  actor_user, created_at, detail, detail_length, token_id, worker, claim_id,
-                 cost_usd, kind, text)
-             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?, ?, ?, ?, ?, ?, seal(?))",
+                 cost_usd, kind, text, id)
+             VALUES (?, ?, ?, ?, ?, ?, ?, seal(?), ?, ?, ?, ?, ?, ?, seal(?), ?)",
             (
                 network,
                 task,
@@ -163,7 +163,6 @@ impl Tx<'_> {
                 step.text,
             ),
         )?;
-        let id = self.connection.last_insert_rowid();
         step.text.iter().try_for_each(|text| self.hold_text(text))?;
         self.emit(Event::TaskChanged {
             network: network.clone(),

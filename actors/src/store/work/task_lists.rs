@@ -1,8 +1,6 @@
 //! Lists of tasks. Each is merged from runs of an index that are in order already, so that its
 //! cost follows its length and not the number of tasks stored.
 
-use rusqlite::params_from_iter;
-
 use super::inbox::PRIORITIES;
 use super::tasks::Task;
 use super::threads::ThreadKey;
@@ -24,16 +22,16 @@ pub struct TaskFilter<'a> {
 
 const TASKS_IN_INBOX: &str = "
     (SELECT id AS task_id, network_id, session_name AS to_name, priority, seq AS position
-     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0 AND type = 'task')
+     FROM inbox INDEXED BY inbox_unacked WHERE acked = 0 AND type = 'task') AS waiting
     CROSS JOIN tasks USING (task_id, network_id, to_name, priority)";
 
 const TASKS_ASKING: &str = "
-    (SELECT task_id, network_id FROM questions INDEXED BY questions_open WHERE ended_at IS NULL)
+    (SELECT task_id, network_id FROM questions INDEXED BY questions_open WHERE ended_at IS NULL) AS asking
     CROSS JOIN tasks USING (task_id, network_id)";
 
 impl TaskFilter<'_> {
     fn conditions<'a>(&'a self, network: &'a NetworkId) -> Filter<'a> {
-        Filter::of("1")
+        Filter::all()
             .and("network_id = ?", network)
             .and_some("task_id = ?", self.task_id)
             .and_some("status = ?", self.status)
@@ -74,7 +72,7 @@ impl TaskFilter<'_> {
             (Some(_), _) => by_status("tasks INDEXED BY tasks_by_recipient", &touched),
         };
         if self.status.is_none_or(|status| status == "delivered") {
-            let untouched = |priority| all().also("untouched").and("priority = ?", priority);
+            let untouched = |priority| all().also("untouched = 1").and("priority = ?", priority);
             runs.extend(
                 PRIORITIES.map(|priority| (TASKS_IN_INBOX, untouched(priority), "position")),
             );
@@ -99,11 +97,11 @@ impl Db<'_> {
             let Filter { sql, mut params } = filter.and_some("seq > ?", floor);
             params.push(Box::new(limit));
             let sql = format!("SELECT seq FROM {table} WHERE {sql} ORDER BY {order} DESC LIMIT ?");
-            newest.extend(self.values::<i64>(&sql, params_from_iter(params))?);
+            newest.extend(self.values::<i64>(&sql, &params)?);
             newest.sort_unstable_by(|a, b| b.cmp(a));
             newest.truncate(limit as usize);
         }
-        let rest = "FROM tasks WHERE seq IN (SELECT value FROM json_each(?)) ORDER BY seq DESC";
+        let rest = "FROM tasks WHERE seq IN (SELECT CAST(value AS BIGINT) FROM json_each(?)) ORDER BY seq DESC";
         self.rows(rest, [serde_json::json!(newest).to_string()])
     }
 }

@@ -15,8 +15,16 @@ record! {
         task_id: TaskId,
         status: TaskStatus,
         content: StoredText = "unseal(content)",
-        bytes: i64 = "iif(typeof(content) = 'integer',
-            (SELECT bytes FROM blobs WHERE blob_id = content), octet_length(unseal(content)))",
+        blob_bytes: Option<i64> = "(SELECT bytes FROM blobs WHERE blob_id = blob_of(content))",
+    }
+}
+
+impl Candidate {
+    fn bytes(&self) -> i64 {
+        match &self.content {
+            StoredText::Here(text) => text.len() as i64,
+            StoredText::Apart(_) => self.blob_bytes.unwrap_or_default(),
+        }
     }
 }
 
@@ -50,7 +58,7 @@ impl Db<'_> {
                      WHERE network_id = ?1 AND to_name = ?2 AND status = ?3 AND untouched = 0
                      ORDER BY seq DESC LIMIT 20) AS closed
                  WHERE completed_at > ?4 AND (status != 'failed' OR failure = 'agent_lost')
-                 AND ?2 != (SELECT actor FROM task_events WHERE task_id = closed.task_id ORDER BY id DESC)",
+                 AND ?2 != (SELECT actor FROM task_events WHERE task_id = closed.task_id ORDER BY id DESC LIMIT 1)",
                 (scope.network(), alias, status, self.now - DAY),
             )?);
         }
@@ -60,7 +68,7 @@ impl Db<'_> {
             [serde_json::json!(withdrawn).to_string()],
         )?;
         for task in candidates {
-            if likeness.allows(task.bytes, text.len() as i64)
+            if likeness.allows(task.bytes(), text.len() as i64)
                 && self.text_starts_with(&task.content, text, &mut 0)?
             {
                 return Ok(Some(task.task_id));
@@ -86,17 +94,16 @@ impl Db<'_> {
                      SELECT id FROM inbox INDEXED BY inbox_unacked
                      WHERE network_id = ?1 AND session_name = ?2 AND acked = 0
                      AND priority IN ('high', 'normal', 'low') AND type = 'task')
-                 AND (typeof(content) = 'integer' OR instr(unseal(content), ?3) = 1)
                  ORDER BY +seq"
             ),
-            (scope.network(), alias, truncated(text, super::blobs::IN_ROW_BYTES)),
+            (scope.network(), alias),
         )?;
         let length = text.len() as i64;
-        candidates.retain(|task| likeness.allows(task.bytes, length));
+        candidates.retain(|task| likeness.allows(task.bytes(), length));
         if likeness == Likeness::Whole {
             candidates.reverse();
         }
-        candidates.sort_by_key(|task| (std::cmp::Reverse(task.status), task.bytes != length));
+        candidates.sort_by_key(|task| (std::cmp::Reverse(task.status), task.bytes() != length));
 
         let (mut found, mut effort) = (Vec::new(), 0);
         for same_status in candidates.chunk_by(|a, b| a.status == b.status) {

@@ -99,7 +99,7 @@ record! {
         ttl_seconds: i64,
         ttl_is_default: bool,
         /// Whether it failed only because its worker fell silent.
-        is_lost: bool = "status = 'failed' AND failure IS 'agent_lost'",
+        is_lost: bool = "status = 'failed' AND failure IS NOT DISTINCT FROM 'agent_lost'",
         late_answers: i64,
         seq: i64,
     }
@@ -164,7 +164,8 @@ impl Db<'_> {
     }
 
     pub(super) fn is_overdue(&self, scope: &WriteScope, id: &TaskId) -> Result<bool> {
-        let (reading, task) = (scope.reading(), "(SELECT * FROM tasks WHERE task_id = ? LIMIT 1)");
+        let (reading, task) =
+            (scope.reading(), "(SELECT * FROM tasks WHERE task_id = ? LIMIT 1) AS task");
         let mut filter = self.overdue(&reading);
         filter.params.insert(0, Box::new(id));
         Ok(self.total(task, filter)? > 0)
@@ -176,7 +177,9 @@ impl Db<'_> {
         let mut filter = Filter::within(scope)
             .also("(status = 'delivered' OR status = 'acked')")
             .and("expires_at <= ?", self.now.max(then))
-            .also("expires_at <= iif(delivered_at >= ? AND delivered_at < ?, ?, ?)");
+            .also(
+                "expires_at <= iif(delivered_at >= ? AND delivered_at < ?, CAST(? AS BIGINT), ?)",
+            );
         for time in [on_old_clock.start, on_old_clock.end, then, self.now] {
             filter.params.push(Box::new(time));
         }
@@ -203,7 +206,7 @@ impl Db<'_> {
         let sql =
             "SELECT count(*) FROM (SELECT completed_at FROM tasks INDEXED BY tasks_by_recipient
                        WHERE network_id = ? AND to_name = ? AND status IN ('replied', 'failed')
-                       AND untouched = 0 ORDER BY seq DESC LIMIT 10)
+                       AND untouched = 0 ORDER BY seq DESC LIMIT 10) AS answered
                    WHERE completed_at > ?";
         Ok(self.count(sql, (scope.network(), alias, since))? > 0)
     }
@@ -212,7 +215,7 @@ impl Db<'_> {
     pub fn task_holders(&self, scope: &Scope) -> Result<Vec<Agent>> {
         let holders = format!(
             "(SELECT DISTINCT network_id, to_name AS alias
-              FROM tasks INDEXED BY tasks_held WHERE {HELD})"
+              FROM tasks INDEXED BY tasks_held WHERE {HELD}) AS holders"
         );
         self.select(&holders, Filter::within(scope), "")
     }
@@ -267,7 +270,6 @@ impl Tx<'_> {
             "UPDATE tasks SET status = ?, started_at = ? WHERE task_id = ? AND network_id = ?",
             (status, started_at, id, scope.network()),
         )
-        .map(drop)
     }
 
     pub fn close_task(
@@ -282,7 +284,6 @@ impl Tx<'_> {
              WHERE task_id = ? AND network_id = ?",
             (status, ending.result, ending.failure, self.now, &task.task_id, scope.network()),
         )
-        .map(drop)
     }
 
     /// Counts what `spender` has spent on a task, whatever came of it.
@@ -298,16 +299,16 @@ impl Tx<'_> {
             (usd, id, scope.network()),
         )?;
         self.execute(
-            "INSERT INTO agent_costs VALUES (?, ?, ?3) ON CONFLICT DO UPDATE SET cost_usd = cost_usd + ?3",
+            "INSERT INTO agent_costs VALUES (?, ?, ?3)
+             ON CONFLICT (network_id, alias) DO UPDATE SET cost_usd = agent_costs.cost_usd + ?3",
             (scope.network(), spender, usd),
         )
-        .map(drop)
     }
 
     pub fn count_late_answer(&self, scope: &WriteScope, id: &TaskId) -> Result<()> {
         let sql =
             "UPDATE tasks SET late_answers = late_answers + 1 WHERE task_id = ? AND network_id = ?";
-        self.execute(sql, (id, scope.network())).map(drop)
+        self.execute(sql, (id, scope.network()))
     }
 
     /// By adding, since after a jump of the clock `expires_at` may count by the old one.
@@ -317,7 +318,6 @@ impl Tx<'_> {
              WHERE task_id = ? AND network_id = ?",
             (id, scope.network()),
         )
-        .map(drop)
     }
 
     /// Makes a task `delivered` to `to`, with a fresh time to live if `lives_anew`.
@@ -338,6 +338,5 @@ impl Tx<'_> {
              WHERE task_id = ?1 AND network_id = ?2",
             (id, scope.network(), to, attempt, self.now, lives_anew),
         )
-        .map(drop)
     }
 }

@@ -62,7 +62,6 @@ impl Tx<'_> {
             "UPDATE tasks SET thread_key = ?1, thread_id = seal(?2) WHERE task_id = ?2 AND network_id = ?3",
             (self.key_for_thread(Some(id))?, id, scope.network()),
         )
-        .map(drop)
     }
 
     /// For a task that has left its recipient: wakes a worker if another of its thread waits there.

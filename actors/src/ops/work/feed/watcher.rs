@@ -151,6 +151,7 @@ impl Watcher {
 
     /// `None` says that changes were missed.
     fn note(&mut self, changes: Option<&[Change]>) {
+        let changes = changes.filter(|changes| !matches!(changes, [Change::Unknown]));
         let Self { pending, scope, interests, .. } = self;
         for change in changes.unwrap_or_default() {
             match change {

@@ -1,0 +1,210 @@
+//! The store's statements on one connection. Those whose result nobody needs wait in a queue, and
+//! travel with the next whose result is needed.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+use futures_util::{TryStreamExt, poll};
+use tokio_postgres::{Client, Statement};
+
+use super::connection::{Connection, Driven};
+use super::dialect::{Translated, translate};
+use super::values::{Bound, Cells, Ciphers};
+use crate::model::{Error, Result};
+use crate::store::link::{Link, Values, Visit};
+
+const MOST_PREPARED: usize = 500;
+const MOST_QUEUED: usize = 500;
+/// Beyond 64 subtransactions the server slows down, and can stall its standbys.
+const MOST_SAVEPOINTS: u32 = 60;
+/// A plan that was made for a small table must not outlive that.
+const PLAN_LIFE: Duration = Duration::from_secs(2);
+
+struct Prepared {
+    statement: Statement,
+    values: Vec<usize>,
+    is_change: bool,
+}
+
+struct Call(Arc<Prepared>, Vec<Bound>);
+
+pub(super) struct Session {
+    pub connection: RefCell<Connection>,
+    pub ciphers: RefCell<Ciphers>,
+    /// The last number given to a row.
+    pub last_number: Cell<i64>,
+    prepared: RefCell<HashMap<String, Arc<Prepared>>>,
+    planned: Cell<Instant>,
+    queue: RefCell<Vec<Call>>,
+    changes: Cell<u64>,
+    savepoints: Cell<u32>,
+    /// Any statement's failure ends the transaction, since it may have been another command's.
+    failure: RefCell<Option<Error>>,
+}
+
+impl Session {
+    pub fn new(connection: Connection, ciphers: Ciphers) -> Self {
+        let (last_number, prepared, queue, changes, savepoints, failure) = Default::default();
+        let (connection, ciphers, planned) =
+            (connection.into(), ciphers.into(), Instant::now().into());
+        Self {
+            connection,
+            ciphers,
+            last_number,
+            prepared,
+            planned,
+            queue,
+            changes,
+            savepoints,
+            failure,
+        }
+    }
+
+    pub fn begin(&self, statement: &str) -> Result<()> {
+        self.changes.set(0);
+        self.savepoints.set(0);
+        self.renew_plans()?;
+        self.execute(statement, &[])
+    }
+
+    pub fn renew_plans(&self) -> Result<()> {
+        if self.planned.get().elapsed() < PLAN_LIFE {
+            return Ok(());
+        }
+        self.planned.set(Instant::now());
+        self.execute("DISCARD PLANS", &[])
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failure.borrow().is_some()
+    }
+
+    pub fn is_broken(&self) -> bool {
+        self.connection.borrow().is_broken
+    }
+
+    pub fn roll_back(&self) {
+        self.queue.take();
+        self.failure.take();
+        if !self.is_broken() && self.count_changes("ROLLBACK", &[]).is_err() {
+            self.connection.borrow_mut().is_broken = true;
+        }
+    }
+
+    /// For statements that are run once and have no placeholders, in PostgreSQL's own spelling.
+    pub fn script(&self, sql: &str) -> Result<()> {
+        self.changes.update(|changes| changes + 1);
+        self.run(async |client| client.batch_execute(sql).await)
+    }
+
+    /// Sends the queue and then `last`, all in one round trip.
+    pub fn run<T>(&self, last: impl AsyncFnOnce(&Client) -> Driven<T>) -> Result<T> {
+        let queue = self.queue.take();
+        self.attempt(async |client| {
+            let mut earlier = Vec::with_capacity(queue.len());
+            for Call(prepared, values) in &queue {
+                // Its first poll sends it.
+                let mut sent = Box::pin(client.execute_raw(&prepared.statement, values));
+                match poll!(&mut sent) {
+                    Poll::Ready(outcome) => drop(outcome?),
+                    Poll::Pending => earlier.push(sent),
+                }
+            }
+            let mut last = std::pin::pin!(last(client));
+            let early = poll!(&mut last);
+            for sent in earlier {
+                sent.await?;
+            }
+            match early {
+                Poll::Ready(outcome) => outcome,
+                Poll::Pending => last.await,
+            }
+        })
+    }
+
+    fn attempt<T>(&self, work: impl AsyncFnOnce(&Client) -> Driven<T>) -> Result<T> {
+        if let Some(failure) = &*self.failure.borrow() {
+            return Err(failure.clone());
+        }
+        let outcome = self.connection.borrow_mut().run(work);
+        outcome.inspect_err(|error| drop(self.failure.replace(Some(error.clone()))))
+    }
+
+    fn prepare(&self, sql: &str) -> Result<Arc<Prepared>> {
+        let mut known = self.prepared.borrow_mut();
+        if let Some(prepared) = known.get(sql) {
+            return Ok(prepared.clone());
+        }
+        if known.len() >= MOST_PREPARED {
+            known.clear();
+        }
+        let Translated { sql: translated, values, is_change } = translate(sql);
+        let statement = self.attempt(async |client| client.prepare(&translated).await)?;
+        let prepared = Arc::new(Prepared { statement, values, is_change });
+        Ok(known.entry(sql.to_owned()).or_insert(prepared).clone())
+    }
+
+    fn call(&self, sql: &str, values: Values) -> Result<Call> {
+        let (prepared, ciphers) = (self.prepare(sql)?, self.ciphers.borrow());
+        let bind = |(&index, wanted)| {
+            let value: &&dyn rusqlite::ToSql =
+                values.get(index).ok_or_else(|| Error::internal("a value is missing"))?;
+            Bound::of(*value, wanted, &ciphers)
+        };
+        let bound = prepared.values.iter().zip(prepared.statement.params()).map(bind);
+        let bound = bound.collect::<Result<_>>()?;
+        self.changes.update(|changes| changes + u64::from(prepared.is_change));
+        Ok(Call(prepared, bound))
+    }
+}
+
+impl Link for Session {
+    fn each_row(&self, sql: &str, values: Values, visit: Visit) -> Result<()> {
+        let (Call(prepared, values), ciphers) = (self.call(sql, values)?, self.ciphers.borrow());
+        let mut wish = Ok(std::ops::ControlFlow::Continue(()));
+        self.run(async |client| {
+            let mut rows = std::pin::pin!(client.query_raw(&prepared.statement, &values).await?);
+            while let Some(row) = rows.try_next().await? {
+                if wish.as_ref().is_ok_and(|wish| wish.is_continue()) {
+                    wish = Cells::of(&row, &ciphers).and_then(|cells| visit(&cells));
+                }
+            }
+            Ok(())
+        })?;
+        wish.map(drop)
+    }
+
+    fn execute(&self, sql: &str, values: Values) -> Result<()> {
+        self.savepoints.update(|count| count + u32::from(sql.starts_with("SAVEPOINT")));
+        let call = self.call(sql, values)?;
+        self.queue.borrow_mut().push(call);
+        if self.queue.borrow().len() < MOST_QUEUED {
+            return Ok(());
+        }
+        self.run(async |_| Ok(()))
+    }
+
+    fn count_changes(&self, sql: &str, values: Values) -> Result<usize> {
+        let Call(prepared, values) = self.call(sql, values)?;
+        let count =
+            self.run(async |client| client.execute_raw(&prepared.statement, &values).await)?;
+        Ok(count as usize)
+    }
+
+    fn insert_numbered(&self, sql: &str, values: Values) -> Result<i64> {
+        let number = self.last_number.get() + 1;
+        self.last_number.set(number);
+        self.execute(sql, &[values, &[&number]].concat()).map(|()| number)
+    }
+
+    fn changes(&self) -> Option<u64> {
+        (!self.has_failed()).then(|| self.changes.get())
+    }
+
+    fn has_room_for_command(&self) -> bool {
+        self.savepoints.get() < MOST_SAVEPOINTS && !self.has_failed()
+    }
+}

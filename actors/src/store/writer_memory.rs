@@ -1,0 +1,103 @@
+//! What the writer remembers, so that a send needs no read. None of it changes without an event.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use crate::model::{AgentKey, AgentStatus, Event, Result, UserId};
+
+const MOST_AGENTS: usize = 100_000;
+
+pub(super) struct WriterMemory {
+    /// Counting costs time in proportion to the backlog, and a stored counter would add a page to
+    /// every commit.
+    pub inbox_sizes: ByAgent<i64>,
+    pub owners: ByAgent<Option<UserId>>,
+    /// Status and node.
+    pub sessions: ByAgent<Option<(AgentStatus, Option<String>)>>,
+    /// Whether a lookup costs so much that the last two are worth keeping.
+    pub saves_lookups: bool,
+}
+
+pub(super) struct ByAgent<T>(RefCell<HashMap<AgentKey, T>>);
+
+impl<T: Clone> ByAgent<T> {
+    fn new() -> Self {
+        Self(RefCell::default())
+    }
+
+    pub fn of(&self, agent: AgentKey, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        let mut known = self.0.borrow_mut();
+        if let Some(value) = known.get(&agent) {
+            return Ok(value.clone());
+        }
+        if known.len() >= MOST_AGENTS {
+            known.clear();
+        }
+        Ok(known.entry(agent).or_insert(read()?).clone())
+    }
+
+    fn forget(&self, agent: &AgentKey) {
+        self.0.borrow_mut().remove(agent);
+    }
+
+    fn clear(&self) {
+        self.0.borrow_mut().clear();
+    }
+}
+
+impl ByAgent<i64> {
+    pub fn adjust(&self, agent: &AgentKey, change: i64) {
+        if let Some(size) = self.0.borrow_mut().get_mut(agent) {
+            *size += change;
+        }
+    }
+}
+
+impl WriterMemory {
+    pub fn new(saves_lookups: bool) -> Self {
+        let (inbox_sizes, owners, sessions) = (ByAgent::new(), ByAgent::new(), ByAgent::new());
+        Self { inbox_sizes, owners, sessions, saves_lookups }
+    }
+
+    pub fn outdate(&self, event: &Event) {
+        match event {
+            _ if !self.saves_lookups => {}
+            Event::SessionChanged(agent) => self.sessions.forget(agent),
+            Event::AliasOwnerChanged(agent) => self.owners.forget(agent),
+            // A member who leaves loses their aliases.
+            Event::RightsChanged(_) => self.owners.clear(),
+            Event::NetworkDeleted(_) => self.forget(),
+            _ => {}
+        }
+    }
+
+    /// For events that were rolled back.
+    pub fn undo(&self, events: &[Event]) {
+        for event in events {
+            match event {
+                Event::MessageQueued { to: agent, .. }
+                | Event::MessageLeftInbox { of: agent, .. }
+                | Event::WorkFreed(agent) => self.inbox_sizes.forget(agent),
+                _ => self.outdate(event),
+            }
+        }
+    }
+
+    /// For an event of another hub's.
+    pub fn follow(&self, event: &Event) {
+        match event {
+            Event::MessageQueued { to, .. } if to.alias.is_reserved() => {}
+            Event::MessageQueued { to, .. } => self.inbox_sizes.adjust(to, 1),
+            Event::MessageLeftInbox { of, .. } => self.inbox_sizes.adjust(of, -1),
+            Event::WorkFreed(agent) => self.inbox_sizes.forget(agent),
+            _ => self.outdate(event),
+        }
+    }
+
+    /// Always safe, and needed after a rollback: what is not remembered is read again.
+    pub fn forget(&self) {
+        self.inbox_sizes.clear();
+        self.owners.clear();
+        self.sessions.clear();
+    }
+}
