@@ -98,6 +98,10 @@ impl Sample {
 
     /// `sql` is run on the copy before the hub sees it.
     fn open_copy(&self, sql: &str) -> TestHub {
+        self.setup().start_in(self.copy(sql))
+    }
+
+    fn copy(&self, sql: &str) -> TempDir {
         let home = TempDir::new().unwrap();
         let data = home.path().join(".commhub");
         fs::create_dir(&data).unwrap();
@@ -106,8 +110,12 @@ impl Sample {
         }
         assert_eq!(number(&data.join("anet.db"), "PRAGMA user_version"), self.format);
         Connection::open(data.join("anet.db")).unwrap().execute_batch(sql).unwrap();
+        home
+    }
+
+    fn setup(&self) -> Setup {
         let key = fs::read_to_string(self.folder.join("encryption.key")).unwrap_or_default();
-        Setup::default().config(TIMELESS).env("COMMHUB_ENCRYPTION_KEY", key.trim()).start_in(home)
+        Setup::default().config(TIMELESS).env("COMMHUB_ENCRYPTION_KEY", key.trim())
     }
 
     fn replay(&self, hub: &TestHub, calls: &str) {
@@ -191,17 +199,17 @@ impl Sample {
 }
 
 #[test]
-fn every_released_format_opens_whole() {
+fn sqlite_every_released_format_opens_whole() {
     samples("plain").iter().for_each(|sample| sample.check(true));
 }
 
 #[test]
-fn every_released_format_opens_whole_when_encrypted_and_stays_so() {
+fn sqlite_every_released_format_opens_whole_when_encrypted_and_stays_so() {
     samples("encrypted").iter().for_each(|sample| sample.check(false));
 }
 
 #[test]
-fn a_network_deletion_that_was_cut_short_is_finished_after_the_upgrade() {
+fn sqlite_a_network_deletion_that_was_cut_short_is_finished_after_the_upgrade() {
     // What the first step of deleting the busiest network commits.
     let first_step = "
         PRAGMA foreign_keys = ON;
@@ -212,5 +220,35 @@ fn a_network_deletion_that_was_cut_short_is_finished_after_the_upgrade() {
         eventually("only the other network's task is left", || tasks() == 1);
         let left = hub.global().get("/api/tasks").ok();
         assert!(text(&left["tasks"][0]["content"]).starts_with("In another network"));
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: tests/run postgres"]
+fn every_released_format_moves_to_postgres_whole() {
+    for (kind, is_in_clear) in [("plain", true), ("encrypted", false)] {
+        for sample in samples(kind) {
+            let (home, database) = (sample.copy(WIND_CLOCKS), TestDatabase::new());
+            let mut moving = anet(home.path());
+            let moved = moving
+                .args(["hub", "move", "--to", &database.url])
+                .envs(sample.setup().env)
+                .output()
+                .unwrap();
+            assert!(moved.status.success(), "{moved:?}");
+            assert_eq!(
+                number(&home.path().join(".commhub/anet.db"), "PRAGMA user_version"),
+                sample.format
+            );
+
+            let key = fs::read_to_string(sample.folder.join("anet.db.audit-key")).unwrap();
+            let hub = sample.setup().env("COMMHUB_AUDIT_KEY", &key).on(&database.url).start_alone();
+            sample.replay(&hub, "reads");
+            sample.replay(&hub, "repeats");
+            sample.check_credentials(&hub);
+            sample.finish_open_tasks(&hub);
+            sample.check_audit_chain(&hub);
+            assert_eq!(database.holds(text(&sample.recorded["marker"]).as_bytes()), is_in_clear);
+        }
     }
 }

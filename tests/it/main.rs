@@ -6,6 +6,7 @@
 mod support;
 
 mod cli;
+mod cluster;
 mod console;
 mod contract;
 mod formats;

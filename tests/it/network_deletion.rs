@@ -16,8 +16,7 @@ fn fill(user: &User) {
 
 fn rows_of(hub: &TestHub, user: &User) -> [i64; 5] {
     TABLES.map(|table| {
-        let sql = format!("SELECT count(*) FROM {table} WHERE network_id = ?");
-        hub.sql().query_row(&sql, [&user.network], |row| row.get(0)).unwrap()
+        hub.number(&format!("SELECT count(*) FROM {table} WHERE network_id = '{}'", user.network))
     })
 }
 
@@ -43,7 +42,7 @@ fn a_deletion_that_a_crash_cut_short_is_finished_at_the_next_start() {
         "DELETE FROM network_members WHERE network_id = ?",
         "INSERT INTO deleted_networks VALUES (?)",
     ] {
-        hub.sql().execute(sql, [&ann.network]).unwrap();
+        hub.change(&sql.replace('?', &format!("'{}'", ann.network)));
     }
     assert_eq!(rows_of(&hub, &ann)[0], 120);
     hub.start_again();

@@ -5,9 +5,13 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 ANET_BIN=$(realpath -m "${ANET_BIN:-${CARGO_TARGET_DIR:-$ROOT/target}/debug/anet}")
 export ANET_BIN
 
+as_root() {
+    if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 # need_apt PACKAGE...: installs these Debian packages.
 need_apt() {
-    local package missing=() as_root=()
+    local package missing=()
     for package in "$@"; do
         [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
             missing+=("$package")
@@ -17,9 +21,8 @@ need_apt() {
         echo "No apt-get here; assuming that you have installed: ${missing[*]}" >&2
         return 0
     fi
-    ((EUID == 0)) || as_root=(sudo)
-    "${as_root[@]}" apt-get -qq update
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    as_root apt-get -qq update
+    as_root env DEBIAN_FRONTEND=noninteractive \
         apt-get -qq -o DPkg::Lock::Timeout=600 install --no-install-recommends "${missing[@]}"
 }
 
@@ -60,3 +63,6 @@ need_npm() {
     (cd "$1" && npm ci --no-audit --no-fund --loglevel=error)
     cp "$1/package-lock.json" "$1/node_modules/.installed"
 }
+
+# The Rust tests wait about as much as they compute.
+export RUST_TEST_THREADS=${RUST_TEST_THREADS:-$(($(nproc) * 2))}

@@ -46,12 +46,10 @@ fn verify_finds_a_cut_end_and_an_edited_row() {
     let head = shell.ok("audit verify").rsplit(' ').next().unwrap().trim().to_owned();
     shell.ok(&format!("audit verify --head {head}"));
     hub.stop();
-    hub.sql()
-        .execute("DELETE FROM audit_log WHERE id = (SELECT max(id) FROM audit_log)", [])
-        .unwrap();
+    hub.change("DELETE FROM audit_log WHERE id = (SELECT max(id) FROM audit_log)");
     hub.start_again();
     shell.run(&format!("audit verify --head {head}")).fails(8, "broken");
-    hub.sql().execute("UPDATE audit_log SET username = 'eve' WHERE id = 2", []).unwrap();
+    hub.change("UPDATE audit_log SET username = 'eve' WHERE id = 2");
     shell.run("audit verify").fails(8, "at row 2");
 }
 

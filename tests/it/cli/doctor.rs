@@ -48,7 +48,7 @@ fn proxy(hub: &TestHub, header: &'static str) -> String {
 }
 
 #[test]
-fn a_careful_hub_has_no_findings_while_its_backup_is_fresh() {
+fn sqlite_a_careful_hub_has_no_findings_while_its_backup_is_fresh() {
     let hub = Setup::default().args(&["--cors", ""]).env("COMMHUB_AUTH_TOKEN", "").start();
     let shell = Shell::admin(&hub);
     assert_eq!(Findings::of(&shell, 0).checks("warn"), ["backup"]);
@@ -63,7 +63,7 @@ fn a_careful_hub_has_no_findings_while_its_backup_is_fresh() {
 }
 
 #[test]
-fn open_mode_any_origin_and_the_global_token_are_found() {
+fn sqlite_open_mode_any_origin_and_the_global_token_are_found() {
     let hub = Setup::default().args(&["--dev-open"]).start();
     let shell = Shell::new().with("COMMHUB_URL", &hub.url).with("COMMHUB_TOKEN", GLOBAL_TOKEN);
     let findings = Findings::of(&shell, 8);
@@ -75,7 +75,7 @@ fn open_mode_any_origin_and_the_global_token_are_found() {
 }
 
 #[test]
-fn readable_secrets_are_found_and_the_given_fixes_work() {
+fn sqlite_readable_secrets_are_found_and_the_given_fixes_work() {
     let hub = TestHub::with_config("token = 'kept in the file'");
     let shell = Shell::admin(&hub);
     shell.ok("node create worker --command cat");
@@ -112,10 +112,10 @@ fn a_proxy_that_hides_addresses_is_found() {
 }
 
 #[test]
-fn an_edited_audit_log_a_plain_user_and_an_absent_hub_are_each_named() {
+fn one_hub_an_edited_audit_log_a_plain_user_and_an_absent_hub_are_each_named() {
     let mut hub = TestHub::start();
     let (admin, bob) = (Shell::admin(&hub), Shell::registered(&hub, "bob"));
-    hub.sql().execute("UPDATE audit_log SET username = 'eve' WHERE id = 1", []).unwrap();
+    hub.change("UPDATE audit_log SET username = 'eve' WHERE id = 1");
     assert_eq!(Findings::of(&admin, 8).checks("fail"), ["audit_chain"]);
     assert_eq!(Findings::of(&bob, 0).checks("skip")[0], "hub");
     hub.stop();

@@ -111,9 +111,10 @@ fn a_name_from_the_hub_is_never_a_path() {
     let ids = ["../up", outside.as_str(), ".."].map(|name| (put(&shell, "plain", name), name));
     hub.stop();
     for (id, name) in &ids {
-        let renamed =
-            hub.sql().execute("UPDATE files SET name = ?1 WHERE file_id = ?2", (name, id));
-        assert_eq!(renamed, Ok(1));
+        hub.change(&format!(
+            "UPDATE files SET name = {} WHERE file_id = '{id}'",
+            hub.stored_text(name)
+        ));
     }
     hub.start_again();
     shell.ok(&format!("files get {} --save out", ids.map(|(id, _)| id).join(" ")));

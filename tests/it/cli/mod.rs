@@ -18,7 +18,7 @@ mod node_threads;
 mod pools;
 mod relay;
 mod remote;
-mod shell;
+pub mod shell;
 mod take_up;
 mod tasks;
 mod terminal;

@@ -81,14 +81,7 @@ fn every_task_ends_within_its_attempts_and_no_finished_answer_is_lost() {
     let logs = shells
         .each_ref()
         .map(|shell| fs::read_to_string(shell.node_file("pool", "node.log")).unwrap());
-    let ids = hub
-        .sql()
-        .prepare("SELECT task_id FROM tasks")
-        .unwrap()
-        .query_map([], |row| row.get(0))
-        .unwrap()
-        .map(Result::unwrap)
-        .collect::<Vec<String>>();
+    let ids = hub.texts("SELECT task_id FROM tasks");
     let mut replied = 0;
     for id in &ids {
         let detail = boss.get(&format!("/api/tasks/{id}")).ok();

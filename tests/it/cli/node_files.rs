@@ -39,7 +39,7 @@ fn a_task_gets_its_own_files_and_what_it_leaves_comes_back() {
     let look = "send worker 'find $ANET_INPUT_DIR $ANET_OUTPUT_DIR -mindepth 1' --wait";
     assert_eq!(shell.ok(look), "(no output)\n");
     eventually("the node has cleaned up", || {
-        shell.names_in(NODE) == ["config.json", "node.lock", "node.log", "work"]
+        shell.names_in(NODE) == ["condition.json", "config.json", "node.lock", "node.log", "work"]
     });
 }
 

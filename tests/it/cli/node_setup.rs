@@ -79,7 +79,7 @@ fn a_node_is_kept_while_its_token_cannot_be_revoked() {
 }
 
 #[test]
-fn what_cannot_be_enforced_or_kept_safe_is_refused_before_a_token_is_made() {
+fn sqlite_what_cannot_be_enforced_or_kept_safe_is_refused_before_a_token_is_made() {
     let hub = TestHub::start();
     let shell = Shell::admin(&hub);
     let tokens = column(&shell.json("token ls")["tokens"], "token_id");

@@ -13,7 +13,7 @@ const SHOW_THREAD: &str = r#"printf '%s\n' "$ANET_THREAD_ID"; cat "$ANET_THREAD_
 
 fn send_in(hub: &TestHub, thread: &str, script: &str) -> String {
     let task = json!({ "alias": "worker", "task": script, "thread_id": thread });
-    text(&hub.admin().tool("send_task", task).ok()["task_id"])
+    text(&hub.admin().post("/api/task", task).ok()["task_id"])
 }
 
 fn thread_shown(hub: &TestHub, shell: &Shell, thread: &str) -> Value {

@@ -53,7 +53,7 @@ fn a_task_counts_as_sent_in_one_bucket_and_as_closed_in_another() {
     answer(&worker, &boss.send_task("worker", "slow"), "replied", 1.0);
     // The last millisecond of 27 February and the first of 1 March 2099.
     let backdate = "UPDATE tasks SET created_at = 4075919999999, completed_at = 4076006400000";
-    hub.sql().execute(backdate, []).unwrap();
+    hub.change(backdate);
     let days = |query: &str| boss.get(&format!("/api/charts?{query}"));
 
     days("since=2099-03-02&until=2099-03-01").refused(400, "invalid_input");

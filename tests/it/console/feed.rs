@@ -189,7 +189,7 @@ fn the_feed_ends_when_its_token_is_revoked_or_expires_and_when_the_hub_stops() {
 }
 
 #[test]
-fn a_watcher_takes_one_of_its_tokens_places_until_it_leaves() {
+fn one_hub_a_watcher_takes_one_of_its_tokens_places_until_it_leaves() {
     let hub =
         TestHub::with_config("[limits]\nstreams_per_token = 1\n[agents]\nkeepalive_seconds = 1");
     let ann = hub.register("ann");

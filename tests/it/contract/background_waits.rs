@@ -299,7 +299,7 @@ fn polling_shows_the_agent_to_be_there() {
 }
 
 #[test]
-fn a_poll_that_finds_no_room_is_told_to_come_back_and_each_counts_once() {
+fn one_hub_a_poll_that_finds_no_room_is_told_to_come_back_and_each_counts_once() {
     let config = format!("{PROMPT}\n[limits]\nstreams_per_token = 1\n[rate_limits]\nper_token = 3");
     let (_hub, _, _, worker) = team(&config);
     let id = start(&worker, "wait_inbox", json!({ "alias": "worker" }));

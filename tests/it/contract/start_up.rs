@@ -55,7 +55,7 @@ fn make_commhub_database(path: &Path) {
 }
 
 #[test]
-fn the_first_start_makes_private_files_and_an_admin_whose_password_shows_once() {
+fn sqlite_the_first_start_makes_private_files_and_an_admin_whose_password_shows_once() {
     let mut hub = unconfigured().prelude("umask 000").start();
     assert!(hub.url.starts_with("http://127.0.0.1:"));
     let (greeting, home) = (hub.stdout(), hub.home.path().to_owned());
@@ -85,7 +85,7 @@ fn the_first_start_makes_private_files_and_an_admin_whose_password_shows_once() 
 }
 
 #[test]
-fn a_flag_beats_the_environment_which_beats_the_file() {
+fn sqlite_a_flag_beats_the_environment_which_beats_the_file() {
     let file = unconfigured().config(
         r#"host = "127.0.0.3"
            db = "file.db"
@@ -246,7 +246,7 @@ fn a_database_that_is_not_ours_or_cannot_be_made_is_refused() {
 }
 
 #[test]
-fn an_old_database_beside_ours_is_pointed_out_and_left_alone() {
+fn sqlite_an_old_database_beside_ours_is_pointed_out_and_left_alone() {
     let home = TempDir::new().unwrap();
     let old = home.path().join(".commhub/commhub.db");
     make_commhub_database(&old);
@@ -282,4 +282,25 @@ fn rust_log_sets_how_much_is_logged() {
         let answer = hub.anonymous().get("/health");
         assert_eq!(hub.log().contains(answer.header("x-request-id")), logs_requests);
     }
+}
+
+#[test]
+fn a_url_of_another_kind_does_not_become_a_file() {
+    let home = tempfile::TempDir::new().unwrap();
+    let setup = Setup::default().args(&["--db", "mysql://ann:secret@db/anet"]);
+    assert_refused(setup, home.path(), "0", "anet has no mysql:// databases");
+    assert_eq!(fs::read_dir(home.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn sqlite_takes_the_audit_key_from_the_environment_too() {
+    let mut hub = Setup::default().env("COMMHUB_AUDIT_KEY", AUDIT_KEY).start();
+    assert!(!hub.database().with_extension("db.audit-key").exists());
+    hub.restart();
+    assert_eq!(hub.global().get("/api/audit-log/verify").ok()["valid"], true);
+    hub.stop();
+    let other = Setup::default().env("COMMHUB_AUDIT_KEY", &"a".repeat(64));
+    let refused = other.command(hub.home.path(), "0").output().unwrap();
+    let said = String::from_utf8(refused.stderr).unwrap();
+    assert!(!refused.status.success() && said.contains("the variable COMMHUB_AUDIT_KEY"), "{said}");
 }

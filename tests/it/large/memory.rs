@@ -31,7 +31,7 @@ fn a_batch_that_asks_for_a_gigabyte_gets_marked_pages_in_bounded_memory() {
 }
 
 #[test]
-fn readers_that_take_nothing_use_up_only_their_own_users_share() {
+fn one_hub_readers_that_take_nothing_use_up_only_their_own_users_share() {
     let (hub, _, boss, worker) = team("[limits]\nmemory_bytes = 100000000");
     file_reports(&worker, 8);
     let stalled = |_| {

@@ -25,7 +25,7 @@ fn noise(bytes: usize) -> Vec<u8> {
 }
 
 fn count(hub: &TestHub, table: &str) -> i64 {
-    hub.sql().query_row(&format!("SELECT count(*) FROM {table}"), [], |row| row.get(0)).unwrap()
+    hub.number(&format!("SELECT count(*) FROM {table}"))
 }
 
 /// What the hub counts as stored, less the 1 KiB that it counts for each row.

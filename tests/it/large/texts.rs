@@ -83,7 +83,8 @@ fn whatever_is_shown_shortened_says_so_with_its_length() {
     let report =
         json!({ "alias": "worker", "resume_id": "worker", "status": "idle", "output": long });
     worker.tool("report_status", report).ok();
-    check(&feed.event_of("presence")["session"], "output");
+    let mut sessions = std::iter::repeat_with(|| feed.event_of("presence")["session"].take());
+    check(&sessions.find(|session| !session["output"].is_null()).unwrap(), "output");
     boss.tool("broadcast", json!({ "message": long })).ok();
     check(&stream.event_of("broadcast"), "message");
     worker.reply("boss", &id, &long).ok();

@@ -3,15 +3,14 @@
 use super::*;
 
 #[test]
-fn a_flood_of_writes_fills_only_its_users_part_of_the_queue() {
+fn one_hub_a_flood_of_writes_fills_only_its_users_part_of_the_queue() {
     let (hub, _, boss, _) = team("[limits]\nwrite_queue = 16");
     let bob = hub.register("bob");
     let send = |client: &Client| {
         client.post("/api/task", json!({ "alias": "worker", "task": "t" })).status
     };
     send(&bob.agent);
-    let lock = hub.sql();
-    lock.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let lock = hub.block_writes();
     std::thread::scope(|scope| {
         let flood: Vec<_> = (0..24).map(|_| scope.spawn(|| send(&boss))).collect();
         eventually("the surplus is refused", || {
@@ -20,7 +19,7 @@ fn a_flood_of_writes_fills_only_its_users_part_of_the_queue() {
         let queued = metric(&hub, "writer_queue");
         let bobs = scope.spawn(|| send(&bob.agent));
         eventually("bob's waits too", || metric(&hub, "writer_queue") > queued);
-        lock.execute_batch("COMMIT").unwrap();
+        drop(lock);
         assert_eq!(bobs.join().unwrap(), 200);
         let statuses: Vec<_> = flood.into_iter().map(|one| one.join().unwrap()).collect();
         assert_eq!(statuses.iter().filter(|status| **status == 200).count(), 4, "{statuses:?}");
@@ -28,7 +27,7 @@ fn a_flood_of_writes_fills_only_its_users_part_of_the_queue() {
 }
 
 #[test]
-fn held_connections_are_limited_across_a_users_tokens_and_in_a_network() {
+fn one_hub_held_connections_are_limited_across_a_users_tokens_and_in_a_network() {
     let (hub, ann, boss, worker) = team("[limits]\nstreams_per_user = 3\nstreams_per_network = 3");
     let mut held = vec![
         boss.listen("boss"),
@@ -125,7 +124,7 @@ fn an_answer_gets_past_a_full_inbox_only_to_the_tasks_sender() {
 }
 
 #[test]
-fn colleagues_behind_one_address_each_have_their_own_count_and_work_is_not_in_it() {
+fn one_hub_colleagues_behind_one_address_each_have_their_own_count_and_work_is_not_in_it() {
     let (hub, ann, boss, _) = team("[rate_limits]\napi = 5");
     let bob = hub.register("bob");
     let [anns, bobs, node, stranger] =

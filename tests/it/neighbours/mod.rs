@@ -25,10 +25,6 @@ fn begin(hub: &TestHub, client: &Client, request: &str, length: usize) -> TcpStr
     socket
 }
 
-fn number(hub: &TestHub, sql: &str) -> i64 {
-    hub.sql().query_row(sql, [], |row| row.get(0)).unwrap()
-}
-
 fn report_many(client: &Client, count: usize) {
     let report =
         |n| json!({ "alias": format!("a{n:04}"), "resume_id": format!("a{n}"), "status": "idle" });

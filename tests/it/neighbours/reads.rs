@@ -5,10 +5,10 @@ use super::*;
 /// From now on a chart never ends.
 fn make_charts_endless(hub: &TestHub) {
     let endless = "ALTER TABLE task_flows RENAME TO real_flows;
-        CREATE VIEW task_flows AS WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n)
-        SELECT network_id, -i AS shift, i AS period, i AS from_name, i AS to_name, i AS count,
-            i AS failed FROM n, networks";
-    hub.sql().execute_batch(endless).unwrap();
+        CREATE VIEW task_flows AS WITH RECURSIVE n (i) AS (SELECT CAST(1 AS BIGINT) UNION ALL SELECT i + 1 FROM n)
+        SELECT network_id, -i AS shift, i AS period, network_id AS from_name, network_id AS to_name,
+            i AS count, i AS failed FROM n, networks";
+    hub.change(endless);
 }
 
 #[test]

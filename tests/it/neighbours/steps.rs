@@ -6,25 +6,27 @@ use super::*;
 fn a_large_broadcast_reaches_each_agent_once_and_a_repeat_finishes_one_that_broke_off() {
     let (hub, ann, boss, _) = team("");
     report_many(&ann.agent, 450);
-    let fail = "CREATE TRIGGER fault BEFORE INSERT ON inbox WHEN new.session_name = 'a0250'
-                BEGIN SELECT raise(ABORT, 'fault'); END";
-    hub.sql().execute_batch(fail).unwrap();
+    hub.inject_fault("INSERT ON inbox", "new.session_name = 'a0250'");
     let broadcast = || {
         boss.post(
             "/api/broadcast",
             json!({ "message": "x".repeat(10_000), "idempotency_key": "k" }),
         )
     };
-    assert_eq!(broadcast().refused(500, "internal")["recipients"], 250);
-    hub.sql().execute_batch("DROP TRIGGER fault").unwrap();
+    let cut_short = broadcast().json;
+    assert_eq!(
+        json!([cut_short["code"], cut_short["recipients"]]),
+        json!([hub.code_of_fault(), 250])
+    );
+    hub.remove_fault();
 
     let commands = metric(&hub, "writer_commands_total");
     let sent = broadcast().ok();
     assert!(metric(&hub, "writer_commands_total") >= commands + 5.0);
     assert_eq!((&sent["recipients"], &broadcast().ok()), (&json!(451), &sent));
-    assert_eq!(number(&hub, "SELECT count(*) FROM inbox"), 451);
-    assert_eq!(number(&hub, "SELECT count(DISTINCT session_name) FROM inbox"), 451);
-    assert_eq!(number(&hub, "SELECT sum(bytes) FROM blobs"), 10_000);
+    assert_eq!(hub.number("SELECT count(*) FROM inbox"), 451);
+    assert_eq!(hub.number("SELECT count(DISTINCT session_name) FROM inbox"), 451);
+    assert_eq!(hub.number("SELECT sum(bytes) FROM blobs"), 10_000);
 }
 
 /// A root with 200 children, and 200 more below one of them that has been answered.
@@ -44,23 +46,22 @@ const OPEN: &str = "SELECT count(*) FROM tasks WHERE completed_at IS NULL";
 fn a_large_tree_is_cancelled_whole() {
     let (hub, _, boss, worker) = team("");
     let cancelled = boss.tool("cancel_task", json!({ "task_id": tree(&boss, &worker) })).ok();
-    assert_eq!((&cancelled["cancelled_children"], number(&hub, OPEN)), (&json!(400), 0));
-    assert_eq!(number(&hub, "SELECT count(*) FROM cancellations"), 0);
+    assert_eq!((&cancelled["cancelled_children"], hub.number(OPEN)), (&json!(400), 0));
+    assert_eq!(hub.number("SELECT count(*) FROM cancellations"), 0);
 }
 
 #[test]
 fn cancelling_a_tree_goes_on_after_a_crash() {
     let (mut hub, _, boss, worker) = team("");
     let root = tree(&boss, &worker);
-    let fail = "CREATE TRIGGER fault BEFORE UPDATE ON tasks WHEN new.seq = 150 BEGIN SELECT raise(ABORT, 'fault'); END";
-    hub.sql().execute_batch(fail).unwrap();
+    hub.inject_fault("UPDATE ON tasks", "new.seq = 150");
     assert!(boss.tool("cancel_task", json!({ "task_id": root })).ok()["warning"].is_string());
     boss.tool("retry_task", json!({ "task_id": root })).refused(200, "wrong_task_status");
     hub.kill();
-    hub.sql().execute_batch("DROP TRIGGER fault").unwrap();
-    assert!(number(&hub, OPEN) > 200);
+    hub.remove_fault();
+    assert!(hub.number(OPEN) > 200);
     hub.start_again();
-    eventually("every task is closed", || number(&hub, OPEN) == 0);
+    eventually("every task is closed", || hub.number(OPEN) == 0);
 }
 
 #[test]
@@ -74,6 +75,6 @@ fn a_member_or_an_alias_with_many_tokens_loses_them_all_and_nobody_else_any() {
     }
     ann.login.delete(&ann.at(&format!("/members/{}", bob.id))).ok();
     ann.login.delete(&ann.at("/aliases/worker")).ok();
-    assert_eq!(number(&hub, "SELECT count(*) FROM api_tokens WHERE node_alias NOT NULL"), 1);
+    assert_eq!(hub.number("SELECT count(*) FROM api_tokens WHERE node_alias IS NOT NULL"), 1);
     assert_eq!(boss.get("/api/audit-log?action=revoke_token").ok()["count"], 2);
 }

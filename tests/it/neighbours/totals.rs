@@ -10,8 +10,7 @@ const STATUSES: [&str; 7] =
     ["delivered", "acked", "running", "replied", "failed", "cancelled", "expired"];
 
 fn add_tasks(hub: &TestHub, networks: [&str; 2], count: usize, random: &mut StdRng) {
-    let mut sql = hub.sql();
-    let adding = sql.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate).unwrap();
+    let mut values = Vec::new();
     for _ in 0..count {
         // Half are in one busy hour.
         let spread = if random.random_bool(0.5) { DAYS_40 } else { 3600 };
@@ -19,30 +18,30 @@ fn add_tasks(hub: &TestHub, networks: [&str; 2], count: usize, random: &mut StdR
         let status = random.random_range(2..7);
         let closed = (status > 2).then(|| sent + random.random_range(0..9_000_000));
         let [from, to] = [3, 5].map(|names| format!("n{}", random.random_range(0..names)));
-        adding
-            .execute(
-                "INSERT INTO tasks (task_id, network_id, from_name, to_name, priority, status,
-                     ttl_seconds, created_at, completed_at, cost_usd, content)
-                 VALUES (hex(randomblob(9)), ?, ?, ?, 'normal', ?, 3600, ?, ?, ?, 't')",
-                (
-                    networks.choose(random),
-                    from,
-                    to,
-                    STATUSES[status],
-                    sent,
-                    closed,
-                    f64::from(random.random_range(0..9)) / 4.0,
-                ),
-            )
-            .unwrap();
+        values.push(format!(
+            "('{:016x}', '{}', '{from}', '{to}', 'normal', '{}', 3600, {sent}, {}, {}, {})",
+            random.random::<u64>(),
+            networks.choose(random).unwrap(),
+            STATUSES[status],
+            json!(closed),
+            f64::from(random.random_range(0..9)) / 4.0,
+            hub.stored_text("t"),
+        ));
     }
-    adding.commit().unwrap();
+    for some in values.chunks(500) {
+        hub.change(&format!(
+            "INSERT INTO tasks (task_id, network_id, from_name, to_name, priority, status,
+                 ttl_seconds, created_at, completed_at, cost_usd, content) VALUES {}",
+            some.join(", ")
+        ));
+    }
 }
 
-fn rows(hub: &TestHub, query: &str) -> Value {
-    let sql = format!("SELECT json_group_array(json(row)) FROM ({query})");
-    serde_json::from_str(&hub.sql().query_row(&sql, [], |row| row.get::<_, String>(0)).unwrap())
-        .unwrap()
+/// Each row's fields, between spaces.
+fn lines(rows: &Value, fields: &[&str]) -> Vec<String> {
+    let words =
+        |row: &Value| fields.iter().map(|name| row[name].to_string()).collect::<Vec<_>>().join(" ");
+    rows.as_array().unwrap().iter().map(|row| words(row).replace('"', "")).collect()
 }
 
 fn check_charts(hub: &TestHub, user: &User, random: &mut StdRng) {
@@ -61,34 +60,34 @@ fn check_charts(hub: &TestHub, user: &User, random: &mut StdRng) {
         charts["buckets"].as_array().unwrap().iter().zip((edges[0]..).step_by(width as usize))
     {
         let within = format!("/ 1000 BETWEEN {start} AND {}", edges[1].min(start + width - 1));
+        let closed = STATUSES[3..].iter().map(|status| {
+            format!("count(*) FILTER (WHERE status = '{status}' AND completed_at {within})")
+        });
+        let sums = format!(
+            "SELECT count(*) FILTER (WHERE created_at {within}) || ' ' || {} || ' ' ||
+                 CAST(4 * coalesce(sum(cost_usd) FILTER (WHERE completed_at {within}), 0) AS INT) {own}",
+            closed.collect::<Vec<_>>().join(" || ' ' || ")
+        );
+        let counts = lines(&json!([bucket]), &[&["sent"], &STATUSES[3..]].concat()).remove(0);
         assert_eq!(
-            bucket["sent"],
-            number(hub, &format!("SELECT count(*) {own} AND created_at {within}")),
+            [format!("{counts} {}", 4.0 * bucket["cost_usd"].as_f64().unwrap())],
+            *hub.texts(&sums),
             "{path}"
         );
-        for status in &STATUSES[3..] {
-            let closed =
-                format!("SELECT count(*) {own} AND status = '{status}' AND completed_at {within}");
-            assert_eq!(bucket[status], number(hub, &closed), "{path}");
-        }
-        let quarters = number(
-            hub,
-            &format!("SELECT cast(4 * total(cost_usd) AS INT) {own} AND completed_at {within}"),
-        );
-        assert_eq!(bucket["cost_usd"].as_f64(), Some(quarters as f64 / 4.0), "{path}");
     }
     let flows = format!(
-        "SELECT json_object('from_name', from_name, 'to_name', to_name, 'count', count(*),
-             'failed', sum(status IN ('failed', 'expired'))) AS row
+        "SELECT from_name || ' ' || to_name || ' ' || count(*) || ' ' || count(*) FILTER (WHERE status IN ('failed', 'expired'))
          {own} AND created_at / 1000 BETWEEN {} AND {}
          GROUP BY from_name, to_name ORDER BY count(*) DESC, from_name, to_name",
         edges[0], edges[1]
     );
-    assert_eq!(charts["flows"], rows(hub, &flows), "{path}");
-    let counts = format!(
-        "SELECT json_object('status', status, 'count', count(*)) AS row {own} GROUP BY status"
+    assert_eq!(
+        lines(&charts["flows"], &["from_name", "to_name", "count", "failed"]),
+        hub.texts(&flows),
+        "{path}"
     );
-    assert_eq!(charts["stats"], rows(hub, &counts));
+    let counts = format!("SELECT status || ' ' || count(*) {own} GROUP BY status ORDER BY status");
+    assert_eq!(lines(&charts["stats"], &["status", "count"]), hub.texts(&counts));
 }
 
 fn check_list(hub: &TestHub, user: &User, random: &mut StdRng) {
@@ -110,10 +109,10 @@ fn check_list(hub: &TestHub, user: &User, random: &mut StdRng) {
         ));
     }
     let expected = format!(
-        "SELECT json_quote(task_id) AS row FROM tasks WHERE network_id = '{}'{conditions} ORDER BY seq DESC LIMIT 14",
+        "SELECT task_id FROM tasks WHERE network_id = '{}'{conditions} ORDER BY seq DESC LIMIT 14",
         user.network
     );
-    assert_eq!(json!(listed), rows(hub, &expected), "{path}");
+    assert_eq!(listed, hub.texts(&expected), "{path}");
 }
 
 #[test]
@@ -124,16 +123,13 @@ fn charts_counts_and_lists_agree_with_the_rows_through_any_changes() {
     for round in 0..3 {
         add_tasks(&hub, [&ann.network, &bob.network], 3000, &mut random);
         let untallied = "SELECT max(seq) - (SELECT seq FROM task_tally) FROM tasks";
-        eventually("most are in the totals", || number(&hub, untallied) < 2000);
+        eventually("most are in the totals", || hub.number(untallied) < 2000);
 
-        let old = rows(
-            &hub,
-            &format!(
-                "SELECT json_quote(task_id) AS row FROM tasks WHERE network_id = '{}' AND seq % 40 = {round}",
-                ann.network
-            ),
-        );
-        for id in old.as_array().unwrap() {
+        let old = hub.texts(&format!(
+            "SELECT task_id FROM tasks WHERE network_id = '{}' AND seq % 40 = {round}",
+            ann.network
+        ));
+        for id in &old {
             for tool in ["retry_task", "reassign_task", "cancel_task"].sample(&mut random, 2) {
                 assert_eq!(
                     ann.agent.tool(tool, json!({ "task_id": id, "new_alias": "n1" })).status,
@@ -148,18 +144,16 @@ fn charts_counts_and_lists_agree_with_the_rows_through_any_changes() {
         }
         // As retention does. In the second round the newest go, whose numbers are then used again.
         let gone = if round == 1 { "seq > 3500" } else { "seq % 7 = 0" };
-        hub.sql().execute(&format!("DELETE FROM tasks WHERE {gone}"), []).unwrap();
+        hub.change(&format!("DELETE FROM tasks WHERE {gone}"));
         for _ in 0..12 {
             check_charts(&hub, &ann, &mut random);
             check_list(&hub, &ann, &mut random);
         }
     }
-    assert!(number(&hub, "SELECT count(*) FROM task_flows") > 100);
-    hub.sql().execute("DELETE FROM tasks", []).unwrap();
+    assert!(hub.number("SELECT count(*) FROM task_flows") > 100);
+    hub.change("DELETE FROM tasks");
     assert_eq!(
-        number(
-            &hub,
-            "SELECT count(*) FROM (SELECT 1 FROM task_flows UNION ALL SELECT 1 FROM task_periods)"
+        hub.number("SELECT count(*) FROM (SELECT 1 FROM task_flows UNION ALL SELECT 1 FROM task_periods) AS totals"
         ),
         0
     );

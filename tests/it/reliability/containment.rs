@@ -72,7 +72,7 @@ fn the_time_for_which_the_hub_was_down_does_not_make_an_agent_lost() {
                             last_seen_at = last_seen_at - 86400000;
                         UPDATE tasks SET started_at = started_at - 86400000,
                             expires_at = expires_at - 86400000";
-    hub.sql().execute_batch(a_day_passes).unwrap();
+    hub.change(a_day_passes);
     hub.start_again();
 
     assert_eq!(closed(&boss, &canary)["status"], "expired");

@@ -66,8 +66,7 @@ fn twenty_kills_under_load_lose_and_repeat_nothing() {
             hub.kill();
             senders.map(|sender| sender.join().unwrap())
         });
-        // On any free port, since another test may have taken the last one meanwhile.
-        hub.url = "http://127.0.0.1:0".to_owned();
+        hub.give_up_ports();
         hub.start_again();
         for (answered, in_doubt) in outcomes {
             sent.extend(answered);
@@ -129,12 +128,12 @@ fn sigterm_ends_streams_waits_and_idle_connections_and_keeps_every_answered_writ
 }
 
 #[test]
-fn the_death_of_the_writer_ends_the_process() {
+fn sqlite_the_death_of_the_writer_ends_the_process() {
     let (mut hub, _, boss, _) = team("");
     let kept = boss.send_task("worker", "before");
     let fault = "CREATE TRIGGER fault BEFORE INSERT ON tasks
                  BEGIN SELECT RAISE(ROLLBACK, 'the injected fault'); END";
-    hub.sql().execute_batch(fault).unwrap();
+    hub.change(fault);
     let doomed = boss.request(Method::POST, "/api/task").json(&task_named("after")).send();
     assert!(!doomed.is_ok_and(|answer| answer.status().is_success()));
 
@@ -146,7 +145,7 @@ fn the_death_of_the_writer_ends_the_process() {
 }
 
 #[test]
-fn a_second_hub_on_the_same_database_refuses_to_start_and_names_the_first() {
+fn sqlite_a_second_hub_on_the_same_database_refuses_to_start_and_names_the_first() {
     let mut hub = TestHub::start();
     let first = format!("the hub with process id {} at {}", hub.process.0.id(), hub.url);
     fails(&mut hub.setup.command(hub.home.path(), "0"), &first);
@@ -159,10 +158,10 @@ fn a_second_hub_on_the_same_database_refuses_to_start_and_names_the_first() {
 }
 
 #[test]
-fn a_database_of_a_newer_format_is_refused_untouched() {
+fn sqlite_a_database_of_a_newer_format_is_refused_untouched() {
     let mut hub = TestHub::start();
     hub.stop();
-    hub.sql().pragma_update(None, "user_version", 999).unwrap();
+    hub.sqlite().pragma_update(None, "user_version", 999).unwrap();
     let (home, folder) = (hub.home.path(), hub.home.path().join(".commhub"));
     let before = contents(&folder);
 
@@ -175,9 +174,9 @@ fn a_database_of_a_newer_format_is_refused_untouched() {
 }
 
 #[test]
-fn a_newer_format_that_is_still_in_the_log_is_refused_untouched_too() {
+fn sqlite_a_newer_format_that_is_still_in_the_log_is_refused_untouched_too() {
     let mut hub = TestHub::start();
-    hub.sql().pragma_update(None, "user_version", 999).unwrap();
+    hub.sqlite().pragma_update(None, "user_version", 999).unwrap();
     hub.kill();
     let data = || {
         ["anet.db", "anet.db-wal"]

@@ -1,14 +1,14 @@
 //! Delivery guarantees, faults and operation.
 
-mod backups;
 mod containment;
 mod crashes;
 mod idempotency;
-mod import;
 mod monitoring;
 mod pressure;
-mod recovery;
 mod retention;
+mod sqlite_backups;
+mod sqlite_import;
+mod sqlite_recovery;
 mod streams;
 mod waiting;
 
@@ -55,9 +55,11 @@ fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
 
 #[track_caller]
 fn assert_sound(hub: &TestHub) {
-    let check = |row: &rusqlite::Row| row.get::<_, String>(0);
-    assert_eq!(hub.sql().query_row("PRAGMA integrity_check", [], check).unwrap(), "ok");
-    assert!(!hub.sql().prepare("PRAGMA foreign_key_check").unwrap().exists([]).unwrap());
+    if hub.postgres.is_none() {
+        let check = |row: &rusqlite::Row| row.get::<_, String>(0);
+        assert_eq!(hub.sqlite().query_row("PRAGMA integrity_check", [], check).unwrap(), "ok");
+        assert!(!hub.sqlite().prepare("PRAGMA foreign_key_check").unwrap().exists([]).unwrap());
+    }
     let verdict = hub.global().get("/api/audit-log/verify").ok();
     assert_eq!(verdict["valid"], true, "{verdict}");
 }

@@ -23,11 +23,10 @@ fn metrics_are_for_system_admins_and_name_nothing_that_users_chose() {
 #[test]
 fn a_hub_whose_writer_is_stuck_is_healthy_but_not_ready() {
     let hub = TestHub::start();
-    let blocker = hub.sql();
-    blocker.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let blocker = hub.block_writes();
     hub.anonymous().get("/ready").refused(503, "overloaded");
     hub.anonymous().get("/health").ok();
-    blocker.execute_batch("ROLLBACK").unwrap();
+    drop(blocker);
     eventually("it is ready", || hub.anonymous().get("/ready").status == 200);
 }
 

@@ -8,7 +8,7 @@ use rustix::process::{Pid, Resource, Rlimit, getrlimit, prlimit};
 use super::*;
 
 #[test]
-fn at_a_file_size_limit_writes_get_503_reads_go_on_and_room_brings_recovery() {
+fn sqlite_at_a_file_size_limit_writes_get_503_reads_go_on_and_room_brings_recovery() {
     let (hub, _, boss, worker) = team("");
     let usual = getrlimit(Resource::Fsize);
     let limit_files =
@@ -47,8 +47,7 @@ fn at_a_file_size_limit_writes_get_503_reads_go_on_and_room_brings_recovery() {
 #[test]
 fn a_full_write_queue_gives_503_and_changes_nothing() {
     let (hub, _, boss, _) = team("[limits]\nwrite_queue = 4");
-    let blocker = hub.sql();
-    blocker.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let blocker = hub.block_writes();
     let (answered, answers) = std::sync::mpsc::channel();
     let send = || boss.post("/api/task", json!({ "alias": "worker", "task": "work" }));
     std::thread::scope(|scope| {
@@ -60,7 +59,7 @@ fn a_full_write_queue_gives_503_and_changes_nothing() {
             refusal.refused(503, "overloaded");
         }
         assert_eq!(boss.inbox("worker"), json!([]));
-        blocker.execute_batch("ROLLBACK").unwrap();
+        drop(blocker);
     });
     let accepted = answers.try_iter().filter(|answer| answer.status == 200).count();
     send().ok();
@@ -102,9 +101,9 @@ fn a_low_soft_limit_on_files_is_raised() {
 }
 
 #[test]
-fn the_log_shrinks_by_itself_after_a_read_was_held_through_50_000_writes() {
+fn sqlite_the_log_shrinks_by_itself_after_a_read_was_held_through_50_000_writes() {
     let (hub, user, _, _) = team("");
-    let reader = hub.sql();
+    let reader = hub.sqlite();
     reader.execute_batch("BEGIN; SELECT count(*) FROM users").unwrap();
     std::thread::scope(|scope| {
         for agent in 0..20 {
@@ -146,7 +145,7 @@ fn while_20_agents_poll_the_status_of_400_sends_go_through_and_newcomers_are_lis
 }
 
 #[test]
-fn the_log_starts_over_under_steady_writes_and_a_kill_loses_none_of_them() {
+fn sqlite_the_log_starts_over_under_steady_writes_and_a_kill_loses_none_of_them() {
     let (mut hub, _, boss, _) = team("");
     let long = "x".repeat(10_000);
     // Each is stored four times over, so these write more than 40 MB.

@@ -42,7 +42,7 @@ fn assert_broken_at(verdict: &Value, id: i64, cause: &str) {
 #[test]
 fn editing_deleting_reordering_or_adding_a_row_makes_verify_name_it() {
     let (hub, _) = hub_with_rows(8);
-    let (sql, sound) = (hub.sql(), verify(&hub));
+    let sound = verify(&hub);
     assert_eq!((&sound["valid"], &sound["rows"]), (&json!(true), &json!(8)));
     assert_eq!(sound["head"]["hash"], audit(&hub.global(), "")[0]["hash"]);
 
@@ -60,11 +60,11 @@ fn editing_deleting_reordering_or_adding_a_row_makes_verify_name_it() {
         edit("detail = ''"),
         edit("username = 'ANN'"),
         edit("hash = upper(hash)"),
-        edit("detail = CAST(x'ff' AS TEXT)"),
         edit("id = 100"),
         copy(0),
         copy(9),
     ]);
+    damages.extend(hub.postgres.is_none().then(|| edit("detail = CAST(x'ff' AS TEXT)")));
     let swap = "UPDATE audit_log SET id = -id WHERE id IN (4, 5);
         UPDATE audit_log SET id = 9 + id WHERE id < 0";
     let close_gap =
@@ -82,16 +82,15 @@ fn editing_deleting_reordering_or_adding_a_row_makes_verify_name_it() {
         ]
         .map(|(damage, id)| (damage.to_owned(), id)),
     );
-    sql.execute_batch(
-        "CREATE TEMP TABLE log AS SELECT * FROM audit_log; CREATE TEMP TABLE marks AS SELECT * FROM meta",
-    )
-    .unwrap();
+    hub.change(
+        "CREATE TABLE log AS SELECT * FROM audit_log; CREATE TABLE marks AS SELECT * FROM meta",
+    );
     for (damage, first_bad) in damages {
-        sql.execute_batch(&damage).unwrap();
+        hub.change(&damage);
         assert_broken_at(&verify(&hub), first_bad, &damage);
         let repair = "DELETE FROM audit_log; INSERT INTO audit_log SELECT * FROM log;
-            INSERT OR REPLACE INTO meta SELECT * FROM marks";
-        sql.execute_batch(repair).unwrap();
+            DELETE FROM meta; INSERT INTO meta SELECT * FROM marks";
+        hub.change(repair);
         assert_eq!(verify(&hub), sound);
     }
 }
@@ -100,7 +99,7 @@ fn editing_deleting_reordering_or_adding_a_row_makes_verify_name_it() {
 fn new_rows_and_a_restart_do_not_cover_up_a_cut_tail() {
     for also in ["", "DELETE FROM meta WHERE key = 'audit_head'"] {
         let (mut hub, ann) = hub_with_rows(6);
-        hub.sql().execute_batch(&format!("DELETE FROM audit_log WHERE id > 4; {also}")).unwrap();
+        hub.change(&format!("DELETE FROM audit_log WHERE id > 4; {also}"));
         hub.restart();
         add_rows(&ann, 3);
         assert_broken_at(&verify(&hub), 5, also);
@@ -110,16 +109,15 @@ fn new_rows_and_a_restart_do_not_cover_up_a_cut_tail() {
 #[test]
 fn only_a_head_noted_earlier_catches_a_return_to_an_older_copy() {
     let (hub, ann) = hub_with_rows(4);
-    let (sql, older) = (hub.sql(), verify(&hub)["head"].take());
-    sql.execute_batch("CREATE TEMP TABLE marks AS SELECT * FROM meta").unwrap();
+    let older = verify(&hub)["head"].take();
+    hub.change("CREATE TABLE marks AS SELECT * FROM meta");
     add_rows(&ann, 2);
     let noted = verify(&hub)["head"].take();
     hub.global().get("/api/audit-log/verify?head_id=6").refused(400, "invalid_input");
     assert_eq!(verify_against(&hub, &older)["valid"], true);
 
-    let rewind =
-        "DELETE FROM audit_log WHERE id > 4; INSERT OR REPLACE INTO meta SELECT * FROM marks";
-    sql.execute_batch(rewind).unwrap();
+    let rewind = "DELETE FROM audit_log WHERE id > 4; DELETE FROM meta; INSERT INTO meta SELECT * FROM marks";
+    hub.change(rewind);
     assert_eq!(verify(&hub)["valid"], true);
     assert_broken_at(&verify_against(&hub, &noted), 5, "cut off");
     for name in ["a", "b", "c"] {
@@ -138,12 +136,12 @@ fn a_long_chain_from_racing_writers_is_checked_to_its_end() {
         (0..10).for_each(|_| assert_eq!(verify(&hub)["valid"], true));
     });
     assert_eq!(verify(&hub)["rows"], 602);
-    hub.sql().execute("UPDATE audit_log SET ip = NULL WHERE id = 501", []).unwrap();
+    hub.change("UPDATE audit_log SET ip = NULL WHERE id = 501");
     assert_broken_at(&verify(&hub), 501, "past the first step");
 }
 
 #[test]
-fn the_key_lies_outside_the_database_and_the_hub_starts_with_no_other() {
+fn sqlite_the_key_lies_outside_the_database_and_the_hub_starts_with_no_other() {
     let (mut hub, _) = hub_with_rows(3);
     hub.stop();
     let (home, file) = (hub.home.path(), hub.database().with_extension("db.audit-key"));

@@ -19,16 +19,15 @@ fn exported(reader: &Client, query: &str) -> Value {
 /// `created_at, user_id, network_id` in terms of the row's number `i`.
 fn seed(hub: &TestHub, rows: u32, columns: &str) {
     let sql = format!(
-        "WITH RECURSIVE n(i) AS (VALUES (0) UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {rows})
-         INSERT INTO audit_log (created_at, user_id, network_id, action, count, hash)
-         SELECT {columns}, 'seeded', 1, '' FROM n"
+        "WITH RECURSIVE n(i) AS (SELECT CAST(0 AS BIGINT) UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {rows})
+         INSERT INTO audit_log (id, created_at, user_id, network_id, action, count, hash)
+         SELECT (SELECT coalesce(max(id), 0) FROM audit_log) + i + 1, {columns}, 'seeded', 1, '' FROM n"
     );
-    hub.sql().execute(&sql, []).unwrap();
+    hub.change(&sql);
 }
 
 /// Every table that an account, token, network or access change can touch.
 fn access_state(hub: &TestHub) -> Vec<String> {
-    let sql = hub.sql();
     let parts = [
         "user_id || password_hash || display_name || role || disabled FROM users",
         "network_id || network_name || owner_id FROM networks",
@@ -37,28 +36,25 @@ fn access_state(hub: &TestHub) -> Vec<String> {
         "token_id FROM api_tokens",
         "alias || user_id FROM aliases",
     ];
-    let mut query = sql.prepare(&format!("SELECT {}", parts.join(" UNION SELECT "))).unwrap();
-    query.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
+    hub.texts(&format!("SELECT {} ORDER BY 1", parts.join(" UNION SELECT ")))
 }
 
 #[test]
 fn every_change_is_on_record_and_one_that_cannot_be_recorded_does_not_happen() {
     let hub = TestHub::with_config("[rate_limits]\napi = 0");
     let (ann, bob, cat) = (hub.register("ann"), hub.register("bob"), hub.register("cat"));
-    let (admin, sql) = (hub.admin(), hub.sql());
-    let block =
-        "CREATE TRIGGER jam BEFORE INSERT ON audit_log BEGIN SELECT raise(ABORT, 'jam'); END";
+    let admin = hub.admin();
     let change = |action: &str, client: &Client, route: &str, body: Value| {
         let (method, path) = route.split_once(' ').unwrap();
         let send =
             || Answer::to(client.remote(7).request(method.parse().unwrap(), path).json(&body));
         let before = access_state(&hub);
-        sql.execute(block, []).unwrap();
+        hub.inject_fault("INSERT ON audit_log", "true");
         let refusal = send();
-        assert!(refusal.body.contains("internal error"), "{route}: {refusal:?}");
+        assert!(refusal.body.contains(hub.code_of_fault()), "{route}: {refusal:?}");
         assert_eq!(access_state(&hub), before, "{route}");
 
-        sql.execute("DROP TRIGGER jam", []).unwrap();
+        hub.remove_fault();
         let answer = send().ok();
         assert_ne!(access_state(&hub), before, "{route}");
         let row = &audit(&admin, "")[0];
@@ -116,7 +112,7 @@ fn every_change_is_on_record_and_one_that_cannot_be_recorded_does_not_happen() {
 }
 
 #[test]
-fn refusals_are_on_record_and_a_flood_of_them_is_folded_into_counted_rows() {
+fn one_hub_refusals_are_on_record_and_a_flood_of_them_is_folded_into_counted_rows() {
     let hub = TestHub::start();
     let (ann, global) = (hub.register("ann"), hub.global());
     try_login(&hub.anonymous().remote(2), "ANN", "wrong").refused(401, "invalid_credentials");
@@ -303,7 +299,7 @@ fn an_export_is_made_as_it_is_read_and_breaks_off_visibly_when_its_token_ends() 
     let hub = TestHub::start();
     let ann = hub.register("ann");
     // Some 60 MB, which no socket buffer holds.
-    seed(&hub, 30_000, &format!("i, '{}', hex(zeroblob(1000))", ann.id));
+    seed(&hub, 30_000, &format!("i, '{}', '{}'", ann.id, "0".repeat(2000)));
     let reader = ann.api_token(json!({}));
     let download = reader.request(Method::GET, "/api/audit-log/export").send().unwrap();
     assert_eq!(download.status(), 200);

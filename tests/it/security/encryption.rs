@@ -71,6 +71,7 @@ fn read_secrets(user: &User) -> Vec<Value> {
 #[track_caller]
 fn assert_no_clear_text(hub: &TestHub) {
     assert_eq!(files_holding(hub.home.path(), SECRET), [""; 0].map(std::path::PathBuf::from));
+    assert!(!hub.stores(SECRET.as_bytes()));
 }
 
 fn start_with(hub: &mut TestHub, keys: &[(&str, &str)]) {
@@ -95,7 +96,7 @@ fn switching_on_after_a_crash_leaves_no_clear_text_in_any_file() {
     write_secrets(&ann);
     let before = read_secrets(&ann);
     hub.kill();
-    assert!(!files_holding(hub.home.path(), SECRET).is_empty());
+    assert!(hub.stores(SECRET.as_bytes()));
 
     start_with(&mut hub, &[(KEY, "a")]);
     assert_no_clear_text(&hub);
@@ -117,7 +118,8 @@ fn a_missing_wrong_or_malformed_key_stops_the_start_and_harms_nothing() {
         (&[(KEY, "b"), (PREVIOUS_KEY, "c")], "is not the one"),
         (&[(KEY, "z")], "COMMHUB_ENCRYPTION_KEY must hold 64 hex digits"),
     ] {
-        let said = failed_start(&with_keys(keys), hub.home.path());
+        hub.setup = with_keys(keys);
+        let said = failed_start(&hub.whole_setup(), hub.home.path());
         assert!(said.contains(words) && !said.contains("zzzz") && !said.contains("bbbb"), "{said}");
     }
 
@@ -134,8 +136,9 @@ fn a_rotated_key_opens_nothing_any_more_and_encryption_can_be_switched_off() {
     write_secrets(&ann);
     let before = read_secrets(&ann);
     hub.stop();
-    let old: Vec<u8> =
-        hub.sql().query_row("SELECT task FROM sessions", [], |row| row.get(0)).unwrap();
+    let in_hex = if hub.postgres.is_some() { "encode(task, 'hex')" } else { "hex(task)" };
+    let old = hex::decode(&hub.texts(&format!("SELECT {in_hex} FROM sessions"))[0]).unwrap();
+    assert!(hub.stores(&old));
 
     start_with(&mut hub, &[(KEY, "b"), (PREVIOUS_KEY, "a")]);
     // A previous key that was left in the settings does no harm.
@@ -143,8 +146,9 @@ fn a_rotated_key_opens_nothing_any_more_and_encryption_can_be_switched_off() {
     assert_eq!(read_secrets(&ann), before);
     hub.stop();
     assert_no_clear_text(&hub);
-    assert!(!std::fs::read(hub.database()).unwrap().windows(old.len()).any(|bytes| bytes == old));
-    assert!(failed_start(&with_keys(&[(KEY, "a")]), hub.home.path()).contains("is not the one"));
+    assert!(!hub.stores(&old));
+    let with_old_key = hub.whole_setup().env(KEY, &"a".repeat(64)).env(PREVIOUS_KEY, "");
+    assert!(failed_start(&with_old_key, hub.home.path()).contains("is not the one"));
 
     start_with(&mut hub, &[(PREVIOUS_KEY, "b")]);
     hub.stop();
@@ -159,7 +163,7 @@ fn altered_cipher_text_is_an_error_and_never_an_answer() {
     let hub = with_keys(&[(KEY, "a")]).start();
     let ann = hub.register("ann");
     write_secrets(&ann);
-    hub.sql().execute("UPDATE sessions SET task = substr(task, 1, length(task) - 1)", []).unwrap();
+    hub.change("UPDATE sessions SET task = substr(task, 1, length(task) - 1)");
     ann.agent.get("/api/status").refused(500, "internal");
     assert!(hub.log().contains("stored text does not decrypt"));
     ann.agent.send_task("worker", "the hub goes on");

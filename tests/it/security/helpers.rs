@@ -55,21 +55,28 @@ impl User {
 /// Every stored row that belongs to `network`, except for its audit log, lazily saved times, and
 /// blobs that the sweeper is about to delete.
 pub fn stored_rows(hub: &TestHub, network: &str) -> Vec<String> {
-    let sql = hub.sql();
-    let tables = "SELECT t.name, group_concat('quote(' || c.name || ')', ' || ')
-        FROM sqlite_schema AS t, pragma_table_info(t.name) AS c
-        WHERE t.type = 'table' AND t.name != 'audit_log' AND c.name != 'last_used_at'
-        GROUP BY t.name HAVING max(c.name = 'network_id')";
-    let mut tables = sql.prepare(tables).unwrap();
-    let mut rows = Vec::new();
-    for table in tables.query_map([], |row| <(String, String)>::try_from(row)).unwrap() {
-        let (table, columns) = table.unwrap();
+    let tables = match hub.postgres {
+        None => {
+            "SELECT t.name || ' ' || group_concat('quote(' || c.name || ')', ' || ')
+            FROM sqlite_schema AS t, pragma_table_info(t.name) AS c
+            WHERE t.type = 'table' AND t.name != 'audit_log' AND c.name != 'last_used_at'
+            GROUP BY t.name HAVING max(c.name = 'network_id')"
+        }
+        Some(_) => {
+            "SELECT relname || ' (to_jsonb(kept) - ''last_used_at'')::text'
+            FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
+            WHERE relkind = 'r' AND relname != 'audit_log' AND attname = 'network_id'"
+        }
+    };
+    let of_table = |line: &String| {
+        let (table, columns) = line.split_once(' ').unwrap();
         let in_use = if table == "blobs" { "AND refs > 0" } else { "" };
-        let query =
-            format!("SELECT '{table} ' || {columns} FROM {table} WHERE network_id = ? {in_use}");
-        let mut query = sql.prepare(&query).unwrap();
-        rows.extend(query.query_map([network], |row| row.get(0)).unwrap().map(Result::unwrap));
-    }
+        format!(
+            "SELECT '{table} ' || {columns} FROM {table} AS kept WHERE network_id = '{network}' {in_use}"
+        )
+    };
+    let queries: Vec<_> = hub.texts(tables).iter().map(of_table).collect();
+    let mut rows = hub.texts(&queries.join(" UNION ALL "));
     rows.sort();
     rows
 }

@@ -146,7 +146,7 @@ fn a_batch_that_is_too_long_is_refused_whole() {
 }
 
 #[test]
-fn a_token_holds_a_thousand_streams_and_its_limit_is_no_other_tokens() {
+fn one_hub_a_token_holds_a_thousand_streams_and_its_limit_is_no_other_tokens() {
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
     let maximum = getrlimit(Resource::Nofile).maximum;
     let current =
@@ -173,10 +173,13 @@ fn a_user_has_twenty_thousand_tokens_and_can_still_log_in_to_clear_them() {
     for (config, most) in [("", 20_000), ("[limits]\ntokens_per_user = 4", 4)] {
         let hub = TestHub::with_config(config);
         let (ann, bob) = (hub.register("ann"), hub.register("bob"));
-        let fill = "WITH RECURSIVE n(i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < ?2)
-            INSERT INTO api_tokens (token_id, token_hash, user_id, name, scope, created_at)
-            SELECT 'tok_' || i, randomblob(32), ?1, 'filler', 'full', 0 FROM n";
-        hub.sql().execute(fill, (&ann.id, most - 3)).unwrap();
+        let hash = if hub.postgres.is_some() { "sha256(int4send(i))" } else { "randomblob(32)" };
+        hub.change(&format!(
+            "WITH RECURSIVE n(i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {most} - 3)
+             INSERT INTO api_tokens (token_id, token_hash, user_id, name, scope, created_at)
+             SELECT 'tok_' || i, {hash}, '{}', 'filler', 'full', 0 FROM n",
+            ann.id
+        ));
         ann.api_token(json!({}));
 
         let node = json!({ "network_id": ann.network, "node_name": "worker" });

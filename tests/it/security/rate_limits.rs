@@ -19,7 +19,7 @@ fn ping(client: &Client) -> Answer {
 }
 
 #[test]
-fn an_address_has_30_registrations_10_logins_and_60_other_calls_a_minute() {
+fn one_hub_an_address_has_30_registrations_10_logins_and_60_other_calls_a_minute() {
     let hub = TestHub::start();
     let remote = hub.global().remote(2);
     assert_eq!(passing(100, |_| remote.post("/api/auth/register", json!({}))), 30);
@@ -38,7 +38,7 @@ fn an_address_has_30_registrations_10_logins_and_60_other_calls_a_minute() {
 }
 
 #[test]
-fn the_eleventh_login_is_refused_whatever_address_each_one_claims() {
+fn one_hub_the_eleventh_login_is_refused_whatever_address_each_one_claims() {
     let hub = TestHub::start();
     let remote = hub.anonymous().remote(2);
     let claiming = |n| remote.with_header("x-forwarded-for", &format!("192.0.2.{n}"));
@@ -47,7 +47,7 @@ fn the_eleventh_login_is_refused_whatever_address_each_one_claims() {
 }
 
 #[test]
-fn localhost_is_exempt_unless_the_request_is_forwarded_or_comes_from_a_foreign_page() {
+fn one_hub_localhost_is_exempt_unless_the_request_is_forwarded_or_comes_from_a_foreign_page() {
     let hub = TestHub::with_config("[rate_limits]\napi = 2");
     let local = hub.global();
     assert_eq!(api_calls(&local.with_header("origin", "https://example.com")), 2);
@@ -100,7 +100,7 @@ fn forwarded_addresses_are_read_from_the_right_and_only_from_trusted_proxies() {
 }
 
 #[test]
-fn an_ipv6_subscriber_counts_as_one_client_in_the_limit_and_in_the_audit_log() {
+fn one_hub_an_ipv6_subscriber_counts_as_one_client_in_the_limit_and_in_the_audit_log() {
     let mut hub = TestHub::with_config("[rate_limits]\napi = 3");
     let global = hub.global();
     let from = |ip: &str| global.with_header("x-forwarded-for", ip).get("/api/nodes");
@@ -115,7 +115,7 @@ fn an_ipv6_subscriber_counts_as_one_client_in_the_limit_and_in_the_audit_log() {
 }
 
 #[test]
-fn mcp_and_streams_count_per_token_and_each_call_of_a_batch_counts() {
+fn one_hub_mcp_and_streams_count_per_token_and_each_call_of_a_batch_counts() {
     let hub = TestHub::with_config("[rate_limits]\nper_token = 5");
     let ann = hub.register("ann");
     let (noisy, quiet) = (ann.node("noisy").remote(2), ann.node("quiet").remote(2));
@@ -130,7 +130,7 @@ fn mcp_and_streams_count_per_token_and_each_call_of_a_batch_counts() {
 }
 
 #[test]
-fn failed_authentications_count_per_address_and_stop_no_working_agent_there() {
+fn one_hub_failed_authentications_count_per_address_and_stop_no_working_agent_there() {
     let hub = TestHub::with_config("[rate_limits]\nfailed_auth = 3");
     let agent = hub.register("ann").agent.remote(2);
     let revoked = agent.with_token(&format!("ntok_{}", "0".repeat(32)));
@@ -141,7 +141,7 @@ fn failed_authentications_count_per_address_and_stop_no_working_agent_there() {
 }
 
 #[test]
-fn past_the_limit_a_right_guess_at_the_global_token_looks_like_a_wrong_one() {
+fn one_hub_past_the_limit_a_right_guess_at_the_global_token_looks_like_a_wrong_one() {
     let hub = TestHub::with_config("[rate_limits]\nfailed_auth = 3");
     let agent = hub.register("ann").agent.remote(2);
     let (right, wrong) = (agent.with_token(GLOBAL_TOKEN), agent.with_token("guess"));
@@ -163,7 +163,7 @@ fn a_limit_of_zero_is_off() {
 }
 
 #[test]
-fn wrong_passwords_are_slowed_even_from_localhost_and_for_unknown_users() {
+fn one_hub_wrong_passwords_are_slowed_even_from_localhost_and_for_unknown_users() {
     let hub = TestHub::start();
     let local = hub.anonymous();
     for name in ["admin", "nobody"] {
@@ -180,7 +180,7 @@ fn wrong_passwords_are_slowed_even_from_localhost_and_for_unknown_users() {
 }
 
 #[test]
-fn guessing_in_parallel_is_turned_away_while_the_owner_gets_in() {
+fn one_hub_guessing_in_parallel_is_turned_away_while_the_owner_gets_in() {
     let hub = TestHub::start();
     let (guesser, owner) = (hub.anonymous(), hub.anonymous().remote(2));
     for _ in 0..8 {

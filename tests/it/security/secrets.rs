@@ -62,7 +62,7 @@ fn after_a_full_run_no_secret_is_in_the_database_files_or_the_most_detailed_log(
         for secret in &secrets {
             let digits = secret.rsplit('_').next().unwrap();
             let files = files_holding(hub.home.path(), digits);
-            assert!(files.is_empty(), "{secret} is in {files:?}");
+            assert!(files.is_empty() && !hub.stores(digits.as_bytes()), "{secret} is in {files:?}");
             let answer = answers.iter().find(|answer| answer.body.contains(digits));
             assert!(answer.is_none(), "{secret} is in {answer:?}");
         }
@@ -70,7 +70,7 @@ fn after_a_full_run_no_secret_is_in_the_database_files_or_the_most_detailed_log(
     assert_nowhere(&hub);
     hub.stop();
     assert_nowhere(&hub);
-    assert_eq!(files_holding(hub.home.path(), &ann.id), [hub.database()]);
+    assert!(hub.stores(ann.id.as_bytes()));
 }
 
 #[test]
@@ -78,6 +78,6 @@ fn passwords_are_stored_as_salted_argon2id() {
     let hub = TestHub::start();
     hub.register("ann");
     let count =
-        "SELECT count(DISTINCT password_hash) FROM users WHERE password_hash GLOB '$argon2id$*'";
-    assert_eq!(hub.sql().query_row(count, [], |row| row.get(0)), Ok(2));
+        "SELECT count(DISTINCT password_hash) FROM users WHERE password_hash LIKE '$argon2id$%'";
+    assert_eq!(hub.number(count), 2);
 }

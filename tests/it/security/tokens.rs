@@ -135,9 +135,7 @@ fn a_login_lapses_after_thirty_idle_days_and_other_tokens_do_not() {
     let recent = hub.login("ann", PASSWORD);
     let recent_id = token_id(&recent);
     hub.stop();
-    let age =
-        "UPDATE api_tokens SET last_used_at = created_at - iif(token_id = ?, 29, 31) * 86400000";
-    hub.sql().execute(age, [recent_id]).unwrap();
+    hub.change(&format!("UPDATE api_tokens SET last_used_at = created_at - CAST(86400000 AS BIGINT) * iif(token_id = '{recent_id}', 29, 31)"));
     hub.start_again();
     assert_dead(&ann.login);
     [&recent, &ann.agent].into_iter().for_each(assert_alive);

@@ -17,7 +17,10 @@ pub struct Client {
 /// Goes through no proxy and trusts no system certificate.
 pub fn http_builder() -> reqwest::blocking::ClientBuilder {
     let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
-    reqwest::blocking::Client::builder().no_proxy().tls_certs_only([]).timeout(DEADLINE)
+    let builder =
+        reqwest::blocking::Client::builder().no_proxy().tls_certs_only([]).timeout(DEADLINE);
+    // So that each request goes to the other hub.
+    if super::postgres_server().is_some() { builder.pool_max_idle_per_host(0) } else { builder }
 }
 
 impl Client {

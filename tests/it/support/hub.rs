@@ -1,11 +1,12 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 use tempfile::TempDir;
 
-use super::{Client, Value, eventually, json, text};
+use super::balancer::Balancer;
+use super::*;
 
 pub const ANET: &str = env!("CARGO_BIN_EXE_anet");
 pub const PASSWORD: &str = "correct horse";
@@ -59,8 +60,43 @@ impl Setup {
     }
 
     pub fn start_in(self, home: TempDir) -> TestHub {
-        let (process, url) = self.spawn(home.path(), "0");
-        TestHub { process, url, home, setup: self }
+        let postgres =
+            postgres_server().filter(|_| !test_is_named("sqlite")).map(|_| TestDatabase::new());
+        let setup = postgres.iter().fold(self.clone(), |setup, database| setup.on(&database.url));
+        let (process, url) = setup.spawn(home.path(), "0", "hub.out");
+        let has_peer = postgres.is_some() && !test_is_named("one_hub");
+        let peer = has_peer.then(|| setup.spawn(home.path(), "0", "peer.out"));
+        let own_urls =
+            [url.clone()].into_iter().chain(peer.iter().map(|peer| peer.1.clone())).collect();
+        let peer = peer.map(|peer| peer.0);
+        let mut hub =
+            TestHub { process, peer, balancer: None, url, own_urls, home, setup: self, postgres };
+        hub.start_balancer(0);
+        hub
+    }
+
+    /// For a hub on this PostgreSQL database. Variables that it has been given win.
+    pub fn on(mut self, url: &str) -> Self {
+        let variables = [("COMMHUB_DB", url), ("COMMHUB_AUDIT_KEY", AUDIT_KEY)];
+        self.env.splice(..0, variables.map(|(name, value)| (name.to_owned(), value.to_owned())));
+        self
+    }
+
+    /// One hub, whatever the engine of the other tests.
+    pub fn start_alone(self) -> TestHub {
+        let home = TempDir::new().unwrap();
+        let (process, url) = self.spawn(home.path(), "0", "hub.out");
+        let own_urls = vec![url.clone()];
+        TestHub {
+            process,
+            peer: None,
+            balancer: None,
+            url,
+            own_urls,
+            home,
+            setup: self,
+            postgres: None,
+        }
     }
 
     /// The command that starts the hub, for tests of a start that fails.
@@ -76,48 +112,37 @@ impl Setup {
         command
     }
 
-    fn spawn(&self, home: &Path, port: &str) -> (Process, String) {
+    fn spawn(&self, home: &Path, port: &str, out: &str) -> (Process, String) {
         let log = File::options().create(true).append(true).open(home.join("hub.log")).unwrap();
         let mut command = self.command(home, port);
-        command.stdout(File::create(home.join("hub.out")).unwrap()).stderr(log);
+        command.stdout(File::create(home.join(out)).unwrap()).stderr(log);
         let mut process = Process(command.spawn().unwrap());
         let read = |name| fs::read_to_string(home.join(name)).unwrap();
         eventually("the hub is listening", || {
             assert!(process.0.try_wait().unwrap().is_none(), "it exited: {}", read("hub.log"));
-            read("hub.out").contains("listening on ")
+            read(out).contains("listening on ")
         });
-        let url = read("hub.out").lines().next().unwrap().rsplit(' ').next().unwrap().to_owned();
+        let url = read(out).lines().next().unwrap().rsplit(' ').next().unwrap().to_owned();
         (process, url)
     }
 }
 
-/// A child that ends with the test.
-pub struct Process(pub Child);
-
-impl Process {
-    pub fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.0), signal).unwrap();
-    }
-
-    pub fn exit_status(&mut self) -> ExitStatus {
-        eventually("the process exits", || self.0.try_wait().unwrap().is_some());
-        self.0.wait().unwrap()
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
+fn port_of(url: &str) -> &str {
+    url.rsplit(':').next().unwrap()
 }
 
 pub struct TestHub {
     pub process: Process,
+    /// The second hub on the same database.
+    peer: Option<Process>,
+    balancer: Option<Balancer>,
     pub url: String,
+    /// Each hub's, without the balancer.
+    own_urls: Vec<String>,
     pub home: TempDir,
     /// Used again by [`Self::start_again`].
     pub setup: Setup,
+    pub postgres: Option<TestDatabase>,
 }
 
 impl TestHub {
@@ -129,21 +154,59 @@ impl TestHub {
         Setup::default().config(toml).start()
     }
 
+    fn start_balancer(&mut self, port: u16) {
+        if self.peer.is_some() {
+            let hubs = self
+                .own_urls
+                .iter()
+                .map(|url| ([127, 0, 0, 1], port_of(url).parse().unwrap()).into());
+            let balancer = self.balancer.insert(Balancer::start(port, hubs.collect()));
+            self.url =
+                format!("{}:{}", self.url.rsplit_once(':').unwrap().0, balancer.address.port());
+        }
+    }
+
+    fn end(&mut self, signal: Signal) -> bool {
+        self.balancer = None;
+        let mut processes: Vec<_> = [&mut self.process].into_iter().chain(&mut self.peer).collect();
+        processes.iter().for_each(|process| process.signal(signal));
+        let endings: Vec<_> = processes.iter_mut().map(|process| process.exit_status()).collect();
+        endings.iter().all(|status| status.success())
+    }
+
     /// Sends SIGTERM and expects a clean exit.
     pub fn stop(&mut self) {
-        self.process.signal(Signal::TERM);
-        assert!(self.process.exit_status().success(), "{}", self.log());
+        assert!(self.end(Signal::TERM), "{}", self.log());
     }
 
     pub fn kill(&mut self) {
-        self.process.signal(Signal::KILL);
-        self.process.exit_status();
+        self.end(Signal::KILL);
+    }
+
+    /// [`Self::setup`] with the hub's database.
+    pub fn whole_setup(&self) -> Setup {
+        self.postgres.iter().fold(self.setup.clone(), |setup, database| setup.on(&database.url))
     }
 
     /// Starts a stopped hub on the same port, so that its clients keep working.
     pub fn start_again(&mut self) {
-        let port = self.url.rsplit(':').next().unwrap();
-        (self.process, self.url) = self.setup.spawn(self.home.path(), port);
+        let (setup, home, port) =
+            (self.whole_setup(), self.home.path(), port_of(&self.url).parse().unwrap());
+        (self.process, self.url) = setup.spawn(home, port_of(&self.own_urls[0]), "hub.out");
+        self.own_urls[0].clone_from(&self.url);
+        if let Some(url) = self.own_urls.get_mut(1) {
+            let peer = setup.spawn(home, port_of(url), "peer.out");
+            (self.peer, *url) = (Some(peer.0), peer.1);
+        }
+        self.start_balancer(port);
+    }
+
+    /// It then starts again on any, since another test may take the last meanwhile.
+    pub fn give_up_ports(&mut self) {
+        self.own_urls
+            .iter_mut()
+            .chain([&mut self.url])
+            .for_each(|url| *url = "http://127.0.0.1:0".to_owned());
     }
 
     pub fn restart(&mut self) {
@@ -160,8 +223,89 @@ impl TestHub {
     }
 
     /// A connection of the test's own to the hub's database.
-    pub fn sql(&self) -> rusqlite::Connection {
+    #[track_caller]
+    pub fn sqlite(&self) -> rusqlite::Connection {
+        assert!(self.postgres.is_none(), "a test of SQLite alone has `sqlite` in its name");
         rusqlite::Connection::open(self.database()).unwrap()
+    }
+
+    /// Runs statements that either engine can.
+    #[track_caller]
+    pub fn change(&self, sql: &str) {
+        match &self.postgres {
+            Some(database) => database.run_in_turn(sql),
+            None => self.sqlite().execute_batch(sql).unwrap(),
+        }
+    }
+
+    /// The first column of a query's rows, which must be text.
+    #[track_caller]
+    pub fn texts(&self, sql: &str) -> Vec<String> {
+        let Some(database) = &self.postgres else {
+            let connection = self.sqlite();
+            let mut query = connection.prepare(sql).unwrap();
+            return query.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect();
+        };
+        database.run(sql).lines().map(str::to_owned).collect()
+    }
+
+    #[track_caller]
+    pub fn number(&self, sql: &str) -> i64 {
+        self.texts(&format!("SELECT CAST(({sql}) AS TEXT)"))[0].parse().unwrap()
+    }
+
+    /// Whether the database's files do, free space included.
+    pub fn stores(&self, needle: &[u8]) -> bool {
+        let holds = |part| {
+            let file = fs::read(self.database().with_extension(part)).unwrap_or_default();
+            file.windows(needle.len()).any(|bytes| bytes == needle)
+        };
+        self.postgres
+            .as_ref()
+            .map_or_else(|| holds("db") || holds("db-wal"), |database| database.holds(needle))
+    }
+
+    /// How SQL spells `text` for a column of users' text.
+    pub fn stored_text(&self, text: &str) -> String {
+        match self.postgres {
+            Some(_) => format!("'\\x00{}'", hex::encode(text)),
+            None => format!("'{text}'"),
+        }
+    }
+
+    /// Nothing is written until this is dropped.
+    pub fn block_writes(&self) -> Box<dyn Send> {
+        let Some(database) = &self.postgres else {
+            let blocker = self.sqlite();
+            blocker.execute_batch("BEGIN IMMEDIATE").unwrap();
+            return Box::new(blocker);
+        };
+        Box::new(database.take_writers_lock())
+    }
+
+    /// Makes each such change, as in `INSERT ON inbox`, fail where `condition` holds.
+    pub fn inject_fault(&self, change: &str, condition: &str) {
+        self.change(&match self.postgres {
+            None => format!("CREATE TRIGGER fault BEFORE {change} WHEN {condition} BEGIN SELECT raise(ABORT, 'the injected fault'); END"),
+            Some(_) => format!(
+                "CREATE FUNCTION fault() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+                     IF {condition} THEN RAISE 'the injected fault'; END IF; RETURN new; END $$;
+                 CREATE TRIGGER fault BEFORE {change} FOR EACH ROW EXECUTE FUNCTION fault()"
+            ),
+        });
+    }
+
+    /// On PostgreSQL it fails a whole batch, most of which may well be tried again.
+    pub fn code_of_fault(&self) -> &'static str {
+        if self.postgres.is_some() { "overloaded" } else { "internal" }
+    }
+
+    pub fn remove_fault(&self) {
+        self.change(if self.postgres.is_some() {
+            "DROP FUNCTION fault CASCADE"
+        } else {
+            "DROP TRIGGER fault"
+        });
     }
 
     pub fn log(&self) -> String {
@@ -206,42 +350,6 @@ impl TestHub {
     }
 }
 
-pub struct User {
-    pub id: String,
-    /// Their `default` network.
-    pub network: String,
-    /// Their `utok_`.
-    pub login: Client,
-    /// An `ntok_` for `network` that is tied to no alias.
-    pub agent: Client,
-}
-
-impl User {
-    /// A node in the user's own network that has reported itself idle.
-    pub fn node(&self, alias: &str) -> Client {
-        self.node_in(&self.network, alias)
-    }
-
-    pub fn node_in(&self, network: &str, alias: &str) -> Client {
-        let wanted = json!({ "network_id": network, "node_name": alias });
-        let minted = self.login.post("/api/auth/node-token", wanted).ok();
-        let node = self.login.with_token(&text(&minted["token"]));
-        node.report(alias, "idle");
-        node
-    }
-
-    /// An `atok_` made with these options.
-    pub fn api_token(&self, options: Value) -> Client {
-        self.login.with_token(&text(&self.login.post("/api/auth/tokens", options).ok()["token"]))
-    }
-
-    /// Adds `member` to the user's own network.
-    pub fn add_member(&self, member: &User, role: &str) {
-        let path = format!("/api/networks/{}/members", self.network);
-        self.login.post(&path, json!({ "user_id": member.id, "role": role })).ok();
-    }
-}
-
 /// A hub with one user, who has the nodes `boss` and `worker`.
 pub fn team(config: &str) -> (TestHub, User, Client, Client) {
     let hub = TestHub::with_config(config);
@@ -250,11 +358,15 @@ pub fn team(config: &str) -> (TestHub, User, Client, Client) {
     (hub, user, boss, worker)
 }
 
+/// The sum over its hubs.
 #[track_caller]
 pub fn metric(hub: &TestHub, name: &str) -> f64 {
-    let page = hub.global().get("/metrics").body;
-    let value = page.lines().find_map(|line| line.strip_prefix(&format!("anet_{name} ")));
-    value.unwrap_or_else(|| panic!("no {name} in {page}")).parse().unwrap()
+    let of_one = |url: &String| {
+        let page = Client::new(url).with_token(GLOBAL_TOKEN).get("/metrics").body;
+        let value = page.lines().find_map(|line| line.strip_prefix(&format!("anet_{name} ")));
+        value.unwrap_or_else(|| panic!("no {name} in {page}")).parse::<f64>().unwrap()
+    };
+    hub.own_urls.iter().map(of_one).sum()
 }
 
 pub fn peak_mebibytes(hub: &TestHub) -> u64 {

@@ -2,16 +2,24 @@
 
 #![allow(dead_code, unused_imports, reason = "a toolbox; not every test needs every tool")]
 
+mod balancer;
 mod client;
 mod hub;
+mod postgres;
+mod process;
 mod stream;
+mod user;
 
 use std::time::{Duration, Instant};
 
+pub use balancer::Balancer;
 pub use client::*;
 pub use hub::*;
+pub use postgres::*;
+pub use process::*;
 pub use serde_json::{Value, json};
 pub use stream::*;
+pub use user::*;
 
 /// How long anything may take on a busy machine before a test gives up.
 pub const DEADLINE: Duration = Duration::from_secs(30);

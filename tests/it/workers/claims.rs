@@ -44,7 +44,7 @@ fn of_many_waiting_workers_exactly_one_gets_each_task() {
         let wait = || worker.claim("worker", json!({ "timeout_seconds": 25 }));
         let waiters: Vec<_> = (0..24).map(|_| scope.spawn(wait)).collect();
         eventually("all wait", || metric(&hub, "held_connections") == 24.0);
-        assert_eq!(session(&boss, "worker")["workers"], 24);
+        eventually("all are counted", || session(&boss, "worker")["workers"] == 24);
         call_many(
             &boss,
             "send_task",
@@ -82,8 +82,7 @@ fn a_repeated_call_gets_the_same_task_also_after_a_crash() {
 #[test]
 fn a_caller_that_hangs_up_while_its_claim_commits_keeps_no_task() {
     let (hub, _, boss, worker) = team("");
-    let (id, slow_disk) = (send(&boss, json!({})), hub.sql());
-    slow_disk.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let (id, slow_disk) = (send(&boss, json!({})), hub.block_writes());
     let call = json!({ "jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": { "name": "claim_task", "arguments": { "alias": "worker" } } }).to_string();
     let request = format!(
         "POST /mcp?token={} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: {}\r\n\r\n{call}",
@@ -95,7 +94,7 @@ fn a_caller_that_hangs_up_while_its_claim_commits_keeps_no_task() {
     eventually("it waits", || metric(&hub, "held_connections") == 1.0);
     drop(socket);
     eventually("it has gone", || metric(&hub, "held_connections") == 0.0);
-    slow_disk.execute_batch("COMMIT").unwrap();
+    drop(slow_disk);
     let claimed = worker.claim("worker", json!({ "timeout_seconds": 25 }));
     assert_eq!(
         (&claimed["task"]["task_id"], &claimed["task"]["attempts"]),

@@ -41,10 +41,8 @@ fn a_given_time_to_live_is_exact_and_may_be_thirty_days() {
     let too_long = json!({ "alias": "worker", "task": "x", "ttl_seconds": 30 * 86_400 + 1 });
     boss.tool("send_task", too_long).refused(200, "invalid_input");
     let id = send(&boss, json!({ "ttl_seconds": 30 * 86_400 }));
-    let life =
-        hub.sql().query_row("SELECT expires_at - created_at FROM tasks", [], |row| row.get(0));
-    assert_eq!(life, Ok(30 * 86_400_000_i64));
-    hub.sql().execute("UPDATE tasks SET expires_at = 1", []).unwrap();
+    assert_eq!(hub.number("SELECT expires_at - created_at FROM tasks"), 30 * 86_400_000);
+    hub.change("UPDATE tasks SET expires_at = 1");
     assert_eq!(worker.claim("worker", json!({}))["task"], Value::Null);
     reaching(&boss, &id, "expired");
 }

@@ -62,8 +62,6 @@ fn late_answers_are_bounded_and_go_with_their_task() {
     worker.reply("boss", &id, "first").ok();
     let kept = |n: usize| worker.reply("boss", &id, &format!("{n:<1000}")).json["kept"] == true;
     assert_eq!((0..102).filter(|n| kept(*n)).count(), 100);
-    hub.sql().execute("UPDATE tasks SET completed_at = 1", []).unwrap();
-    let blobs =
-        || hub.sql().query_row("SELECT count(*) FROM blobs", [], |row| row.get::<_, i64>(0));
-    eventually("their texts are freed", || blobs() == Ok(0));
+    hub.change("UPDATE tasks SET completed_at = 1");
+    eventually("their texts are freed", || hub.number("SELECT count(*) FROM blobs") == 0);
 }

@@ -124,8 +124,7 @@ impl<'a> Run<'a> {
             Call::Reassign => (boss, "reassign_task", json!({ "task_id": id, "new_alias": alias })),
             _ if task.status() != "expired" => return,
             _ => {
-                let overdue = "UPDATE tasks SET expires_at = 1 WHERE task_id = ?";
-                assert_eq!(self.hub.sql().execute(overdue, [id]).unwrap(), 1);
+                self.hub.change(&format!("UPDATE tasks SET expires_at = 1 WHERE task_id = '{id}'"));
                 return eventually("the sweep", || boss.task(id)["status"] == "expired");
             }
         };

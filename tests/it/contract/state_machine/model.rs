@@ -143,7 +143,9 @@ impl Task {
         let (is_recipient, is_waiting) =
             (WORKERS[worker] == self.alias, matches!(status, "delivered" | "acked"));
         match (call, standing) {
-            (Call::AckInbox, _) if is_recipient => {
+            (Call::AckInbox, _)
+                if is_recipient && self.claimed_by.is_none_or(|it| it == worker) =>
+            {
                 self.in_inbox = false;
                 if status == "delivered" {
                     self.take(worker, "acked", None);

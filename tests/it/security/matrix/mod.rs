@@ -105,7 +105,7 @@ fn changes_on_record(hub: &TestHub) -> i64 {
     // A token of another network may claim an alias or upload a file there.
     let count = "SELECT count(*) FROM audit_log
         WHERE action NOT IN ('permission_denied', 'token_refused', 'claim_alias', 'upload_file')";
-    hub.sql().query_row(count, [], |row| row.get(0)).unwrap()
+    hub.number(count)
 }
 
 #[test]

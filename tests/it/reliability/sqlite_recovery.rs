@@ -84,7 +84,7 @@ fn a_lost_audit_key_can_be_replaced_and_the_log_says_which_rows_were_not_checked
 fn a_new_audit_key_keeps_the_wrong_one_and_does_not_hide_a_gap() {
     let (mut hub, ..) = team("");
     hub.stop();
-    hub.sql().execute_batch("DELETE FROM audit_log WHERE id = 2").unwrap();
+    hub.change("DELETE FROM audit_log WHERE id = 2");
     fs::write(hub.home.path().join(".commhub/anet.db.audit-key"), KEY).unwrap();
 
     let said = succeeds(&mut hub_command(hub.home.path(), &["new-audit-key"]));

@@ -62,7 +62,7 @@ fn both_old_password_forms_log_in_and_become_argon2id() {
         hub.anonymous().post("/api/auth/login", wrong).refused(401, "invalid_credentials");
         hub.login(name, password);
         let sql = "SELECT password_hash FROM users WHERE username = ?";
-        let stored: String = hub.sql().query_row(sql, [name], |row| row.get(0)).unwrap();
+        let stored: String = hub.sqlite().query_row(sql, [name], |row| row.get(0)).unwrap();
         assert!(stored.starts_with("$argon2id$"));
         hub.login(name, password);
     }
@@ -218,14 +218,14 @@ fn an_import_that_fails_at_its_last_table_leaves_nothing_and_can_be_repeated() {
     hub.stop();
     let fault = "CREATE TRIGGER fault BEFORE INSERT ON completions
                  BEGIN SELECT RAISE(ABORT, 'the injected fault'); END";
-    hub.sql().execute_batch(fault).unwrap();
+    hub.change(fault);
     fails(&mut import(hub.home.path()), "nothing was imported: the injected fault");
     hub.start_again();
     assert_eq!(roles(&hub.admin(), "/api/users", "users"), ["admin admin"]);
     assert_sound(&hub);
 
     hub.stop();
-    hub.sql().execute_batch("DROP TRIGGER fault").unwrap();
+    hub.change("DROP TRIGGER fault");
     assert_says(&succeeds(&mut import(hub.home.path())), "tasks: 7");
 }
 
