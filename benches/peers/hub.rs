@@ -23,6 +23,8 @@ pub struct Hub {
     pub network_token: String,
     home: TempDir,
     binary: PathBuf,
+    /// A URL; else its database is a file.
+    postgres: Option<String>,
 }
 
 pub fn alias(number: usize) -> String {
@@ -48,10 +50,13 @@ pub fn binary() -> PathBuf {
     std::fs::canonicalize(named).expect("ANET_BIN names no file")
 }
 
-fn spawn(binary: &Path, home: &TempDir, port: u16) -> Server {
+fn spawn(binary: &Path, home: &TempDir, port: u16, postgres: Option<&String>) -> Server {
     let mut command = Command::new(binary);
     command.env_clear().env("HOME", home.path()).env("RUST_LOG", "warn");
     command.env("COMMHUB_ADMIN_PASSWORD", PASSWORD).current_dir(home.path());
+    if let Some(url) = postgres {
+        command.env("COMMHUB_DB", url).env("COMMHUB_AUDIT_KEY", "0".repeat(64));
+    }
     Server::start(command.args(["hub", "start", "--port", &port.to_string()]), port)
 }
 
@@ -61,8 +66,29 @@ impl Hub {
     }
 
     pub async fn start_from(binary: PathBuf) -> Self {
+        Self::start_with(binary, None).await
+    }
+
+    pub async fn start_on(postgres: &str) -> Self {
+        Self::start_with(binary(), Some(postgres.to_owned())).await
+    }
+
+    /// Another hub on the same database.
+    pub async fn peer(&self) -> Self {
+        let (home, port, binary, postgres) =
+            (scratch(), free_port(), self.binary.clone(), self.postgres.clone());
+        let server = spawn(&binary, &home, port, postgres.as_ref());
+        let [network, user_token, network_token] =
+            [&self.network, &self.user_token, &self.network_token].map(Clone::clone);
+        let peer =
+            Self { server, port, network, user_token, network_token, home, binary, postgres };
+        peer.connect().await.get("/ready").await;
+        peer
+    }
+
+    async fn start_with(binary: PathBuf, postgres: Option<String>) -> Self {
         let (home, port) = (scratch(), free_port());
-        let server = spawn(&binary, &home, port);
+        let server = spawn(&binary, &home, port, postgres.as_ref());
         let account = json!({ "username": "bench", "password": PASSWORD });
         let user = Connection::open(port, "").await.post("/api/auth/register", account).await;
         let (network, user_token) = (text(&user["network_id"]), text(&user["token"]));
@@ -74,6 +100,7 @@ impl Hub {
             network_token: text(&user["network_token"]),
             home,
             binary,
+            postgres,
         }
     }
 
@@ -100,7 +127,7 @@ impl Hub {
     /// Starts a hub that has ended; gives the time until it answers a request.
     pub async fn start_again(&mut self) -> Duration {
         let started = Instant::now();
-        self.server = spawn(&self.binary, &self.home, self.port);
+        self.server = spawn(&self.binary, &self.home, self.port, self.postgres.as_ref());
         self.connect().await.get("/ready").await;
         started.elapsed()
     }
@@ -138,11 +165,27 @@ impl Hub {
         rusqlite::Connection::open(self.file("")).unwrap()
     }
 
-    /// Kills the hub, then counts in its files what it has acknowledged.
+    pub fn change(&self, sql: &str) {
+        match &self.postgres {
+            Some(url) => drop(psql(url, sql)),
+            None => self.sql().execute_batch(sql).unwrap(),
+        }
+    }
+
+    /// Kills the hub, then counts in its database what it has acknowledged.
     pub fn check_stored(&mut self, status: &str, tasks: usize) {
         self.server.end(Signal::KILL);
-        let sql = "SELECT count(*) FROM tasks WHERE status = ?";
-        let stored: i64 = self.sql().query_row(sql, [status], |row| row.get(0)).unwrap();
+        let sql = format!("SELECT count(*) FROM tasks WHERE status = '{status}'");
+        let stored: i64 = match &self.postgres {
+            Some(url) => psql(url, &sql).parse().unwrap(),
+            None => self.sql().query_row(&sql, [], |row| row.get(0)).unwrap(),
+        };
         assert_eq!(stored as usize, tasks, "{status} tasks in the database");
     }
+}
+
+pub fn psql(url: &str, sql: &str) -> String {
+    let ended = Command::new("psql").args(["-XqAt", url, "--command", sql]).output().unwrap();
+    assert!(ended.status.success(), "{ended:?}");
+    String::from_utf8(ended.stdout).unwrap().trim().to_owned()
 }

@@ -15,9 +15,9 @@ use crate::hub::{Hub, PASSWORD, task_for, text};
 use crate::load::*;
 use crate::stored::fill_audit_log;
 
-const TASKS: usize = 10_000;
-const GAP: Duration = Duration::from_millis(1);
-const LATENCY_ROUNDS: usize = 3;
+const SECONDS: usize = 10;
+const RATE: usize = 1000;
+pub const LATENCY_ROUNDS: usize = 3;
 
 /// When each task was sent and when it was heard of.
 #[derive(Default)]
@@ -27,8 +27,8 @@ struct Times {
 }
 
 /// Milliseconds for each task, sent to the first `recipients` of `agents`. `disturb` runs over and over beside them.
-async fn round(
-    hub: &Hub,
+pub async fn round(
+    (hub, per_second): (&Hub, usize),
     agents: &[Agent],
     recipients: usize,
     disturb: impl AsyncFn(),
@@ -56,9 +56,9 @@ async fn round(
     let is_done = Cell::new(false);
     let sending = async {
         let (started, mut sends) = (tokio::time::Instant::now(), Vec::new());
-        for number in 0..TASKS {
+        for number in 0..SECONDS * per_second {
             // The clock starts when the send is due, so this program's own delays count too.
-            let due = started + GAP * number as u32;
+            let due = started + Duration::from_secs(number as u64) / per_second as u32;
             sleep_until(due).await;
             let (idle, times, port, token) =
                 (idle.clone(), times.clone(), hub.port, hub.network_token.clone());
@@ -88,12 +88,12 @@ async fn round(
     listeners.iter().for_each(|listener| listener.abort());
 
     let Times { sent, heard } = times.take();
-    assert_eq!(sent.len(), TASKS);
+    assert_eq!(sent.len(), SECONDS * per_second);
     sent.iter().map(|(id, sent)| milliseconds(heard[id] - *sent)).collect()
 }
 
 /// Prints the rounds' medians and 99th percentiles, and returns the median of the latter.
-fn summarise(what: &str, rounds: &[Vec<f64>]) -> f64 {
+pub fn summarise(what: &str, rounds: &[Vec<f64>]) -> f64 {
     let at = |fraction| rounds.iter().map(|round| percentile(round, fraction)).collect::<Vec<_>>();
     show(&format!("p50, {what}"), "ms", &at(0.5));
     show(&format!("p99, {what}"), "ms", &at(0.99))
@@ -122,11 +122,11 @@ pub async fn run() {
 
     let [mut few, mut held, mut many, mut flooded, mut exporting] = [const { Vec::new() }; 5];
     for _ in 0..LATENCY_ROUNDS {
-        few.push(round(&hub, &agents[..100], 100, calm).await);
-        held.push(round(&hub, &agents, 100, calm).await);
-        many.push(round(&hub, &agents, FLEET, calm).await);
-        flooded.push(round(&hub, &agents, FLEET, login_flood).await);
-        exporting.push(round(&hub, &agents, FLEET, export).await);
+        few.push(round((&hub, RATE), &agents[..100], 100, calm).await);
+        held.push(round((&hub, RATE), &agents, 100, calm).await);
+        many.push(round((&hub, RATE), &agents, FLEET, calm).await);
+        flooded.push(round((&hub, RATE), &agents, FLEET, login_flood).await);
+        exporting.push(round((&hub, RATE), &agents, FLEET, export).await);
     }
     let few = summarise("100 streams", &few);
     for (what, rounds) in
@@ -136,5 +136,5 @@ pub async fn run() {
     }
     summarise("10,000 streams and a login flood", &flooded);
     summarise("10,000 streams and audit exports", &exporting);
-    hub.check_stored("delivered", 5 * LATENCY_ROUNDS * TASKS);
+    hub.check_stored("delivered", 5 * LATENCY_ROUNDS * SECONDS * RATE);
 }

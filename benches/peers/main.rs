@@ -15,6 +15,7 @@ mod latency;
 mod load;
 mod neighbours;
 mod pool;
+mod postgres;
 mod process;
 mod redis;
 mod soak;
@@ -23,7 +24,7 @@ mod streams;
 mod tally;
 mod throughput;
 
-const SCENARIOS: [&str; 15] = [
+const SCENARIOS: [&str; 17] = [
     "send",
     "redis",
     "release",
@@ -38,6 +39,8 @@ const SCENARIOS: [&str; 15] = [
     "stored",
     "latency",
     "neighbours",
+    "postgres",
+    "postgres-stored",
     "soak",
 ];
 
@@ -77,6 +80,8 @@ fn main() {
                 "pool" => pool::run().await,
                 "streams" => streams::memory().await,
                 "reconnect" => streams::reconnect().await,
+                "postgres" => postgres::run().await,
+                "postgres-stored" => postgres::stored().await,
                 "stored" => stored::run().await,
                 "latency" => latency::run().await,
                 "neighbours" => neighbours::run().await,

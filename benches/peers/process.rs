@@ -83,9 +83,13 @@ impl Server {
         server
     }
 
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.0), signal).unwrap();
+    }
+
     pub fn end(&mut self, signal: Signal) {
         if self.0.try_wait().unwrap().is_none() {
-            kill_process(Pid::from_child(&self.0), signal).unwrap();
+            self.signal(signal);
             self.0.wait().unwrap();
         }
     }

@@ -12,19 +12,21 @@ use crate::throughput::send_round;
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const SAMPLES: usize = 200;
 
-/// Audit rows are written straight into the file, one a second from 2020 on and spread over many
+/// Audit rows are written straight into the database, one a second from 2020 on and spread over many
 /// values of each column. They are outside the hash chain, which reading does not check.
 pub async fn fill_audit_log(hub: &mut Hub, rows: usize) {
     hub.server.end(Signal::TERM);
-    let sql = "WITH RECURSIVE row (n) AS (
-                   SELECT max(id) + 1 FROM audit_log UNION ALL SELECT n + 1 FROM row WHERE n < ?)
-               INSERT INTO audit_log (id, created_at, action, user_id, username, target_type,
-                   target_id, network_id, ip, detail, count, hash)
-               SELECT n, 1577836800000 + n * 1000, 'action_' || (n % 20), 'u_' || (n % 499),
-                   'user' || (n % 499), 'token', 'tok_' || n, 'net_' || (n % 101),
-                   '192.0.2.' || (n % 251), 'a detail of ordinary length', 1, hex(randomblob(32))
-               FROM row";
-    hub.sql().execute(sql, [rows as i64]).unwrap();
+    hub.change(&format!(
+        "WITH RECURSIVE next (n) AS (
+             SELECT max(id) + 1 FROM audit_log UNION ALL SELECT n + 1 FROM next WHERE n < {rows})
+         INSERT INTO audit_log (id, created_at, action, user_id, username, target_type,
+             target_id, network_id, ip, detail, count, hash)
+         SELECT n, 1577836800000 + n * 1000, 'action_' || (n % 20), 'u_' || (n % 499),
+             'user' || (n % 499), 'token', 'tok_' || n, 'net_' || (n % 101),
+             '192.0.2.' || (n % 251), 'a detail of ordinary length', 1, '{}'
+         FROM next",
+        "0".repeat(64)
+    ));
     hub.start_again().await;
 }
 
@@ -70,22 +72,26 @@ async fn time_reads(hub: &Hub) -> Vec<f64> {
     medians
 }
 
-pub async fn run() {
-    let mut hub = Hub::with_sessions().await;
+/// Fills `hub`, and returns how many tasks it then has.
+pub async fn compare_reads(hub: &mut Hub) -> usize {
     let (mut tasks, mut times) = (0, Vec::new());
-    for size in SIZES {
+    for size in SIZES.map(scaled) {
         tasks += hub.send_tasks(Until::Count(size - tasks)).await.count;
-        if size == SIZES[1] {
-            let bytes = hub.file("").metadata().unwrap().len();
-            show("disk for each waiting task", "bytes", &[bytes as f64 / tasks as f64]);
+        if let (Ok(file), true) = (hub.file("").metadata(), size == SIZES[1]) {
+            show("disk for each waiting task", "bytes", &[file.len() as f64 / tasks as f64]);
         }
-        fill_audit_log(&mut hub, size).await;
-        times.push(time_reads(&hub).await);
+        fill_audit_log(hub, size).await;
+        times.push(time_reads(hub).await);
     }
     for (read, (small, large)) in READS.iter().zip(times[0].iter().zip(&times[1])) {
         judge(&format!("{read} {small:.2} to {large:.2} ms"), large / small, Target::AtMost(2.0));
     }
+    tasks
+}
 
+pub async fn run() {
+    let mut hub = Hub::with_sessions().await;
+    let mut tasks = compare_reads(&mut hub).await;
     let (mut full, mut empty) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         let sent = hub.send_tasks(Until::Elapsed(ROUND)).await;

@@ -21,7 +21,7 @@ pub async fn send_round() -> f64 {
     send_round_on(Hub::start().await).await
 }
 
-async fn send_round_on(hub: Hub) -> f64 {
+pub async fn send_round_on(hub: Hub) -> f64 {
     let mut hub = hub.add_sessions().await;
     let sent = hub.send_tasks(Until::Elapsed(ROUND)).await;
     hub.check_stored("delivered", sent.count);
@@ -97,11 +97,10 @@ pub async fn ping() {
 }
 
 /// Send, push, inbox, ack, reply, and the reply's push and ack, between 64 pairs of agents.
-pub async fn round_trips() {
-    let mut hub = Hub::start().await;
+pub async fn round_trips_on(mut hub: Hub, count: usize) -> Vec<f64> {
     let agents = agents::enrol(&hub, 2 * IN_FLIGHT).await;
     let (mut rounds, mut total) = (Vec::new(), 0);
-    for _ in 0..ROUNDS {
+    for _ in 0..count {
         let started = Instant::now();
         let trips = all(agents.as_chunks().0.iter().map(async |[boss, worker]| {
             let (mut boss_calls, mut boss_hears) = (boss.connect().await, boss.listen().await);
@@ -122,5 +121,9 @@ pub async fn round_trips() {
         total += trips;
     }
     hub.check_stored("replied", total);
-    show("whole task round trips", "/s", &rounds);
+    rounds
+}
+
+pub async fn round_trips() {
+    show("whole task round trips", "/s", &round_trips_on(Hub::start().await, ROUNDS).await);
 }
