@@ -81,9 +81,26 @@ pub fn report(outcome: Result<()>, out: Output) -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
+/// Ends as clap would, unless it would quote a URL that may hold a password.
+pub fn for_usage(error: &clap::Error) -> ExitCode {
+    let has_password =
+        |word: &str| word.contains("://") && (word.contains('@') || word.contains("password="));
+    let mut text = error.to_string();
+    let urls: Vec<_> = std::env::args_os()
+        .filter_map(|word| word.into_string().ok())
+        .filter(|word| has_password(word) && text.contains(word))
+        .collect();
+    if urls.is_empty() || !error.use_stderr() {
+        error.exit();
+    }
+    urls.iter().for_each(|url| text = text.replace(url, "URL"));
+    eprint!("{text}");
+    ExitCode::from(Exit::Usage as u8)
+}
+
 fn advice(error: &HubError) -> Option<&'static str> {
     match error {
-        HubError::Unreachable { .. } => {
+        HubError::Unreachable { .. } if !error.is_lost_on_the_way() => {
             Some("Start a hub with `anet hub start`, or name yours with `anet init --hub URL`.")
         }
         _ => None,

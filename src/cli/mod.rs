@@ -106,7 +106,10 @@ enum ClientCommand {
 }
 
 pub fn run() -> ExitCode {
-    let Cli { json, command } = Cli::parse();
+    let Cli { json, command } = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => return exit::for_usage(&error),
+    };
     let out = Output { json };
     let outcome = match command {
         Command::Hub(command) => hub::run(command, out),

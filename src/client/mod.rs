@@ -305,7 +305,7 @@ impl Request<'_> {
         let request = self.builder.header(ACCEPT, accept).build();
         let request = request.map_err(|error| hub.unreachable(&error))?;
         let length = request.body().and_then(Body::as_bytes).map_or(0, <[u8]>::len) as u64;
-        hub.patiently(async || {
+        let attempt = async || {
             let mut copy = with_body(&request, None);
             let mut http = &hub.http;
             if length > SENT_AT_ONCE {
@@ -314,8 +314,11 @@ impl Request<'_> {
                 http = hub.upload_http().map_err(|error| hub.unreachable(&error))?;
             }
             hub.successful(&request, length, http.execute(copy).await).await
-        })
-        .await
+        };
+        match request.method() {
+            &Method::GET => at_any_hub(async || hub.patiently(&attempt).await).await,
+            _ => hub.patiently(&attempt).await,
+        }
     }
 }
 
@@ -359,4 +362,19 @@ fn without_nulls(mut value: Value) -> Value {
 /// A fresh key that lets the hub recognise a repeated send.
 pub fn idempotency_key() -> String {
     format!("{:032x}", rand::random::<u128>())
+}
+
+/// Repeats a call that met a hub just as it went. Only for those that do no harm twice.
+pub async fn at_any_hub<T>(
+    mut call: impl AsyncFnMut() -> Result<T, HubError>,
+) -> Result<T, HubError> {
+    let (mut backoff, mut repeats) = (Backoff::default(), 0..4);
+    loop {
+        match call().await {
+            Err(error) if error.is_lost_on_the_way() && repeats.next().is_some() => {
+                tokio::time::sleep(backoff.next_pause()).await;
+            }
+            result => return result,
+        }
+    }
 }

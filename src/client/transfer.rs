@@ -61,7 +61,7 @@ impl Hub {
             .header(CONTENT_LENGTH, source.size)
             .build()?;
         let mut reading = watch::Sender::new(Reading::default());
-        let attempt = async || -> Result<Value, HubError> {
+        let mut attempt = async || -> Result<Value, HubError> {
             reading = watch::Sender::new(Reading::default());
             let sending = http.execute(with_body(&request, Some(body(source, reading.clone()))));
             let sent = tokio::select! {
@@ -72,7 +72,7 @@ impl Hub {
             };
             self.read_json(self.successful(&request, source.size, sent).await?).await
         };
-        let answer = self.patiently(attempt).await;
+        let answer = super::at_any_hub(async || self.patiently(&mut attempt).await).await;
         let Reading { hash, error, .. } = reading.send_replace(Reading::default());
         if let Some(error) = error {
             return Err(error.into());

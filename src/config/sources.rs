@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use anet_actors::store::OpenError;
 use anyhow::{Context, Error, Result, anyhow};
 
 pub const ADDRESS: &[&str] = &["host", "port"];
@@ -88,8 +89,12 @@ impl Sources {
 
     /// Ends the message of `error` with the sources of `keys`.
     pub fn explain(&self, error: impl Into<Error>, keys: &[&str]) -> Error {
-        let sources: Vec<_> = keys.iter().filter_map(|key| self.of(key)).collect();
-        match error.into() {
+        let error = error.into();
+        // Where its keys came from would only mislead.
+        let is_of_server = matches!(error.downcast_ref(), Some(OpenError::Postgres(_)));
+        let keys = keys.iter().filter(|key| !is_of_server || **key == "db");
+        let sources: Vec<_> = keys.filter_map(|key| self.of(key)).collect();
+        match error {
             error if sources.is_empty() => error,
             error => anyhow!("{error:#} (from {})", sources.join("; and from ")),
         }

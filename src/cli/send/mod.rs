@@ -21,9 +21,7 @@ use super::files::{self, save, upload};
 use super::output::{self, Output};
 use super::session::{self, NetworkFlag, Session};
 use crate::client::rows::{Limits, StoredFile, field};
-use crate::client::{self, Backoff, Hub, HubError};
-
-const TRIES: u32 = 5;
+use crate::client::{self, Hub, HubError};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("waiting").args(["wait", "save"]).multiple(true))]
@@ -202,15 +200,7 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
 
 /// Its idempotency key makes it safe to repeat.
 async fn post_task(hub: &Hub, body: Value) -> Result<Value, HubError> {
-    let (mut backoff, mut tries) = (Backoff::default(), 1..TRIES);
-    loop {
-        match hub.post(&["api", "task"], body.clone()).send().await {
-            Err(error) if error.is_lost_on_the_way() && tries.next().is_some() => {
-                tokio::time::sleep(backoff.next_pause()).await;
-            }
-            sent => return sent,
-        }
-    }
+    client::at_any_hub(async || hub.post(&["api", "task"], body.clone()).send().await).await
 }
 
 async fn show_answer(

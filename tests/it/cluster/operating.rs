@@ -78,6 +78,10 @@ fn the_other_commands_work_or_say_what_to_use() {
     ] {
         fails(&mut hub_command(&hub, words), instead);
     }
+    let mistyped = hub_command(&hub, "move postgres://ann:hunter2@db/anet").output().unwrap();
+    let said = String::from_utf8(mistyped.stderr).unwrap();
+    assert!(said.contains("--to") && !said.contains("hunter2"), "{said}");
+
     let admin = hub.admin();
     admin.get("/api/users").ok();
     let said = succeeds(&mut hub_command(&hub, "reset-password admin --generate"));

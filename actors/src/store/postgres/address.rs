@@ -64,6 +64,13 @@ impl Address {
             {
                 Err(format!("that is neither of the two: {forms}"))
             }
+            // As an env file of Docker's leaves it.
+            None if text.starts_with(['"', '\'']) && text.contains("://") => {
+                Err("the URL is within quotes; take them off".to_owned())
+            }
+            None if text.contains("postgres://") || text.contains("postgresql://") => {
+                Err(format!("something stands before the URL; {forms}"))
+            }
             None => return None,
         })
     }
@@ -220,6 +227,8 @@ mod tests {
             "mysql://ann:secret@db/anet",
             "postgres:/ann:secret@db/anet",
             "host=db password=secret",
+            "'postgres://ann:secret@db/anet'",
+            "COMMHUB_DB=postgres://ann:secret@db/anet",
         ] {
             let shown =
                 Address::parse(url).unwrap().map_or_else(|error| error, |it| it.to_string());

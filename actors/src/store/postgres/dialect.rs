@@ -42,8 +42,38 @@ pub(super) fn translate(sql: &str) -> Translated {
     Translated { sql: sql.into_owned(), values, is_change }
 }
 
+/// Whether `sql` adds one row to a table that a send adds to. These have no trigger on insert, and
+/// no such statement reads any of them, so the order of neighbours matters only within a table.
+pub(super) fn is_append(sql: &str) -> bool {
+    let table = sql.strip_prefix("INSERT INTO ").and_then(|rest| rest.split(' ').next());
+    matches!(table, Some("tasks" | "inbox" | "task_events")) && sql.contains("VALUES (")
+}
+
+/// The translated append `sql`, which has `width` placeholders, for that many rows.
+pub(super) fn for_rows(sql: &str, width: usize, rows: usize) -> String {
+    let (head, row) = sql.split_once("VALUES ").unwrap_or_default();
+    let renumbered = |index: usize| {
+        let mut numbers = index * width + 1..;
+        let pieces = row
+            .split('$')
+            .skip(1)
+            .map(|piece| piece.trim_start_matches(|c: char| c.is_ascii_digit()));
+        let start = row.split('$').next().unwrap_or_default().to_owned();
+        pieces
+            .zip(&mut numbers)
+            .fold(start, |text, (piece, number)| format!("{text}${number}{piece}"))
+    };
+    format!("{head}VALUES {}", (0..rows).map(renumbered).collect::<Vec<_>>().join(", "))
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn each_row_gets_placeholders_of_its_own() {
+        let sql = super::for_rows("INSERT INTO t (a, b) VALUES ($1, seal($2))", 2, 2);
+        assert_eq!(sql, "INSERT INTO t (a, b) VALUES ($1, seal($2)), ($3, seal($4))");
+    }
+
     #[test]
     fn placeholders_are_numbered_as_sqlite_does() {
         let translated = super::translate("UPDATE t SET a = ?, b = ?3, c = ?1 WHERE d = ?");

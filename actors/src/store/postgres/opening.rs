@@ -25,7 +25,15 @@ pub struct PostgresOptions {
 
 impl PostgresOptions {
     pub(super) fn refusal(&self, problem: impl std::fmt::Display) -> OpenError {
-        OpenError::Postgres(format!("cannot use {}: {problem}", self.address))
+        let problem = problem.to_string();
+        let advice = match &problem {
+            text if text.contains("permission denied for") => "; connect as the database's owner",
+            text if text.contains("UnknownIssuer") || text.contains("CaUsedAsEndEntity") => {
+                "; name its authority's certificate, or its own, with sslrootcert=FILE"
+            }
+            _ => "",
+        };
+        OpenError::Postgres(format!("cannot use {}: {problem}{advice}", self.address))
     }
 }
 

@@ -11,13 +11,15 @@ use futures_util::{TryStreamExt, poll};
 use tokio_postgres::{Client, Statement};
 
 use super::connection::{Connection, Driven};
-use super::dialect::{Translated, translate};
+use super::dialect::{Translated, for_rows, is_append, translate};
 use super::values::{Bound, Cells, Ciphers};
 use crate::model::{Error, Result};
 use crate::store::link::{Link, Values, Visit};
 
 const MOST_PREPARED: usize = 500;
 const MOST_QUEUED: usize = 500;
+/// Appends travel in statements of so many rows, since most of their cost is per statement.
+const ROWS_AT_ONCE: [usize; 3] = [16, 4, 2];
 /// Beyond 64 subtransactions the server slows down, and can stall its standbys.
 const MOST_SAVEPOINTS: u32 = 60;
 /// A plan that was made for a small table must not outlive that.
@@ -27,9 +29,33 @@ struct Prepared {
     statement: Statement,
     values: Vec<usize>,
     is_change: bool,
+    /// For an append, the same statement for each of [`ROWS_AT_ONCE`].
+    wider: Vec<Statement>,
 }
 
 struct Call(Arc<Prepared>, Vec<Bound>);
+
+/// Joins the rows of neighbouring appends.
+fn in_bulk(queue: &[Call]) -> Vec<(&Statement, Vec<&Bound>)> {
+    let mut statements = Vec::new();
+    for run in queue.chunk_by(|one, next| !one.0.wider.is_empty() && !next.0.wider.is_empty()) {
+        let mut run: Vec<_> = run.iter().collect();
+        run.sort_by_key(|call| Arc::as_ptr(&call.0));
+        for mut same in run.chunk_by(|one, next| Arc::ptr_eq(&one.0, &next.0)) {
+            while let [Call(prepared, _), ..] = same {
+                let widest = ROWS_AT_ONCE
+                    .into_iter()
+                    .zip(&prepared.wider)
+                    .find(|(rows, _)| *rows <= same.len());
+                let (rows, statement) = widest.unwrap_or((1, &prepared.statement));
+                statements
+                    .push((statement, same[..rows].iter().flat_map(|call| &call.1).collect()));
+                same = &same[rows..];
+            }
+        }
+    }
+    statements
+}
 
 pub(super) struct Session {
     pub connection: RefCell<Connection>,
@@ -105,9 +131,9 @@ impl Session {
         let queue = self.queue.take();
         self.attempt(async |client| {
             let mut earlier = Vec::with_capacity(queue.len());
-            for Call(prepared, values) in &queue {
+            for (statement, values) in in_bulk(&queue) {
                 // Its first poll sends it.
-                let mut sent = Box::pin(client.execute_raw(&prepared.statement, values));
+                let mut sent = Box::pin(client.execute_raw(statement, values));
                 match poll!(&mut sent) {
                     Poll::Ready(outcome) => drop(outcome?),
                     Poll::Pending => earlier.push(sent),
@@ -142,8 +168,13 @@ impl Session {
             known.clear();
         }
         let Translated { sql: translated, values, is_change } = translate(sql);
-        let statement = self.attempt(async |client| client.prepare(&translated).await)?;
-        let prepared = Arc::new(Prepared { statement, values, is_change });
+        let prepare = |sql: &str| self.attempt(async |client| client.prepare(sql).await);
+        let widths = ROWS_AT_ONCE.into_iter().filter(|_| is_append(sql));
+        let wider = widths
+            .map(|rows| prepare(&for_rows(&translated, values.len(), rows)))
+            .collect::<Result<_>>()?;
+        let prepared =
+            Arc::new(Prepared { statement: prepare(&translated)?, values, is_change, wider });
         Ok(known.entry(sql.to_owned()).or_insert(prepared).clone())
     }
 
