@@ -92,8 +92,8 @@ async fn across_hubs() {
     judge_figure("  at 500 tasks a second", slowest, "ms", Target::Under(50.0));
 }
 
-/// The longest wait of a sender at one hub, in the moments after `signal` hits another that is busy.
-async fn pause_after(signal: Signal, survivor: &Hub) -> f64 {
+/// The longest wait of a sender at one hub, in the moments after a busy other is killed.
+async fn pause_after_a_kill(survivor: &Hub) -> f64 {
     let mut victim = survivor.peer().await;
     let port = victim.port;
     let load = (0..8).map(|number| {
@@ -109,7 +109,7 @@ async fn pause_after(signal: Signal, survivor: &Hub) -> f64 {
         (Vec::from_iter(load), survivor.connect().await, Duration::ZERO);
     sleep(Duration::from_millis(500)).await;
     load.iter().for_each(|sender| sender.abort());
-    victim.server.signal(signal);
+    victim.server.signal(Signal::KILL);
     let started = Instant::now();
     while started.elapsed() < Duration::from_millis(500) {
         let sent = Instant::now();
@@ -124,13 +124,11 @@ pub async fn run() {
     rates().await;
     across_hubs().await;
     let survivor = Hub::start_on(&fresh_database()).await;
-    for (signal, fate) in [(Signal::KILL, "killed"), (Signal::STOP, "frozen")] {
-        let mut pauses = Vec::new();
-        for _ in 0..ROUNDS {
-            pauses.push(pause_after(signal, &survivor).await);
-        }
-        show(&format!("longest send after a busy hub is {fate}"), "ms", &pauses);
+    let mut pauses = Vec::new();
+    for _ in 0..ROUNDS {
+        pauses.push(pause_after_a_kill(&survivor).await);
     }
+    show("longest send after a busy hub is killed", "ms", &pauses);
 }
 
 pub async fn stored() {
