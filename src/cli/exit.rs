@@ -68,7 +68,7 @@ pub fn report(outcome: Result<()>, out: Output) -> ExitCode {
     };
     let exit = Exit::of(&error);
     let from_hub = error.downcast_ref::<HubError>();
-    let message = format!("{error:#}");
+    let message = without_passwords(format!("{error:#}"));
     if out.json {
         let code = from_hub.and_then(HubError::code).unwrap_or(exit.code());
         output::note_json(&json!({"ok": false, "code": code, "message": message}));
@@ -81,21 +81,28 @@ pub fn report(outcome: Result<()>, out: Output) -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-/// Ends as clap would, unless it would quote a URL that may hold a password.
+/// Ends as clap would, unless it would quote a password.
 pub fn for_usage(error: &clap::Error) -> ExitCode {
-    let has_password =
-        |word: &str| word.contains("://") && (word.contains('@') || word.contains("password="));
-    let mut text = error.to_string();
-    let urls: Vec<_> = std::env::args_os()
-        .filter_map(|word| word.into_string().ok())
-        .filter(|word| has_password(word) && text.contains(word))
-        .collect();
-    if urls.is_empty() || !error.use_stderr() {
+    let text = without_passwords(error.to_string());
+    if text == error.to_string() {
         error.exit();
     }
-    urls.iter().for_each(|url| text = text.replace(url, "URL"));
     eprint!("{text}");
     ExitCode::from(Exit::Usage as u8)
+}
+
+/// A database's URL may have been given where something else belongs, and is then quoted.
+fn without_passwords(text: String) -> String {
+    let arguments = std::env::args_os().filter_map(|word| word.into_string().ok());
+    let may_hold_one = |word: &String| word.starts_with("postgres") && word.contains("://");
+    arguments.filter(may_hold_one).fold(text, |text, url| {
+        let credentials = url.split_once("://").and_then(|(_, rest)| rest.rsplit_once('@'));
+        match credentials.is_some_and(|(login, _)| login.contains(':')) || url.contains("password=")
+        {
+            true => text.replace(&url, "postgres://…"),
+            false => text,
+        }
+    })
 }
 
 fn advice(error: &HubError) -> Option<&'static str> {

@@ -82,6 +82,10 @@ fn the_other_commands_work_or_say_what_to_use() {
     let said = String::from_utf8(mistyped.stderr).unwrap();
     assert!(said.contains("--to") && !said.contains("hunter2"), "{said}");
 
+    let mut restoring = anet(hub.home.path());
+    restoring.args(["hub", "restore", "postgres://ann:hunter2@db/anet"]);
+    assert!(!fails(&mut restoring, "nothing was restored").contains("hunter2"));
+
     let admin = hub.admin();
     admin.get("/api/users").ok();
     let said = succeeds(&mut hub_command(&hub, "reset-password admin --generate"));

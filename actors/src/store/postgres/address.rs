@@ -43,6 +43,12 @@ pub(super) fn host_name(host: &Host) -> String {
     }
 }
 
+/// As in `USER:PASSWORD@HOST/DATABASE`.
+fn lacks_only_a_scheme(text: &str) -> bool {
+    let login = text.split_once('/').and_then(|(server, _)| server.split_once('@'));
+    login.is_some_and(|(login, _)| login.contains(':'))
+}
+
 impl Address {
     /// `None` if `text` names a file.
     pub fn parse(text: &str) -> Option<Result<Self, String>> {
@@ -71,6 +77,7 @@ impl Address {
             None if text.contains("postgres://") || text.contains("postgresql://") => {
                 Err(format!("something stands before the URL; {forms}"))
             }
+            None if lacks_only_a_scheme(text) => Err(format!("the URL has no scheme; {forms}")),
             None => return None,
         })
     }
@@ -227,6 +234,7 @@ mod tests {
             "mysql://ann:secret@db/anet",
             "postgres:/ann:secret@db/anet",
             "host=db password=secret",
+            "ann:secret@db/anet",
             "'postgres://ann:secret@db/anet'",
             "COMMHUB_DB=postgres://ann:secret@db/anet",
         ] {
