@@ -33,6 +33,8 @@ pub struct State {
     pub busy_at: Option<SystemTime>,
     /// By task id.
     pub claims: BTreeMap<String, Claim>,
+    /// Outlasts its claim, which may come and go between two glances.
+    pub last_claimed: Option<String>,
     /// Tasks whose end the model has read, and whose reply is therefore no news.
     pub results_read: BTreeSet<String>,
 }

@@ -57,7 +57,8 @@ impl Event {
         let Some(task_id) = answer["task"]["task_id"].as_str().map(str::to_owned) else { return };
         if self.tool_name.ends_with("__claim_task") {
             if let Ok(claim) = Claim::deserialize(&answer) {
-                state.claims.insert(task_id, claim);
+                state.claims.insert(task_id.clone(), claim);
+                state.last_claimed = Some(task_id);
             }
         } else if self.tool_name.ends_with("__wait_task") && answer["timed_out"] != true {
             let status = answer["task"]["status"].as_str();

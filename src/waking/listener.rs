@@ -109,7 +109,11 @@ impl Listener<'_> {
                 }
             }
             let state = self.conversation.state();
-            state.claims.keys().for_each(|task_id| news.note_claim(task_id));
+            state
+                .claims
+                .keys()
+                .chain(&state.last_claimed)
+                .for_each(|task_id| news.note_claim(task_id));
             if !news.is_unsettled() || is_busy(&state) {
                 continue;
             }

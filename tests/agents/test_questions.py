@@ -85,7 +85,8 @@ def is_in_transcript(machine, words):
     for folder, _, names in os.walk(machine.node_folder("worker") / "scratch"):
         for name in (name for name in names if name.endswith(".jsonl")):
             with open(os.path.join(folder, name)) as transcript:
-                if words in transcript.read():
+                # Claude Code notes a call's start before it writes the conversation.
+                if any(words in line and '"call-started"' not in line for line in transcript):
                     return True
     return False
 

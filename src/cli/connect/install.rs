@@ -129,7 +129,11 @@ pub async fn uninstall(name: &str, only: Option<Program>, out: Output) -> Result
         revoke(connection).await.with_context(|| {
             format!("the settings are restored, but {token_id} is not revoked; run this again")
         })?;
-        fs::remove_dir_all(&connection.folder)
+        // A listener may still put a file there, in the moment before it ends.
+        let remove = || fs::remove_dir_all(&connection.folder);
+        remove()
+            .or_else(|_| remove())
+            .or_else(|_| remove())
             .with_context(|| format!("cannot remove {}", connection.folder.display()))?;
         text += &format!("Revoked token {token_id}.\n");
     }
