@@ -98,7 +98,7 @@ def test_a_nodes_unit_passes_verify_in_an_awkward_folder_and_holds_no_secret(tmp
         text=True,
         check=True,
     )
-    understood = [line.strip() for line in verdict.stdout.splitlines()]
+    understood = [line.lstrip() for line in verdict.stdout.splitlines()]
     assert f"WorkingDirectory: {project}" in understood
     assert f"Environment: PATH={env['PATH']}" in understood
     assert f"{unit}:" not in verdict.stderr
