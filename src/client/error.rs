@@ -10,7 +10,12 @@ use super::Address;
 #[derive(Debug, thiserror::Error)]
 pub enum HubError {
     #[error("cannot reach the hub at {hub}: {cause}")]
-    Unreachable { hub: String, cause: String },
+    Unreachable {
+        hub: String,
+        cause: String,
+        /// Something took the connection, and then dropped it or answered in the hub's place.
+        was_cut_off: bool,
+    },
     /// The hub is there, but we disagree about TLS.
     #[error("cannot reach the hub at {hub}: {cause}; {fix}")]
     Tls { hub: String, cause: String, fix: String },
@@ -46,7 +51,7 @@ impl HubError {
             Self::refused(Some(413), &json!({"code": "body_too_large", "error": error}), None)
         } else if status.is_server_error() {
             // A proxy's error page while the hub behind it is away.
-            Self::Unreachable { hub, cause: detail }
+            Self::Unreachable { hub, cause: detail, was_cut_off: true }
         } else {
             Self::Unexpected { hub, detail }
         }
@@ -107,7 +112,7 @@ impl HubError {
 
     /// Whether the call met a hub that was just going, where another may be there to take it.
     pub fn is_lost_on_the_way(&self) -> bool {
-        matches!(self, Self::Unreachable { cause, .. } if cause.starts_with("HTTP "))
+        matches!(self, Self::Unreachable { was_cut_off: true, .. })
             || self.code() == Some("outcome_unknown")
     }
 

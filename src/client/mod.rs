@@ -243,7 +243,13 @@ impl Hub {
             return HubError::Tls { hub: self.address.to_string(), cause, fix };
         }
         let root = anyhow::Chain::new(cause).last().unwrap_or(cause);
-        HubError::Unreachable { hub: self.address.to_string(), cause: root.to_string() }
+        let was_cut_off = (cause.downcast_ref::<reqwest::Error>())
+            .is_some_and(|error| !error.is_connect() && !error.is_timeout() && !error.is_builder());
+        HubError::Unreachable {
+            hub: self.address.to_string(),
+            cause: root.to_string(),
+            was_cut_off,
+        }
     }
 
     fn unexpected(&self, detail: String) -> HubError {
