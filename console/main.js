@@ -1,4 +1,4 @@
-// Starts the console: the sign-in page, or the shell with the page that the address names.
+// Starts the console, and decides between the sign-in page, a gate and the shell with its pages.
 
 import {
   explain,
@@ -13,16 +13,31 @@ import {
 } from "./lib/api.js";
 import { fill, h } from "./lib/dom.js";
 import { Feed } from "./lib/feed.js";
-import { currentRoute, go } from "./lib/route.js";
+import { takeInviteFromAddress } from "./lib/invite.js";
+import {
+  currentRoute,
+  href,
+  nameNetworkInAddress,
+  replaceAddress,
+  setNetwork,
+} from "./lib/route.js";
+import { returnFromProvider } from "./lib/sso.js";
 import { applyTheme } from "./lib/theme.js";
+import { consentPage } from "./pages/consent.js";
+import { joinPage } from "./pages/join.js";
 import { shell } from "./pages/shell.js";
 import { signInPage } from "./pages/sign-in.js";
-import { button, problem, toast, toasts } from "./ui/widgets.js";
+import { button, loading, problem, toast, toasts } from "./ui/widgets.js";
 
-/** @import { Identity } from "./types.js" */
+/** @import { Child, Identity, Network } from "./types.js" */
 
 const NETWORK_KEY = "anet.network";
 const REVOKING_WAIT = 2000;
+/** Pages that stand alone, outside the shell. */
+const GATES = new Map([
+  ["authorize", consentPage],
+  ["join", joinPage],
+]);
 
 const pauseNote = h("p", { class: "toast warn", role: "status" });
 const root = h("div");
@@ -30,11 +45,15 @@ const root = h("div");
 let screen = new AbortController();
 /** @type {Identity | undefined} */
 let me;
+/** @type {{ network: Network, showPage(): void } | undefined} The shell, while it is on screen. */
+let shown;
 let chosenNetwork = localStorage.getItem(NETWORK_KEY);
+let hasJustSignedIn = false;
 
 function clearScreen() {
   screen.abort();
   screen = new AbortController();
+  shown = undefined;
   return screen.signal;
 }
 
@@ -48,8 +67,7 @@ function showSignIn(reason) {
   setToken(null);
   me = undefined;
   closeDialogs();
-  fill(root, signInPage(reason, start));
-  root.querySelector("input")?.focus();
+  fill(root, signInPage(reason, enter));
 }
 
 /**
@@ -71,12 +89,15 @@ async function leave() {
     toast(`Signed out here, but the token could not be revoked. ${explain(error)}`, "warn"),
   );
   clearScreen();
+  // The next person may not be in this network.
+  setNetwork(undefined);
+  nameNetworkInAddress(undefined);
   await Promise.race([revoking, new Promise((resume) => setTimeout(resume, REVOKING_WAIT))]);
   showSignIn();
 }
 
-/** @param {HTMLElement} [notice] */
-const showGate = (notice) => fill(root, h("main", "gate", notice, button("Sign out", leave)));
+/** @param {Child[]} content */
+const showGate = (...content) => fill(root, h("main", "gate", content));
 
 function showPause() {
   const next = nextTry();
@@ -87,14 +108,33 @@ function showPause() {
   fill(pauseNote, `${cause} Waiting, and trying again at ${at}.`);
   // Everything behind a dialog is dimmed, and hidden from screen readers.
   (document.querySelector("dialog[open] form") ?? toasts).append(pauseNote);
-  if (!me && hasToken()) showGate();
+  if (!me && hasToken()) showGate(button("Sign out", leave));
 }
 
 async function start() {
   try {
-    await identify();
+    await identify(true);
   } catch (error) {
-    if (hasToken()) showGate(problem(explain(error), start));
+    if (hasToken()) showGate(problem(explain(error), start), button("Sign out", leave));
+  }
+}
+
+function enter() {
+  hasJustSignedIn = true;
+  return start();
+}
+
+/** @param {Record<string, string>} answer The provider's. */
+async function finishSingleSignOn(answer) {
+  clearScreen();
+  showGate(loading());
+  try {
+    if ((await returnFromProvider(answer)) === "sign-in") return enter();
+    toast("Your account is linked.");
+    await start();
+  } catch (error) {
+    if (hasToken()) showGate(problem(explain(error)), button("Back to the console", start));
+    else showSignIn(explain(error));
   }
 }
 
@@ -107,34 +147,57 @@ function chooseNetwork(id, isForGood) {
   if (isForGood) localStorage.setItem(NETWORK_KEY, id);
 }
 
+/** @param {string} id */
+async function networkAdded(id) {
+  chooseNetwork(id, true);
+  // First, so that it never undoes where the user has gone meanwhile.
+  replaceAddress(href("overview", { network: id }));
+  await identify(true);
+}
+
+/**
+ * The one in the address, else the one last chosen, else the user's first.
+ * @param {Identity} identity
+ */
+function networkToShow({ networks }) {
+  /** @param {string | null | undefined} id */
+  const find = (id) => networks.find((it) => it.network_id === id);
+  const own = networks.filter((it) => it.taken_up !== false);
+  // A system admin's list also has the networks that they are not in.
+  const first = own.find((it) => it.member_role) ?? own[0];
+  return find(currentRoute().query.network) ?? find(chosenNetwork) ?? first;
+}
+
 /** @param {Identity} identity */
 function showConsole(identity) {
+  const before = shown?.network;
   const signal = clearScreen();
-  const own = identity.networks.filter((it) => it.taken_up !== false);
-  // A system admin's list also has the networks that they are not in.
-  const network =
-    identity.networks.find((it) => it.network_id === chosenNetwork) ??
-    own.find((it) => it.member_role) ??
-    own[0];
+  const network = networkToShow(identity);
+  setNetwork(network?.network_id);
+  if (before && !identity.networks.some((it) => it.network_id === before.network_id)) {
+    toast(`You are no longer in ${before.network_name}.`, "warn");
+    if (currentRoute().query.network === before.network_id) replaceAddress(href("overview"));
+  }
+  const gate = GATES.get(currentRoute().page);
+  const visit = { me: identity, network, hasJustSignedIn, networkAdded, signOut: leave };
+  hasJustSignedIn = false;
+  if (gate) return void fill(root, gate(visit));
+
   const frame = shell(identity, network, {
     switchNetwork(id) {
-      chooseNetwork(
-        id,
-        own.some((it) => it.network_id === id),
-      );
+      const isOwn = identity.networks.some((it) => it.network_id === id && it.taken_up !== false);
+      chooseNetwork(id, isOwn);
+      nameNetworkInAddress(id);
       showConsole(identity);
     },
-    async networkAdded(id) {
-      chooseNetwork(id, true);
-      // First, so that it never undoes where the user has gone meanwhile.
-      go("overview");
-      await identify(true);
-    },
+    networkAdded,
+    refresh: identify,
     signOut: leave,
   });
   fill(root, frame.element);
   if (!network) return;
 
+  chosenNetwork = network.network_id;
   // If this fails the hub is away, which the feed shows; it asks again when it is back.
   const onRights = () => void identify().catch(() => {});
   const feed = new Feed(network.network_id, signal, { onState: frame.showFeedState, onRights });
@@ -142,16 +205,27 @@ function showConsole(identity) {
   const showPage = () => {
     page.abort();
     page = new AbortController();
+    if (!currentRoute().query.network) nameNetworkInAddress(network.network_id);
     frame.showPage(currentRoute(), feed, AbortSignal.any([signal, page.signal]));
   };
-  addEventListener("hashchange", showPage, { signal });
+  shown = { network, showPage };
   showPage();
+}
+
+function followAddress() {
+  closeDialogs();
+  takeInviteFromAddress();
+  const { page, query } = currentRoute();
+  if (page === "sso") void finishSingleSignOn(query);
+  else if (!hasToken()) showSignIn();
+  else if (!me) void start();
+  else if (shown && !GATES.has(page) && networkToShow(me) === shown.network) shown.showPage();
+  else showConsole(me);
 }
 
 applyTheme();
 document.body.append(root, toasts);
-addEventListener("hashchange", closeDialogs);
+addEventListener("hashchange", followAddress);
 pauses.addEventListener("change", showPause);
 login.addEventListener("expired", () => showSignIn("Your session has ended. Sign in again."));
-if (hasToken()) void start();
-else showSignIn();
+followAddress();

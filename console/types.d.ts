@@ -9,6 +9,7 @@ export interface User {
   email: string | null;
   role: "user" | "admin";
   disabled: boolean;
+  sso_linked?: boolean;
   created_at: string;
 }
 
@@ -25,6 +26,23 @@ export interface Identity {
   user: User;
   networks: Network[];
   token: { token_id: string };
+  sso_linked: boolean;
+  has_password: boolean;
+}
+
+/** The ways to sign in. */
+export interface Methods {
+  passwords: boolean;
+  registration: boolean;
+  sso: { name: string } | null;
+}
+
+/** What an OAuth client asks for. */
+export interface Consent {
+  client_name: string | null;
+  redirect_uri: string;
+  redirect_host: string;
+  is_loopback: boolean;
 }
 
 /** Marks a text of which a row holds only the start. */
@@ -37,6 +55,12 @@ export interface Attachment {
   name: string;
   size: number;
   sha256: string;
+}
+
+export interface StoredFile extends Attachment {
+  uploaded_by: string | null;
+  attached: boolean;
+  created_at: string;
 }
 
 export interface Limits {
@@ -52,7 +76,12 @@ export interface Storage {
 
 export interface Session {
   resume_id: string;
+  network_id: string;
   alias: string;
+  owner: string | null;
+  may_ask?: boolean;
+  description?: string;
+  skills?: string[];
   status: string;
   connected: boolean;
   workers: number;
@@ -63,9 +92,44 @@ export interface Session {
   output: string | null;
   progress: number | null;
   agent: string | null;
+  version: string | null;
   hostname: string | null;
   shortened?: { task?: Shortening; output?: Shortening };
   updated_at: string;
+}
+
+export interface Senders {
+  users: string[];
+  agents: string[];
+}
+
+export interface Alias {
+  alias: string;
+  user_id: string;
+  username: string;
+  senders: Senders | null;
+  claimed_at: string;
+}
+
+export interface AgentDetail {
+  alias: string;
+  owner: { user_id: string; username: string } | null;
+  senders: Senders | null;
+  may_ask: boolean;
+  description: string | null;
+  skills: string[];
+  session: Session | null;
+  inbox_pending: number;
+  cost_usd: number | null;
+  recent: { closed: number; failed: number };
+}
+
+/** Where a search found its words. */
+export interface Match {
+  field: "content" | "context" | "result";
+  before: string;
+  text: string;
+  after: string;
 }
 
 interface TaskFacts {
@@ -75,6 +139,7 @@ interface TaskFacts {
   priority: string;
   from_name: string;
   from_user: string | null;
+  from_username: string | null;
   to_name: string;
   failure: string | null;
   cost_usd: number | null;
@@ -82,6 +147,7 @@ interface TaskFacts {
   thread_id?: string;
   /** Present while it has an open question. */
   question_id?: number;
+  match?: Match;
   attempts: number;
   created_at: string;
   completed_at: string | null;
@@ -100,8 +166,7 @@ export interface Task extends TaskFacts {
   result_files?: Attachment[];
   question?: string;
   question_expires_at?: string;
-  shortened?: { content?: Shortening; question?: Shortening };
-  from_username: string | null;
+  shortened?: { content?: Shortening; result?: Shortening; question?: Shortening };
   max_attempts: number;
   late_answers?: number;
   expires_at: string | null;
@@ -131,8 +196,37 @@ export interface TaskDetail {
   task: Task;
   events: TaskEvent[];
   children: Task[];
-  next_before?: number | null;
 }
+
+/** A task in a delegation tree. */
+export interface Branch {
+  task_id: string;
+  parent_task_id: string | null;
+  level: number;
+  from_name: string;
+  from_username: string | null;
+  to_name: string;
+  status: string;
+  question_id?: number;
+  title: string;
+  created_ms: number;
+  started_ms: number | null;
+  completed_ms: number | null;
+  cost_usd: number | null;
+}
+
+export interface Tree {
+  now_ms: number;
+  tasks: Branch[];
+  total: { tasks: number; open: number; cost_usd: number | null };
+  truncated: boolean;
+}
+
+/** Opens an element: its name, and what that needs, such as a level, a language or an address. */
+export type Opener = [name: string, detail?: string | number | boolean | string[], title?: string];
+
+/** From POST /api/markdown: a string is text, and 0 closes the element opened last. */
+export type MarkdownEvent = string | Opener | 0;
 
 export interface StatusCount {
   status: string;
@@ -144,6 +238,8 @@ export interface TaskPage {
   stats: StatusCount[];
   next_before: number | null;
   truncated?: boolean;
+  /** Present if a search stopped before its page was full. */
+  searched_back_to?: string;
 }
 
 export interface Flow {
@@ -206,6 +302,7 @@ export interface Token {
   token_id: string;
   name: string;
   scope: "user" | "network" | "full" | "readonly";
+  client_id?: string | null;
   network_id: string | null;
   expires_at: string | null;
   last_used_at: string | null;
@@ -241,4 +338,17 @@ export interface View {
   /** Where the page's loading errors show. */
   alerts: HTMLElement;
   switchNetwork(id: string): void;
+  /** Asks the hub who the user is and where, and draws everything anew if that has changed. */
+  refresh(): Promise<void>;
+  /** Names the tab after the page's heading, once that has changed. */
+  retitle(): void;
+}
+
+/** What a page outside the shell is drawn from. */
+export interface Visit {
+  me: Identity;
+  network: Network | undefined;
+  hasJustSignedIn: boolean;
+  networkAdded(id: string): Promise<void>;
+  signOut(): unknown;
 }

@@ -62,19 +62,18 @@ export function save(name, content) {
 
 /**
  * @param {Attachment} file
- * @param {Progress} onProgress
+ * @param {Progress} [onProgress]
  */
-export async function download({ file_id, name }, onProgress) {
+export async function fetchFile({ file_id }, onProgress) {
   const { body } = await patiently(() => request("GET", path`api/files/${file_id}`));
   let received = 0;
   const counter = new TransformStream({
     transform(chunk, output) {
-      onProgress((received += chunk.length));
+      onProgress?.((received += chunk.length));
       output.enqueue(chunk);
     },
   });
-  const content = await new Response(body?.pipeThrough(counter)).blob().catch(() => {
+  return new Response(body?.pipeThrough(counter)).blob().catch(() => {
     throw new ApiError("The connection broke before the end.", "unreachable");
   });
-  save(name, content);
 }

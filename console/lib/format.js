@@ -66,16 +66,27 @@ export function size(bytes) {
   return `${figure} ${"KMGT".charAt(power - 1)}iB`;
 }
 
+/** @param {number} share */
+export const percent = (share) =>
+  share.toLocaleString(undefined, { style: "percent", maximumFractionDigits: 1 });
+
+/** @param {number} milliseconds */
+export function lasting(milliseconds) {
+  if (milliseconds < 999) return `${Math.max(0, Math.round(milliseconds))} ms`;
+  const seconds = Math.round(milliseconds / 1000);
+  if (seconds < 60) return `${seconds} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  return `${Math.floor(seconds / 3600)} h ${Math.floor(seconds / 60) % 60} min`;
+}
+
 /**
+ * Between two of the hub's times, which have whole seconds.
  * @param {string} from
  * @param {string} to
  */
 export function duration(from, to) {
-  const seconds = Math.round((parseTime(to).getTime() - parseTime(from).getTime()) / 1000);
-  if (seconds < 1) return "under 1 s";
-  if (seconds < 60) return `${seconds} s`;
-  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
-  return `${Math.floor(seconds / 3600)} h ${Math.floor(seconds / 60) % 60} min`;
+  const milliseconds = parseTime(to).getTime() - parseTime(from).getTime();
+  return milliseconds < 1000 ? "under 1 s" : lasting(milliseconds);
 }
 
 /**

@@ -21,6 +21,14 @@ export const isSystemAdmin = ({ me }) => me.user.role === "admin";
 export const canSend = (view) => isSystemAdmin(view) || holds(view.network, "member");
 
 /**
+ * Whether the user may release an alias, and limit its senders.
+ * @param {View} view
+ * @param {string} ownerId
+ */
+export const managesAlias = ({ me, network }, ownerId) =>
+  holds(network, "admin") || (holds(network, "member") && ownerId === me.user.user_id);
+
+/**
  * The roles that the user may give or take away: those below their own.
  * @param {Network} network
  */

@@ -4,6 +4,7 @@ import { choiceLinks, pageHead } from "../ui/widgets.js";
 import { connectSection } from "./connect.js";
 import { invitesSection } from "./invites.js";
 import { membersSection } from "./members.js";
+import { networkSection } from "./network-settings.js";
 import { tokensSection } from "./tokens.js";
 import { usersSection } from "./users.js";
 
@@ -23,6 +24,7 @@ export function accessPage(view) {
       draw: connectSection,
       isOffered: holds(network, "member"),
     },
+    { name: "network", title: "Network", draw: networkSection, isOffered: true },
   ].filter(({ isOffered }) => isOffered);
   const current = sections.find(({ name }) => name === view.path[0]) ?? sections[0];
   const tabs = sections.map((section) => ({

@@ -1,13 +1,25 @@
-// The overview's list of agents, with their presence, load and present work.
+// The list of agents, with their presence, load and present work.
 
 import { get, getAll } from "../lib/api.js";
-import { fill, h } from "../lib/dom.js";
-import { counted, number, time } from "../lib/format.js";
-import { holds } from "../lib/rights.js";
-import { href } from "../lib/route.js";
+import { fill, h, keepingFocus } from "../lib/dom.js";
+import { counted, label, number, time } from "../lib/format.js";
+import { canSend, holds } from "../lib/rights.js";
+import { agentHref, href } from "../lib/route.js";
 import { paced, sync } from "../lib/sync.js";
 import { longList } from "../ui/long-list.js";
-import { card, emptyState, muted, statusBadge, twoLines } from "../ui/widgets.js";
+import {
+  badge,
+  card,
+  choiceLinks,
+  emptyState,
+  muted,
+  pageHead,
+  statusBadge,
+  twoLines,
+} from "../ui/widgets.js";
+import { networkNames } from "./networks.js";
+import { sendButton } from "./send.js";
+import { QUEUED } from "./task-actions.js";
 import { PREVIEW, brief, excerpt, shorteningNote, taskLink } from "./task-table.js";
 
 /** @import { Change, Session, Task, TaskBrief, View } from "../types.js" */
@@ -18,6 +30,18 @@ import { PREVIEW, brief, excerpt, shorteningNote, taskLink } from "./task-table.
 const ORDER = ["error", "blocked", "waiting_input", "working", "idle", "offline"];
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 const TASK_ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+
+const STATES = ["online", "working", "offline"];
+
+/**
+ * @param {string | undefined} state One of STATES. Anything else holds every agent.
+ * @param {Session} agent
+ */
+export function isIn(state, { connected, status }) {
+  if (state === "working") return status === "working";
+  const isOnline = connected || status !== "offline";
+  return state === "offline" ? !isOnline : state !== "online" || isOnline;
+}
 
 /** @param {Agent} agent */
 const urgency = ({ status, paused }) => ORDER.indexOf(paused ? "blocked" : status);
@@ -38,7 +62,7 @@ function presentWork({ work, task, status, progress, shortened }) {
 }
 
 /** @param {Agent} agent */
-function whyPaused({ status, workers, paused, output, shortened }) {
+export function whyPaused({ status, workers, paused, output, shortened }) {
   if (!paused && status !== "blocked") return null;
   const [reason, shortening] = paused ? [paused.reason] : [output, shortened?.output];
   const share = paused && `${number(paused.workers)} of ${counted(workers, "worker")} paused`;
@@ -49,19 +73,35 @@ function whyPaused({ status, workers, paused, output, shortened }) {
   );
 }
 
-/** @param {Agent[]} agents */
-function load(agents) {
+/**
+ * @param {Agent[]} agents
+ * @param {string} [to_name] If it is one agent's.
+ */
+function load(agents, to_name) {
   /** @param {"workers" | "running" | "queued"} count */
   const sum = (count) => agents.reduce((total, agent) => total + agent[count], 0);
-  const [running, queued] = [number(sum("running")), number(sum("queued"))];
-  return `${counted(sum("workers"), "worker")} · ${running} running · ${queued} queued`;
+  /** @type {(count: "running" | "queued", status: string) => HTMLElement} */
+  const tasks = (count, status) =>
+    h("a", { href: href("tasks", { status, to_name }) }, `${number(sum(count))} ${count}`);
+  const workers = { href: to_name ? agentHref(to_name) : href("agents") };
+  return [
+    h("a", workers, counted(sum("workers"), "worker")),
+    [" · ", tasks("running", "running"), " · ", tasks("queued", QUEUED)],
+  ];
 }
 
 /** @param {Agent} agent */
 function nameAndHost({ alias, agent, hostname }) {
-  const link = h("a", { href: href("tasks", { to_name: alias }), title: alias }, alias);
+  const link = h("a", { href: agentHref(alias), title: alias }, alias);
   return twoLines(link, [agent, hostname].filter(Boolean).join(" · "));
 }
+
+/** @param {Agent} agent */
+const selfDescription = ({ description, skills = [] }) => [
+  description && h("div", { class: "clip", title: description }, description),
+  skills.length > 0 &&
+    h("div", "clip muted small", "Skills: ", skills.map((it) => it.split(": ")[0]).join(", ")),
+];
 
 /** @type {Column<Agent>[]} */
 const COLUMNS = [
@@ -73,7 +113,7 @@ const COLUMNS = [
     cell: (agent) => [
       presentWork(agent),
       whyPaused(agent),
-      h("div", "load muted small", load([agent])),
+      h("div", "load muted small", load([agent], agent.alias)),
     ],
   },
   {
@@ -85,30 +125,81 @@ const COLUMNS = [
 ];
 
 /**
+ * With room for what each agent is, and whose.
  * @param {View} view
- * @param {(agents: Session[]) => void} onChange
+ * @returns {Column<Agent>[]}
  */
-export function agentsCard(view, onChange) {
+const allColumns = (view) =>
+  COLUMNS.toSpliced(
+    2,
+    0,
+    { title: "About", kind: "main about", cell: selfDescription },
+    {
+      title: "Owner",
+      kind: "name",
+      cell: ({ owner, may_ask }) => [
+        owner && h("div", "clip", owner),
+        may_ask === false && canSend(view) && badge("Closed to you", "warn"),
+      ],
+    },
+  );
+
+/** @param {View} view */
+function noAgents({ me, network }) {
+  const others = [...networkNames(me)].filter(([id]) => id !== network.network_id);
+  const elsewhere = others
+    .slice(0, 3)
+    .map(([id, name]) =>
+      h(
+        "a",
+        { class: "button wrapping", href: href("agents", { network: id }) },
+        `Look in ${name}`,
+      ),
+    );
+  const canConnect = holds(network, "member");
+  const connect = h(
+    "a",
+    { class: "button primary", href: href("access/connect") },
+    "Connect an agent",
+  );
+  const advice = canConnect
+    ? "An agent shows here as soon as it reports to this network."
+    : "Ask a member of this network to connect one.";
+  return emptyState(
+    "agent",
+    "No agents yet",
+    advice,
+    h("div", "row", canConnect && connect, elsewhere),
+  );
+}
+
+/**
+ * @param {View} view
+ * @param {{ pageSize: number, columns?: Column<Agent>[], state?: string }} options
+ * @param {(agents: Session[]) => void} onChange Takes them all, whatever their state.
+ */
+export function agentsCard(view, { pageSize, columns = COLUMNS, state }, onChange) {
   /** @type {Map<string, Agent>} */
   let agents = new Map();
   /** @type {Map<string, TaskBrief>} */
   let running = new Map();
-  const list = longList(COLUMNS, {
+  const list = longList(columns, {
     noun: "agents",
-    pageSize: 8,
-    words: (agent) => [agent.alias, agent.status, agent.agent, agent.hostname],
+    pageSize,
+    words: (it) => [
+      it.alias,
+      it.status,
+      it.agent,
+      it.hostname,
+      it.owner,
+      it.description,
+      ...(it.skills ?? []),
+    ],
     whenEmpty: () =>
-      holds(view.network, "member")
-        ? emptyState(
-            "agent",
-            "No agents yet",
-            "An agent shows here as soon as it reports to this network.",
-            h("a", { class: "button primary", href: href("access/connect") }, "Connect an agent"),
-          )
-        : emptyState("agent", "No agents yet", "Ask a member of this network to connect one."),
+      agents.size ? emptyState("agent", `No agent is ${state}`, "") : noAgents(view),
   });
 
-  const totals = muted("");
+  const totals = h("span", "load muted");
   const draw = paced(150, view.signal, () => {
     const work = new Map([...running.values()].map((task) => [task.to_name, task]));
     for (const [alias, agent] of agents) {
@@ -117,8 +208,9 @@ export function agentsCard(view, onChange) {
     const sorted = [...agents.values()].sort(
       (a, b) => urgency(a) - urgency(b) || byName(a.alias, b.alias),
     );
-    list.show(sorted);
-    fill(totals, sorted.length > 1 && load(sorted));
+    const shown = sorted.filter((agent) => isIn(state, agent));
+    list.show(shown);
+    keepingFocus(totals, () => fill(totals, shown.length > 1 && load(shown)));
     onChange(sorted);
   });
 
@@ -128,8 +220,11 @@ export function agentsCard(view, onChange) {
     if (change.type === "task") {
       if (change.task.status === "running") running.set(change.task.task_id, change.task);
       else running.delete(change.task.task_id);
-    } else if (change.session) agents.set(change.alias, change.session);
-    else agents.delete(change.alias);
+    } else if (change.session) {
+      // Only a fetch tells whether this user may ask it.
+      const may_ask = change.session.may_ask ?? agents.get(change.alias)?.may_ask;
+      agents.set(change.alias, { ...change.session, may_ask });
+    } else agents.delete(change.alias);
     draw();
   }
 
@@ -151,4 +246,31 @@ export function agentsCard(view, onChange) {
     keepAs: "agents",
   });
   return card("Agents", [totals, list.search], list.body);
+}
+
+/** @param {View} view */
+export function agentsPage(view) {
+  const state = STATES.find((it) => it === view.query.state);
+  const counts = new Map([undefined, ...STATES].map((name) => [name, h("span", "count")]));
+  const tabs = [...counts].map(([name, count]) => ({
+    text: [label(name ?? "all"), " ", count],
+    href: href("agents", { state: name }),
+    isCurrent: name === state,
+  }));
+  const list = agentsCard(view, { pageSize: 25, columns: allColumns(view), state }, (all) =>
+    counts.forEach((count, name) => fill(count, number(all.filter((it) => isIn(name, it)).length))),
+  );
+  const connect =
+    holds(view.network, "member") &&
+    h("a", { class: "button", href: href("access/connect") }, "Connect an agent");
+  return [
+    pageHead(
+      "Agents",
+      `Those that have reported to ${view.network.network_name}`,
+      connect,
+      canSend(view) && sendButton(view),
+    ),
+    choiceLinks("State", "tabs", tabs),
+    list,
+  ];
 }

@@ -10,7 +10,13 @@ import { networkNames } from "./networks.js";
 /** @import { Column } from "../ui/table.js" */
 
 /** @type {Record<string, string>} */
-const TONES = { login_failed: "warn", permission_denied: "bad", rate_limited: "bad" };
+const TONES = {
+  login_failed: "warn",
+  permission_denied: "bad",
+  rate_limited: "bad",
+  sender_refused: "bad",
+  oauth_refused: "bad",
+};
 
 /** @param {AuditRow} row */
 const action = (row) => [

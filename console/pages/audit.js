@@ -95,6 +95,7 @@ function entriesCard(view, filters) {
     checked: true,
     onchange: () => draw(),
   });
+  const caution = h("div", { class: "padded", role: "status" });
   let isFirst = true;
   const draw = paced(150, view.signal, () => {
     if (!tail.checked && !isFirst) return;
@@ -115,7 +116,8 @@ function entriesCard(view, filters) {
 
   sync(view, {
     fetch: () => get("api/audit-log", { ...filters, before_id, limit: PAGE_SIZE }),
-    show({ logs, next_before_id }) {
+    show({ logs, next_before_id, warning }) {
+      fill(caution, warning && h("p", "notice warn", warning));
       [rows, hasOlder] = [logs, next_before_id !== null];
       draw();
     },
@@ -125,6 +127,7 @@ function entriesCard(view, filters) {
   return card(
     "Entries",
     !before_id && h("label", "row switch", tail, "Live tail"),
+    caution,
     list.element,
     footer,
   );
@@ -143,7 +146,11 @@ export function auditPage(view) {
       button("Export CSV", () => download(filters, "csv"), { symbol: "download" }),
       button("Export JSON Lines", () => download(filters, "jsonl"), { symbol: "download" }),
     ),
-    h("div", "card", filterPanel(filterForm(view, filters), Object.values(filters).some(Boolean))),
+    h(
+      "div",
+      "card",
+      filterPanel(filterForm(view, filters), Object.values(filters).filter(Boolean).length),
+    ),
     h("div", "split", activityCard(view, filters), chainCard(view)),
     entriesCard(view, filters),
   ];

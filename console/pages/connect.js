@@ -2,6 +2,7 @@
 
 import { send } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { hubUrl } from "../lib/route.js";
 import { field, form, input, lifetimeField, shownOnce, submitButton } from "../ui/forms.js";
 import { card, copyable } from "../ui/widgets.js";
 
@@ -10,8 +11,6 @@ import { card, copyable } from "../ui/widgets.js";
 /** @param {string} word */
 const shellWord = (word) =>
   /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-
-const hubUrl = () => new URL(".", location.href).href.replace(/\/$/, "");
 
 /**
  * The budgets and timeouts are those of `anet connect`.

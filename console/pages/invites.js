@@ -1,6 +1,7 @@
 import { get, path, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { label, number, parseTime, time } from "../lib/format.js";
+import { inviteLink } from "../lib/invite.js";
 import { sync } from "../lib/sync.js";
 import {
   confirmDialog,
@@ -11,7 +12,7 @@ import {
   secretDialog,
 } from "../ui/forms.js";
 import { table } from "../ui/table.js";
-import { badge, button, card, emptyState, muted, twoLines } from "../ui/widgets.js";
+import { badge, button, card, copyable, emptyState, muted, twoLines } from "../ui/widgets.js";
 import { roleField } from "./members.js";
 
 /** @import { Invite, View } from "../types.js" */
@@ -46,15 +47,16 @@ export function invitesSection(view) {
         const { invite_code } = await send("POST", `${url}/invite`, values);
         secretDialog(
           "Invite",
-          invite_code,
-          "Whoever has this code can join: they sign in and paste it under “Add a network”.",
+          inviteLink(invite_code),
+          "Whoever opens this link can sign in or register, and join.",
+          copyable("Or, on the command line", `anet network join ${invite_code}`),
         );
         void reload();
       },
     });
   /** @param {Invite} invite */
   const revoke = ({ invite_id }) =>
-    confirmDialog("Revoke invite", "Its code stops working. Those who joined with it stay.", () =>
+    confirmDialog("Revoke invite", "Its link stops working. Those who joined with it stay.", () =>
       send("DELETE", url + path`/invites/${invite_id}`).then(reload),
     );
 

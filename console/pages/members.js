@@ -12,10 +12,11 @@ import { badge, button, card, muted, toast, twoLines } from "../ui/widgets.js";
 /**
  * @param {Network} network
  * @param {string} chosen
+ * @param {string} [name]
  */
-const roleSelect = (network, chosen) =>
+export const roleSelect = (network, chosen, name = "role") =>
   select(
-    "role",
+    name,
     rolesBelow(network).map((role) => [role, label(role)]),
     chosen,
   );

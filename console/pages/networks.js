@@ -2,6 +2,7 @@
 
 import { explain, path, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { codeIn } from "../lib/invite.js";
 import { dialog, field, form, input, submitButton } from "../ui/forms.js";
 import { button, toast } from "../ui/widgets.js";
 
@@ -58,8 +59,8 @@ export function takeUpNotice({ network_id, network_name, owner_name, member_role
 /** @param {(id: string) => Promise<void>} added */
 export function addNetworkDialog(added) {
   dialog("Add a network", (close) => {
-    /** @param {string} url */
-    const postTo = (url) => async (/** @type {object} */ values) => {
+    /** @type {(url: string, values: object) => Promise<void>} */
+    const post = async (url, values) => {
       await added((await send("POST", url, values)).network_id);
       close();
     };
@@ -69,18 +70,18 @@ export function addNetworkDialog(added) {
       "Agents and tasks never cross a network's border.",
     );
     const code = field(
-      "Invite code",
+      "Invite code or link",
       input("invite_code", { required: true, placeholder: "inv_…" }),
     );
     return h(
       "div",
       "form",
-      form(name, submitButton("Create network"), postTo("api/networks")),
+      form(name, submitButton("Create network"), (values) => post("api/networks", values)),
       h("p", "divider muted small", "or join one"),
       form(
         code,
         [button("Close", close), submitButton("Join network", "")],
-        postTo("api/networks/join"),
+        ({ invite_code = "" }) => post("api/networks/join", { invite_code: codeIn(invite_code) }),
       ),
     );
   });

@@ -1,16 +1,17 @@
 import { get } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
-import { counted, money, number, recentSpan, size } from "../lib/format.js";
+import { counted, money, number, parseTime, percent, recentSpan, size } from "../lib/format.js";
 import { canSend } from "../lib/rights.js";
 import { href } from "../lib/route.js";
 import { sync } from "../lib/sync.js";
 import { barChart, total } from "../ui/bar-chart.js";
 import { flowChart } from "../ui/flow-chart.js";
+import { tile } from "../ui/tile.js";
 import { card, choiceLinks, emptyState, loading, muted, pageHead } from "../ui/widgets.js";
-import { agentsCard } from "./agents.js";
+import { agentsCard, isIn } from "./agents.js";
 import { questionsCard } from "./questions.js";
 import { sendButton } from "./send.js";
-import { isOpen } from "./task-actions.js";
+import { OPEN, isOpen } from "./task-actions.js";
 
 /** @import { Charts, Storage, View } from "../types.js" */
 
@@ -23,23 +24,11 @@ const RANGES = [
 ];
 const PAIRS_SHOWN = 12;
 
-/** @param {string} title */
-function tile(title) {
-  const [figure, note] = [h("p", "figure", "–"), h("p", "muted small", "\u00a0")];
-  return {
-    element: h(
-      "div",
-      { class: "card tile", role: "group", "aria-label": title },
-      h("p", "muted", title),
-      figure,
-      note,
-    ),
-    show: (/** @type {string} */ value, /** @type {string} */ words) => [
-      fill(figure, value),
-      fill(note, words),
-    ],
-  };
-}
+/** @type {(text: string, address: string) => HTMLElement} */
+const link = (text, address) => h("a", { href: address }, text);
+
+/** @type {(span: object, status?: string) => string} The charts count a task when it closes. */
+const closedTasks = (span, status) => href("tasks", { status, ...span, time: "closed" });
 
 /** @param {View} view */
 function storageTile(view) {
@@ -50,6 +39,7 @@ function storageTile(view) {
     show: ({ storage: { bytes, quota_bytes } }) =>
       stored.show(
         size(bytes),
+        href("files"),
         quota_bytes === null ? "stored, with no quota" : `of a quota of ${size(quota_bytes)}`,
       ),
     isOutdatedBy: (change) =>
@@ -77,7 +67,7 @@ export function overviewPage(view) {
       { key: "expired", title: "Expired", tone: "warn" },
       { key: "failed", title: "Failed", tone: "bad" },
     ],
-    { whenEmpty: `No task closed in the ${range.words}.` },
+    { whenEmpty: `No task closed in the ${range.words}.`, rows: closedTasks },
   );
   const costs = barChart(
     "Spend over time",
@@ -86,6 +76,7 @@ export function overviewPage(view) {
       whenEmpty: `No spend in the ${range.words}.`,
       format: money,
       leastStep: 0.01,
+      rows: (span) => closedTasks(span),
     },
   );
   const [flows, pairs] = [h("div", {}, loading()), muted("")];
@@ -100,13 +91,23 @@ export function overviewPage(view) {
       total(buckets, "cost_usd"),
       stats.reduce((sum, it) => sum + (isOpen(it) ? it.count : 0), 0),
     ];
-    sent.show(number(total(buckets, "sent")), `${number(open)} open now`);
-    const rate = (failed / closed).toLocaleString(undefined, {
-      style: "percent",
-      maximumFractionDigits: 1,
-    });
-    failures.show(closed ? rate : "–", `${number(failed)} failed or expired`);
-    spend.show(money(cost), cost ? `${money(cost / closed)} per task` : `in the ${range.words}`);
+    const since = parseTime(buckets[0]?.start ?? "").toISOString();
+    const failedTasks = closedTasks({ since }, "failed,expired");
+    sent.show(
+      number(total(buckets, "sent")),
+      href("tasks", { since }),
+      link(`${number(open)} open now`, href("tasks", { status: OPEN })),
+    );
+    failures.show(
+      closed ? percent(failed / closed) : "–",
+      failedTasks,
+      link(`${number(failed)} failed or expired`, failedTasks),
+    );
+    spend.show(
+      money(cost),
+      closedTasks({ since }),
+      cost ? `${money(cost / closed)} per task` : `in the ${range.words}`,
+    );
     outcomes.show(buckets);
     costs.show(buckets);
     fill(pairs, flow_count > PAIRS_SHOWN && `Top ${PAIRS_SHOWN} of ${counted(flow_count, "pair")}`);
@@ -116,7 +117,7 @@ export function overviewPage(view) {
       "Senders and recipients show here once tasks flow.",
     );
     keepingFocus(flows, () =>
-      fill(flows, flow_count ? flowChart(busiest.slice(0, PAIRS_SHOWN)) : none),
+      fill(flows, flow_count ? flowChart(busiest.slice(0, PAIRS_SHOWN), since) : none),
     );
   }
 
@@ -131,13 +132,13 @@ export function overviewPage(view) {
     interval: 15_000,
     keepAs: `charts ${range.name}`,
   });
-  const agents = agentsCard(view, (all) => {
-    const present = all.filter((agent) => agent.connected || agent.status !== "offline");
-    const working = present.filter((agent) => agent.status === "working");
-    online.show(
-      number(present.length),
-      `${number(working.length)} working · ${number(all.length - present.length)} offline`,
-    );
+  const agents = agentsCard(view, { pageSize: 8 }, (all) => {
+    /** @param {string} state */
+    const count = (state) => number(all.filter((agent) => isIn(state, agent)).length);
+    /** @param {string} state */
+    const some = (state) => link(`${count(state)} ${state}`, href("agents", { state }));
+    const others = [some("working"), " · ", some("offline")];
+    online.show(count("online"), href("agents", { state: "online" }), others);
   });
   const ranges = RANGES.map(({ name }) => ({
     text: name,

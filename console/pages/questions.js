@@ -7,7 +7,7 @@ import { href } from "../lib/route.js";
 import { paced, sync } from "../lib/sync.js";
 import { longList } from "../ui/long-list.js";
 import { badge, card, muted } from "../ui/widgets.js";
-import { PREVIEW, brief, excerpt, opening, taskLink } from "./task-table.js";
+import { PREVIEW, brief, excerpt, opening, senderOf, taskLink } from "./task-table.js";
 
 /** @import { Change, Shortening, Task, TaskBrief, View } from "../types.js" */
 /** @import { Column } from "../ui/table.js" */
@@ -31,7 +31,7 @@ const COLUMNS = [
       excerpt(h("span", "strong", taskLink({ task_id, ...question })), question.shortening),
   },
   { title: "Asked by", kind: "name labelled", cell: ({ task }) => name(task.to_name) },
-  { title: "For", kind: "name labelled", cell: ({ task }) => name(task.from_name) },
+  { title: "For", kind: "name labelled", cell: ({ task }) => name(senderOf(task)) },
   { title: "Open until", kind: "end labelled", cell: ({ until }) => until && muted(time(until)) },
 ];
 
@@ -55,7 +55,7 @@ export function questionsCard(view) {
   const list = longList(COLUMNS, {
     noun: "questions",
     pageSize: 5,
-    words: ({ task, question }) => [task.from_name, task.to_name, question?.summary ?? null],
+    words: ({ task, question }) => [senderOf(task), task.to_name, question?.summary ?? null],
     whenEmpty: () => null,
   });
   const count = h("span", { role: "status" });

@@ -3,12 +3,13 @@
 import { get, patiently, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { number } from "../lib/format.js";
-import { go } from "../lib/route.js";
+import { go, threadPlace } from "../lib/route.js";
 import { filePicker } from "../ui/file-picker.js";
-import { field, formDialog, input, select, valuesOf } from "../ui/forms.js";
+import { field, formDialog, input, select } from "../ui/forms.js";
 import { textField } from "../ui/text-field.js";
 import { button } from "../ui/widgets.js";
-import { agentField, announce } from "./task-actions.js";
+import { agentField } from "./agent-field.js";
+import { announce } from "./task-actions.js";
 
 /** @import { Limits, Task, View } from "../types.js" */
 
@@ -25,17 +26,50 @@ function checkLength(text, { text_characters: most }) {
   );
 }
 
+const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
+/**
+ * Sends what is in `text` as a task, with the files that were chosen.
+ * @param {ReturnType<typeof textField>} text
+ * @param {() => string} network
+ * @param {AbortSignal} closed Aborts when the form goes away.
+ */
+export function composer(text, network, closed) {
+  const picker = filePicker(closed);
+  // With this, sending again after an answer was lost makes no second task.
+  let idempotency_key = newKey();
+  return {
+    files: picker.element,
+    /** @param {() => object} others Read last, so that what was typed during the uploads goes too. */
+    async send(others) {
+      /** @type {{ limits: Limits }} */
+      const { limits } = await patiently(() => get("health"));
+      checkLength(text.value(), limits);
+      const network_id = network();
+      const sent = await picker.sendWith(network_id, limits, (files) =>
+        send("POST", "api/task", {
+          ...others(),
+          task: text.value(),
+          files,
+          idempotency_key,
+          network_id,
+        }),
+      );
+      idempotency_key = newKey();
+      return sent;
+    },
+  };
+}
+
 /**
  * @param {View} view
- * @param {Task} [earlier] The task to follow up on.
+ * @param {{ alias?: string, thread_id?: string }} given With a thread, it is a follow-up.
  */
-function sendDialog(view, earlier) {
-  const { network_id } = view.network;
-  // With this, sending again after an answer was lost makes no second task.
-  const idempotency_key = crypto.getRandomValues(new Uint32Array(4)).join("-");
+function sendDialog(view, { alias, thread_id }) {
   const closing = new AbortController();
+  const agent = agentField(view, "alias", { value: alias, canMove: !thread_id });
   const text = textField("What to do");
-  const picker = filePicker(network_id, closing.signal);
+  const draft = composer(text, agent.network, closing.signal);
   const priority = select(
     "priority",
     [
@@ -57,48 +91,45 @@ function sendDialog(view, earlier) {
     ],
     "",
   );
-  // A task's id stands for its thread, and begins one if it has none.
-  const thread = input("thread_id", { value: earlier?.thread_id ?? earlier?.task_id });
+  const thread = input("thread_id", { value: thread_id });
   const element = formDialog({
-    title: earlier ? "Follow up" : "Send a task",
+    title: thread_id ? "Follow up" : "Send a task",
     fields: [
-      agentField(view, "alias", earlier?.to_name),
+      agent.elements,
       text.elements,
-      picker.element,
+      draft.files,
       h("div", "pair", field("Priority", priority), field("Must start within", patience)),
       field("Thread (optional)", thread, "A name, or the id of a task to continue."),
     ],
     action: "Send",
     async submit() {
-      /** @type {{ limits: Limits }} */
-      const { limits } = await patiently(() => get("health"));
-      checkLength(text.value(), limits);
-      const sent = await picker.sendWith(limits, (files) => {
-        // Read only now, so that what was typed during the uploads goes too.
-        const values = {
-          ...valuesOf(/** @type {HTMLFormElement} */ (priority.form)),
-          task: text.value(),
-          thread_id: thread.value || undefined,
-          // Without one, the task waits for as long as its agent is at work or paused.
-          ttl_seconds: patience.value || undefined,
-        };
-        return send("POST", "api/task", { ...values, files, idempotency_key, network_id });
-      });
+      const sent = await draft.send(() => ({
+        alias: agent.value(),
+        priority: priority.value,
+        thread_id: thread.value || undefined,
+        // Without one, the task waits for as long as its agent is at work or paused.
+        ttl_seconds: patience.value || undefined,
+      }));
       announce(sent, "Task sent.");
-      go(`tasks/${sent.task_id}`);
+      const place = thread.value === thread_id ? threadPlace(thread_id) : `tasks/${sent.task_id}`;
+      go(place, { network: agent.network() });
     },
   });
   element.addEventListener("close", () => closing.abort());
-  if (earlier) element.querySelector("textarea")?.focus();
+  if (alias) element.querySelector("textarea")?.focus();
 }
-
-/** @param {View} view */
-export const sendButton = (view) =>
-  button("Send a task", () => sendDialog(view), { kind: "primary", symbol: "send" });
 
 /**
  * @param {View} view
+ * @param {string} [alias]
+ */
+export const sendButton = (view, alias) =>
+  button("Send a task", () => sendDialog(view, { alias }), { kind: "primary", symbol: "send" });
+
+/**
+ * A task's id stands for its thread, and begins one if it has none.
+ * @param {View} view
  * @param {Task} task
  */
-export const followUpButton = (view, task) =>
-  button("Follow up", () => sendDialog(view, task), { symbol: "send" });
+export const followUpButton = (view, { to_name: alias, task_id, thread_id = task_id }) =>
+  button("Follow up", () => sendDialog(view, { alias, thread_id }), { symbol: "send" });

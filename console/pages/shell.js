@@ -5,28 +5,54 @@ import { label } from "../lib/format.js";
 import { currentRoute, href } from "../lib/route.js";
 import { toggleTheme } from "../lib/theme.js";
 import { select } from "../ui/forms.js";
+import { brand } from "../ui/gate.js";
 import { icon } from "../ui/icons.js";
 import { button, emptyState, iconButton, pageHead } from "../ui/widgets.js";
 import { accessPage } from "./access.js";
+import { agentPage } from "./agent.js";
+import { agentsPage } from "./agents.js";
 import { auditPage } from "./audit.js";
+import { filesPage } from "./files.js";
 import { addNetworkDialog, networkNames, takeUpNotice } from "./networks.js";
 import { overviewPage } from "./overview.js";
-import { brand } from "./sign-in.js";
 import { taskPage } from "./task.js";
 import { tasksPage } from "./tasks.js";
+import { threadPage } from "./thread.js";
 
 /** @import { Child, Identity, Network, View } from "../types.js" */
 /** @import { Feed, FeedState } from "../lib/feed.js" */
+/** @import { IconName } from "../ui/icons.js" */
 
-/** @type {{ name: "overview" | "tasks" | "audit" | "access", draw(view: View): Child[] }[]} Each gives its head first. */
+/** @type {[name: string, symbol: IconName][]} */
+const SECTIONS = [
+  ["overview", "overview"],
+  ["tasks", "tasks"],
+  ["agents", "agent"],
+  ["audit", "audit"],
+  ["access", "access"],
+];
+
+/** @type {{ name: string, section?: string, draw(view: View, item: string): Child[] }[]} Each gives its head first. */
 const PAGES = [
   { name: "overview", draw: overviewPage },
+  { name: "files", section: "overview", draw: filesPage },
+  { name: "tasks", draw: (view, id) => (id ? taskPage(view, id) : tasksPage(view)) },
   {
-    name: "tasks",
-    draw: (view) => (view.path[0] ? taskPage(view, view.path[0]) : tasksPage(view)),
+    name: "threads",
+    section: "tasks",
+    draw: (view, id) => (id ? threadPage(view, id) : missingPage()),
   },
+  { name: "agents", draw: (view, alias) => (alias ? agentPage(view, alias) : agentsPage(view)) },
   { name: "audit", draw: auditPage },
   { name: "access", draw: accessPage },
+];
+
+const foreignPage = () => [
+  pageHead(
+    "Not your network",
+    "This address is for a network that you are not in. Ask its owner for an invite.",
+  ),
+  h("p", {}, h("a", { href: href("overview") }, "Go to the overview")),
 ];
 
 const missingPage = () => [
@@ -37,20 +63,25 @@ const missingPage = () => [
 /**
  * @param {Identity} me
  * @param {Network | undefined} network
- * @param {{ switchNetwork(id: string): void, networkAdded(id: string): Promise<void>, signOut(): unknown }} actions
+ * @param {{ switchNetwork(id: string): void, networkAdded(id: string): Promise<void>, refresh(): Promise<void>, signOut(): unknown }} actions
  */
-export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
+export function shell(me, network, { switchNetwork, networkAdded, refresh, signOut }) {
   const addNetwork = () => addNetworkDialog(networkAdded);
   const switcher = select("network", [...networkNames(me)], network?.network_id);
   if (!network) switcher.selectedIndex = -1;
   switcher.ariaLabel = "Network";
   switcher.addEventListener("change", () => {
     // A task, a filter or a page of results means nothing in another network.
-    if (currentRoute().page === "tasks") history.replaceState(null, "", href("tasks"));
+    const { page } = currentRoute();
+    const start = page === "threads" ? "tasks" : page;
+    const isSpecific = ["tasks", "agents", "files"].includes(start);
+    history.pushState(null, "", isSpecific ? href(start) : location.hash);
     switchNetwork(switcher.value);
     document.querySelector("select")?.focus();
   });
-  const links = PAGES.map(({ name }) => h("a", { href: href(name) }, icon(name), label(name)));
+  const links = SECTIONS.map(([name, symbol]) =>
+    h("a", { href: href(name) }, icon(symbol), label(name)),
+  );
   const feedState = h("p", { class: "feed", role: "status" });
   const standing =
     me.user.role === "admin" ? "System admin" : label(network?.member_role ?? "user");
@@ -126,8 +157,13 @@ export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
         document.activeElement?.getAttribute("name"),
       ];
       const alerts = h("div", "alerts");
-      const draw = PAGES.find(({ name }) => name === page)?.draw ?? missingPage;
-      const [head, ...body] = draw({
+      const known = PAGES.find(({ name }) => name === page);
+      const isForeign = query.network && query.network !== network.network_id;
+      const draw = isForeign ? foreignPage : (known?.draw ?? missingPage);
+      const retitle = () => {
+        document.title = `${content.querySelector("h1")?.textContent} · ${network.network_name} · anet`;
+      };
+      const view = {
         me,
         network,
         path,
@@ -136,10 +172,16 @@ export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
         signal,
         alerts,
         switchNetwork,
-      });
+        refresh,
+        retitle,
+      };
+      const [head, ...body] = draw(view, path.join("/"));
       fill(content, head, alerts, body);
-      links.forEach((link, at) => (link.ariaCurrent = PAGES[at]?.name === page ? "page" : null));
-      document.title = `${content.querySelector("h1")?.textContent} · ${network.network_name} · anet`;
+      const section = known?.section ?? page;
+      links.forEach(
+        (link, at) => (link.ariaCurrent = SECTIONS[at]?.[0] === section ? "page" : null),
+      );
+      retitle();
       content
         .querySelector(".tabs [aria-current]")
         ?.scrollIntoView({ block: "nearest", inline: "center" });
@@ -147,8 +189,8 @@ export function shell(me, network, { switchNetwork, networkAdded, signOut }) {
       scrollTo(0, 0);
       // Applying a filter draws the page anew, and the keyboard should stay in that filter.
       const sameField = [...content.querySelectorAll("input")].find((it) => it.name === focused);
-      if (sameField) sameField.focus();
-      else focusHeading();
+      sameField?.focus();
+      if (document.activeElement !== sameField) focusHeading();
     },
   };
 }

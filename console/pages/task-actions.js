@@ -1,33 +1,18 @@
 // Cancelling, retrying and reassigning tasks.
 
-import { explain, getAll, path, send } from "../lib/api.js";
-import { fill, h } from "../lib/dom.js";
+import { explain, path, send } from "../lib/api.js";
+import { h } from "../lib/dom.js";
 import { field, formDialog, input } from "../ui/forms.js";
 import { button, toast } from "../ui/widgets.js";
-import { PREVIEW } from "./task-table.js";
+import { agentField } from "./agent-field.js";
 
-/** @import { Session, Task, View } from "../types.js" */
+/** @import { Task, View } from "../types.js" */
+
+/** Statuses, as a filter names them. */
+export const [QUEUED, OPEN] = ["delivered,acked", "delivered,acked,running"];
 
 /** @param {{ status: string }} task */
-export const isOpen = ({ status }) => ["delivered", "acked", "running"].includes(status);
-
-/**
- * @param {View} view
- * @param {string} name
- * @param {string} [value]
- */
-export function agentField({ network: { network_id } }, name, value) {
-  const suggestions = h("datalist", { id: "agents" });
-  getAll("api/status", "sessions", { network_id, preview: PREVIEW }).then(
-    (/** @type {Session[]} */ sessions) =>
-      fill(
-        suggestions,
-        sessions.map(({ alias, status }) => h("option", { value: alias }, status)),
-      ),
-    () => {}, // The alias can still be typed.
-  );
-  return [field("Agent", input(name, { value, required: true, list: "agents" })), suggestions];
-}
+export const isOpen = ({ status }) => OPEN.split(",").includes(status);
 
 /**
  * @param {{ warning?: string }} answer
@@ -54,7 +39,7 @@ export function steeringButtons(view, task, changed) {
   const reassign = () =>
     formDialog({
       title: "Reassign this task",
-      fields: agentField(view, "new_alias"),
+      fields: agentField(view, "new_alias").elements,
       action: "Reassign",
       submit: steer("reassign", "Task reassigned."),
     });

@@ -54,9 +54,15 @@ export function questionCard(view, id, changed) {
   );
 
   const reply = form(draft.elements, submitButton("Send answer"), answer);
-  const [about, words, others] = [h("span", "muted"), h("div", "words"), h("p", "muted")];
+  const [about, words, others] = [h("span", "muted"), h("div"), h("p", "muted")];
+  const tools = h("span");
   const news = h("div", { role: "status" });
-  const element = card("Question", about, words, h("div", "padded form", news, reply, others));
+  const element = card(
+    "Question",
+    [about, tools],
+    words,
+    h("div", "padded form", news, reply, others),
+  );
   element.classList.add("asking", "warn");
   element.hidden = true;
 
@@ -110,7 +116,9 @@ export function questionCard(view, id, changed) {
     fill(about, "from ", h("bdi", {}, to_name), isOpen && until && [", open until ", time(until)]);
     // A reader keeps their place in it.
     if (!before.startsWith(`${question_id} `)) {
-      fill(words, longText("Question", question ?? ""));
+      const text = longText("Question", question ?? "");
+      fill(words, text.body);
+      fill(tools, text.tools);
       reply.querySelector("[role=alert]")?.remove();
     }
     fill(news, !isOpen && endedNotice(Boolean(task.question_id)));

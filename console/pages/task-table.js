@@ -5,10 +5,11 @@ import { counted, money, time } from "../lib/format.js";
 import { href } from "../lib/route.js";
 import { badge, muted, statusBadge } from "../ui/widgets.js";
 
-/** @import { Child, Shortening, Task, TaskBrief } from "../types.js" */
+/** @import { Child, Match, Shortening, Task, TaskBrief } from "../types.js" */
 /** @import { Column } from "../ui/table.js" */
 
 const SUMMARY_CHARACTERS = 200;
+const TITLE_CHARACTERS = 100;
 
 /** The bytes of each text that lists ask for: enough for a summary in any script. */
 export const PREVIEW = 4 * SUMMARY_CHARACTERS;
@@ -35,6 +36,34 @@ export function brief(task) {
   return { ...task, summary, shortened: shortening && { summary: shortening } };
 }
 
+/**
+ * The first line of a text that says something, without the marks of Markdown around it.
+ * @param {string} text
+ */
+export function titleOf(text) {
+  const lines = text.trimStart().slice(0, 2000).split("\n");
+  const line =
+    lines.find((it) => /[\p{L}\p{N}]/u.test(it) && !/^\s*(```|~~~)/.test(it)) ?? lines[0] ?? "";
+  const characters = [
+    ...line
+      .replace(/^\s*(#{1,6}|[>*-])\s+/, "")
+      .replace(/(\*\*|`)(\S.*?)\1/g, "$2")
+      .trim(),
+  ];
+  const start = characters.slice(0, TITLE_CHARACTERS).join("");
+  return characters.length > TITLE_CHARACTERS ? `${start.trimEnd()}…` : start || "(blank)";
+}
+
+/**
+ * Whoever sends without an agent's name gets one of these labels, so a person is named instead.
+ * @param {string} name
+ * @param {string | null | undefined} username
+ */
+export const personOr = (name, username) => (["api", "hub"].includes(name) && username) || name;
+
+/** @param {{ from_name: string, from_username?: string | null }} task */
+export const senderOf = ({ from_name, from_username }) => personOr(from_name, from_username);
+
 /** @param {Shortening | undefined} shortening */
 export const shorteningNote = (shortening) =>
   shortening && h("div", "clip muted small", `Start of ${counted(shortening.length, "character")}`);
@@ -60,12 +89,25 @@ export const taskBadges = ({ status, question_id }) => [
 ];
 
 /** @param {TaskBrief} task */
-const parties = ({ from_name, to_name }) =>
+const parties = (task) =>
   h(
     "div",
-    { class: "clip", title: `${from_name} → ${to_name}` },
-    muted([h("bdi", {}, from_name), " → "]),
-    h("bdi", {}, to_name),
+    { class: "clip", title: `${senderOf(task)} → ${task.to_name}` },
+    muted([h("bdi", {}, senderOf(task)), " → "]),
+    h("bdi", {}, task.to_name),
+  );
+
+const MATCHED = { content: "Request", context: "Context", result: "Answer" };
+
+/** @param {Match} match */
+const found = ({ field, before, text, after }) =>
+  h(
+    "p",
+    "match muted small",
+    h("b", {}, `${MATCHED[field]}: `),
+    before,
+    h("mark", {}, text),
+    after,
   );
 
 /** @type {Column<TaskBrief>[]} */
@@ -73,11 +115,13 @@ export const TASK_COLUMNS = [
   {
     title: "Task",
     kind: "main",
-    cell: (task) =>
+    cell: (task) => [
       excerpt(
         h("span", "strong", task.priority === "high" && badge("High", "warn"), taskLink(task)),
         task.shortened?.summary,
       ),
+      task.match && found(task.match),
+    ],
   },
   { title: "Status", cell: taskBadges },
   { title: "From and to", kind: "name", cell: parties },

@@ -6,7 +6,7 @@ import { label, money, time } from "../lib/format.js";
 import { dialog } from "../ui/forms.js";
 import { longText } from "../ui/long-text.js";
 import { button, card, muted, toast, toneOf } from "../ui/widgets.js";
-import { shorteningNote } from "./task-table.js";
+import { personOr, shorteningNote } from "./task-table.js";
 
 /** @import { TaskEvent } from "../types.js" */
 
@@ -37,10 +37,11 @@ export function runNote(event, events) {
  * An answer may be an approval, so it names the user behind the alias.
  * @param {TaskEvent} event
  */
-const author = ({ kind, actor, actor_username }) => [
-  h("bdi", {}, actor),
-  kind === "answer" && actor_username && [" (", h("bdi", {}, actor_username), ")"],
-];
+function author({ kind, actor, actor_username }) {
+  const name = personOr(actor, actor_username);
+  const user = kind === "answer" && name !== actor_username && actor_username;
+  return [h("bdi", {}, name), user && [" (", h("bdi", {}, user), ")"]];
+}
 
 /**
  * A detail shortens its events' texts if they are long together; one event alone comes whole.
@@ -53,12 +54,13 @@ async function readAll(event, kind) {
   const whole = event.shortened?.[kind]
     ? (await patiently(() => get("api/task_events", query))).events[0]
     : event;
+  const { tools, body } = longText(kind, whole[kind] ?? "");
   dialog(label(kind), (close) =>
     h(
       "div",
       "form",
-      h("div", "card reading", longText(kind, whole[kind] ?? "")),
-      h("div", "row buttons", button("Close", close)),
+      h("div", "card reading", body),
+      h("div", "row buttons", tools, button("Close", close)),
     ),
   );
 }

@@ -1,23 +1,26 @@
-// One task: its question, texts, late answers, facts, timeline and child tasks.
+// One task: its question, texts, late answers, facts, timeline and delegation tree.
 
 import { get, getAll, path } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
-import { duration, fullTime, label, money, number, parseTime, time } from "../lib/format.js";
+import { duration, fullTime, label, money, parseTime, time } from "../lib/format.js";
 import { canSend, holds } from "../lib/rights.js";
-import { href } from "../lib/route.js";
+import { agentHref, href, threadPlace } from "../lib/route.js";
 import { sync } from "../lib/sync.js";
 import { fileList } from "../ui/file-list.js";
-import { icon } from "../ui/icons.js";
 import { longText } from "../ui/long-text.js";
-import { table } from "../ui/table.js";
 import { card, facts, loading, muted, pageHead } from "../ui/widgets.js";
 import { followUpButton } from "./send.js";
 import { isOpen, steeringButtons } from "./task-actions.js";
 import { questionCard } from "./task-question.js";
-import { PREVIEW, TASK_COLUMNS, brief, taskBadges } from "./task-table.js";
+import { senderOf, taskBadges, titleOf } from "./task-table.js";
 import { runNote, timelineCard } from "./task-timeline.js";
+import { treeCard } from "./task-tree.js";
+import { backToTasks } from "./tasks.js";
 
 /** @import { Attachment, Task, TaskDetail, TaskEvent, View } from "../types.js" */
+
+/** The tree names the child tasks, so the detail need not bring their texts. */
+const CHILD_PREVIEW = 100;
 
 /**
  * A card that is drawn again only when its content changes, so that a reader keeps their place.
@@ -36,8 +39,9 @@ function textCard(title) {
     if (content === drawn) return;
     drawn = content;
     element.hidden = !text && !whenEmpty;
-    const words = text ? longText(title, text) : h("p", "prose muted", whenEmpty);
-    fill(element, card(title, null, words, fileList(files)));
+    const words = text ? longText(title, text) : undefined;
+    const body = words?.body ?? h("p", "prose muted", whenEmpty);
+    fill(element, card(title, words?.tools, body, fileList(files)));
   }
   return { element, show };
 }
@@ -47,20 +51,6 @@ const whyNoResult = (task) =>
   isOpen(task)
     ? `Waiting for ${task.to_name}. The result shows here when it comes.`
     : "The task closed without a result.";
-
-/** @param {TaskDetail} detail */
-function childrenCard({ task, children, next_before }) {
-  const list = table(TASK_COLUMNS.slice(0, 3), () => null);
-  list.show(children.map(brief));
-  const older = href("tasks", { parent_task_id: task.task_id, before: next_before });
-  const more = h(
-    "footer",
-    {},
-    muted(`These are the newest ${number(children.length)}`),
-    h("a", { class: "button small", href: older }, "Older"),
-  );
-  return card("Child tasks", null, list.element, Boolean(next_before) && more);
-}
 
 /** @param {TaskEvent} event */
 const isLateAnswer = (event) => event.kind === "late_answer";
@@ -104,15 +94,8 @@ function lateAnswers() {
         h("p", "muted small", "It did not close the task."),
         runNote(event, events),
       );
-      element.append(
-        card(
-          title,
-          author,
-          about,
-          longText(title, event.answer ?? ""),
-          fileList(event.files ?? []),
-        ),
-      );
+      const { tools, body } = longText(title, event.answer ?? "");
+      element.append(card(title, [author, tools], about, body, fileList(event.files ?? [])));
     }
   }
   return { element, fetch, show };
@@ -123,12 +106,20 @@ function details({ task, events }) {
   const { thread_id } = task;
   /** @param {string | null} at */
   const when = (at) => at && fullTime(parseTime(at));
-  /** @param {"from_name" | "to_name"} side */
-  const party = (side) => h("a", { href: href("tasks", { [side]: task[side] }) }, task[side]);
+  /** @type {(text: string, address: string) => HTMLElement} */
+  const link = (text, address) => h("a", { href: address }, text);
+  const { from_name, from_username, to_name } = task;
+  const user = from_username && link(from_username, href("tasks", { from_user: from_username }));
+  const isPerson = senderOf(task) !== from_name;
   return facts([
-    ["From", [party("from_name"), task.from_username && muted(` (${task.from_username})`)]],
-    ["To", party("to_name")],
-    ["Thread", thread_id && h("a", { href: href("tasks", { thread_id }) }, thread_id)],
+    [
+      "From",
+      isPerson
+        ? user
+        : [link(from_name, href("tasks", { from_name })), user && muted([" (", user, ")"])],
+    ],
+    ["To", link(to_name, agentHref(to_name))],
+    ["Thread", thread_id && link(thread_id, href(threadPlace(thread_id)))],
     ["Worker", lastWorker(events)],
     ["Priority", label(task.priority)],
     ["Cost", task.cost_usd === null ? muted("None reported") : money(task.cost_usd)],
@@ -137,10 +128,7 @@ function details({ task, events }) {
     ["Sent", when(task.created_at)],
     ["Start by", isOpen(task) && task.status !== "running" && when(task.expires_at)],
     ["Took", task.completed_at && duration(task.created_at, task.completed_at)],
-    [
-      "Part of",
-      task.parent_task_id && h("a", { href: href(`tasks/${task.parent_task_id}`) }, "Parent task"),
-    ],
+    ["Part of", task.parent_task_id && link("Parent task", href(`tasks/${task.parent_task_id}`))],
   ]);
 }
 
@@ -153,22 +141,14 @@ export function taskPage(view, id) {
   const [status, actions, body] = [
     h("span", { role: "status" }),
     h("div", "row"),
-    h("div", {}, loading()),
+    h("div", "stack", loading()),
   ];
   const [request, context, result] = [textCard("Request"), textCard("Context"), textCard("Result")];
-  const [below, aside] = [h("div"), h("div", "stack")];
+  const [title, aside] = [h("bdi", {}, "Task"), h("div", "stack")];
+  const tree = treeCard(view, id);
   const late = lateAnswers();
   const question = questionCard(view, id, () => reload());
-  const texts = h(
-    "div",
-    "stack",
-    question.element,
-    request.element,
-    context.element,
-    result.element,
-    late.element,
-    below,
-  );
+  const texts = h("div", "stack", request.element, context.element, result.element, late.element);
   const layout = h("div", "split top", texts, aside);
   /** @type {{ alias: string, user_id: string }[] | undefined} */
   let owners;
@@ -192,10 +172,14 @@ export function taskPage(view, id) {
       task.network_id !== network.network_id &&
       me.networks.some((it) => it.network_id === task.network_id);
     if (isElsewhere) return view.switchNetwork(task.network_id);
+    fill(title, titleOf(task.content));
+    view.retitle();
     fill(status, taskBadges(task));
     keepingFocus(actions, () =>
       fill(
         actions,
+        task.thread_id &&
+          h("a", { class: "button", href: href(threadPlace(task.thread_id)) }, "Conversation"),
         canSend(view) && followUpButton(view, task),
         canSteer(task) && steeringButtons(view, task, reload),
       ),
@@ -205,11 +189,10 @@ export function taskPage(view, id) {
     context.show(task.context);
     result.show(task.result, task.result_files, whyNoResult(task));
     late.show(events);
-    below.hidden = children.length === 0;
-    keepingFocus(below, () => fill(below, !below.hidden && childrenCard(detail)));
+    if (task.parent_task_id || children.length > 0) tree.start();
     const timeline = timelineCard(events);
     keepingFocus(aside, () => fill(aside, card("Details", null, details(detail)), timeline));
-    if (layout.parentNode !== body) fill(body, layout);
+    if (layout.parentNode !== body) fill(body, question.element, tree.element, layout);
   }
 
   const reload = sync(view, {
@@ -217,21 +200,17 @@ export function taskPage(view, id) {
       // A member may steer the tasks of their own agents.
       if (network.member_role === "member")
         owners ??= (await get(path`api/networks/${network.network_id}/aliases`)).aliases;
-      const detail = await get(path`api/tasks/${id}`, { preview: PREVIEW });
+      const detail = await get(path`api/tasks/${id}`, { preview: CHILD_PREVIEW });
       await late.fetch(detail);
       return detail;
     },
     show,
     apply: (change) =>
       change.type === "task" && change.task.task_id === id && fill(status, taskBadges(change.task)),
-    isOutdatedBy: (change) =>
-      change.type === "task" && [change.task.task_id, change.task.parent_task_id].includes(id),
+    isOutdatedBy: (change) => change.type === "task" && change.task.task_id === id,
     interval: 3000,
   });
 
-  const back = h("a", { class: "back", href: href("tasks") }, icon("back"), "All tasks");
-  return [
-    h("div", {}, back, pageHead("Task", h("span", "row", status, h("code", {}, id)), actions)),
-    body,
-  ];
+  const head = pageHead(title, h("span", "row", status, h("code", {}, id)), actions);
+  return [h("div", {}, backToTasks(view), head), body];
 }

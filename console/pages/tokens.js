@@ -8,18 +8,21 @@ import {
   formDialog,
   input,
   lifetimeField,
-  newPassword,
   secretDialog,
   select,
 } from "../ui/forms.js";
 import { longList } from "../ui/long-list.js";
 import { badge, button, card, emptyState, muted, toast, twoLines } from "../ui/widgets.js";
+import { accountCard } from "./account.js";
 import { networkNames } from "./networks.js";
 
 /** @import { Token, View } from "../types.js" */
 /** @import { Column } from "../ui/table.js" */
 
 const KINDS = { user: "Sign-in", network: "Agent", full: "API", readonly: "Read-only" };
+
+/** @param {Token} token */
+const kindOf = ({ client_id, scope }) => (client_id ? "OAuth" : KINDS[scope]);
 
 /** @param {Token} token */
 function expiry({ expires_at, scope }) {
@@ -51,7 +54,7 @@ export function tokenList(view, url) {
   /** @type {Column<Token>[]} */
   const columns = [
     { title: "Token", kind: "main", cell: (it) => twoLines(it.name, it.token_id) },
-    { title: "Kind", cell: (it) => badge(KINDS[it.scope]) },
+    { title: "Kind", cell: (it) => badge(kindOf(it)) },
     {
       title: "Network",
       kind: "name",
@@ -76,7 +79,7 @@ export function tokenList(view, url) {
   const list = longList(columns, {
     noun: "tokens",
     pageSize: 25,
-    words: (it) => [it.name, it.token_id, KINDS[it.scope]],
+    words: (it) => [it.name, it.token_id, kindOf(it)],
     whenEmpty: () =>
       emptyState("access", "No tokens", "This user gets one when they next sign in."),
   });
@@ -84,7 +87,8 @@ export function tokenList(view, url) {
     fetch: () => get(url),
     show: ({ tokens }) => list.show(tokens),
     isOutdatedBy: (change) =>
-      change.type === "audit" && /token$|^log(in|out)$|password$/.test(change.row.action),
+      change.type === "audit" &&
+      /token$|^log(in|out)$|password$|^authorize_client$/.test(change.row.action),
   });
   return { ...list, reload };
 }
@@ -121,29 +125,6 @@ function createDialog({ network }, created) {
   });
 }
 
-const passwordDialog = () =>
-  formDialog({
-    title: "Change your password",
-    fields: [
-      field(
-        "Current password",
-        input("old_password", {
-          type: "password",
-          required: true,
-          autocomplete: "current-password",
-        }),
-      ),
-      field(
-        "New password",
-        newPassword("new_password"),
-        "You are signed out everywhere else. Agent and API tokens keep working.",
-      ),
-    ],
-    action: "Change",
-    submit: (values) =>
-      send("POST", "api/auth/password", values).then(() => toast("Password changed.")),
-  });
-
 /** @param {View} view */
 export function tokensSection(view) {
   const list = tokenList(view, "api/auth/tokens");
@@ -151,9 +132,5 @@ export function tokensSection(view) {
     kind: "primary",
     symbol: "plus",
   });
-  return card(
-    "Your tokens",
-    [list.search, button("Change password", passwordDialog), create],
-    list.body,
-  );
+  return [accountCard(view), card("Your tokens", [list.search, create], list.body)];
 }

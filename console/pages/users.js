@@ -3,11 +3,14 @@
 import { get, path, send } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
 import { time } from "../lib/format.js";
+import { holds } from "../lib/rights.js";
 import { href } from "../lib/route.js";
 import { sync } from "../lib/sync.js";
 import { confirmDialog, field, formDialog, input, newPassword, select } from "../ui/forms.js";
 import { longList } from "../ui/long-list.js";
 import { badge, button, card, facts, loading, muted, toast, twoLines } from "../ui/widgets.js";
+import { roleSelect } from "./members.js";
+import { networkNames } from "./networks.js";
 import { tokenList } from "./tokens.js";
 
 /** @import { User, View } from "../types.js" */
@@ -30,7 +33,10 @@ const COLUMNS = [
       ),
   },
   { title: "Role", cell: role },
-  { title: "Status", cell: standing },
+  {
+    title: "Status",
+    cell: (it) => [standing(it), it.sso_linked && [" ", badge("Single sign-on")]],
+  },
   { title: "Created", kind: "labelled end", cell: (it) => muted(time(it.created_at)) },
 ];
 
@@ -42,8 +48,42 @@ const syncUsers = (view, show) =>
   sync(view, {
     fetch: () => get("api/users"),
     show: ({ users }) => show(users),
-    isOutdatedBy: (change) => change.type === "audit" && /register|user/.test(change.row.action),
+    isOutdatedBy: (change) =>
+      change.type === "audit" && /register|user|identity/.test(change.row.action),
   });
+
+/**
+ * @param {View} view
+ * @param {() => unknown} created
+ */
+function createDialog({ me }, created) {
+  const names = networkNames(me);
+  const managed = me.networks.filter((it) => holds(it, "admin"));
+  const start = select("member_of", [["", "A network of their own"]]);
+  start.append(...managed.map(({ network_id: value }) => h("option", { value }, names.get(value))));
+  const roleThere = h("div");
+  start.addEventListener("change", () => {
+    const network = managed.find((it) => it.network_id === start.value);
+    fill(roleThere, network && field("Role there", roleSelect(network, "member", "network_role")));
+  });
+  const systemRole = select("role", [
+    ["user", "User"],
+    ["admin", "System admin"],
+  ]);
+  formDialog({
+    title: "Create a user",
+    fields: [
+      field("Username", input("username", { required: true })),
+      field("Password", newPassword("password")),
+      field("Role", systemRole),
+      field("Starts in", start, "They can send only to the agents of a network that they are in."),
+      roleThere,
+    ],
+    action: "Create",
+    submit: (values) =>
+      send("POST", "api/users", { ...values, member_of: start.value || undefined }).then(created),
+  });
+}
 
 /** @param {View} view */
 function allUsers(view) {
@@ -54,23 +94,7 @@ function allUsers(view) {
     whenEmpty: () => null,
   });
   const reload = syncUsers(view, list.show);
-  const create = () =>
-    formDialog({
-      title: "Create a user",
-      fields: [
-        field("Username", input("username", { required: true })),
-        field("Password", newPassword("password")),
-        field(
-          "Role",
-          select("role", [
-            ["user", "User"],
-            ["admin", "System admin"],
-          ]),
-        ),
-      ],
-      action: "Create",
-      submit: (values) => send("POST", "api/users", values).then(reload),
-    });
+  const create = () => createDialog(view, reload);
   return card(
     "Users",
     [list.search, button("Create a user", create, { kind: "primary", symbol: "plus" })],
@@ -82,7 +106,7 @@ function allUsers(view) {
  * @param {User} user
  * @param {() => unknown} changed
  */
-function userButtons({ user_id, username, role, disabled }, changed) {
+function userButtons({ user_id, username, role, disabled, sso_linked }, changed) {
   const url = path`api/users/${user_id}`;
   /**
    * @param {string} action
@@ -107,8 +131,13 @@ function userButtons({ user_id, username, role, disabled }, changed) {
       submit: (values) =>
         send("POST", `${url}/password`, values).then(() => toast("Password reset.")),
     });
+  const unlink = () =>
+    confirmDialog("Unlink", `Single sign-on will no longer open the account of ${username}.`, () =>
+      send("DELETE", `${url}/sso`).then(changed),
+    );
   return [
     button("Reset password", reset),
+    sso_linked && button("Unlink single sign-on", unlink),
     role === "admin"
       ? change("Remove admin role", "keeps only their own networks.", { role: "user" })
       : change("Make system admin", "can then read every network and manage every user.", {
@@ -136,6 +165,7 @@ function oneUser(view, id) {
     const list = facts([
       ["Role", role(user)],
       ["Status", standing(user)],
+      ["Single sign-on", user.sso_linked && "Linked"],
       ["Email", user.email],
       ["Created", time(user.created_at)],
       ["Activity", h("a", { href: href("audit", { user_id: id }) }, "Open in the audit log")],

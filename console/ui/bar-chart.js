@@ -1,4 +1,4 @@
-import { fill, h } from "../lib/dom.js";
+import { fill, h, keepingFocus } from "../lib/dom.js";
 import { clock, compact, day, dayAndClock, number, parseTime } from "../lib/format.js";
 import { loading } from "./widgets.js";
 
@@ -30,9 +30,10 @@ export const total = (buckets, ...keys) =>
  * @template {string} Key
  * @param {string} name
  * @param {{ key: Key, title: string, tone: string }[]} series
- * @param {{ whenEmpty: string, format?: (value: number) => string, leastStep?: number }} options
+ * @param {{ whenEmpty: string, format?: (value: number) => string, leastStep?: number, rows?: (span: { since?: string, until?: string }, key?: Key) => string }} options
+ * `rows` gives the address of what a bar or a series counts.
  */
-export function barChart(name, series, { whenEmpty, format, leastStep = 1 }) {
+export function barChart(name, series, { whenEmpty, format, leastStep = 1, rows }) {
   /** @type {Bucket<Key>[]} */
   let buckets = [];
   let picked = -1;
@@ -48,24 +49,50 @@ export function barChart(name, series, { whenEmpty, format, leastStep = 1 }) {
     class: "bars",
     role: "img",
     tabindex: 0,
-    "aria-label": `${name}. The left and right arrow keys read each bar.`,
-    onpointermove: (/** @type {PointerEvent} */ event) => {
-      const { left, width } = bars.getBoundingClientRect();
-      pick(Math.floor(((event.clientX - left) / width) * buckets.length));
+    "aria-label": `${name}. The left and right arrow keys read each bar.${rows ? " Enter lists what it counts." : ""}`,
+    "data-leads": Boolean(rows),
+    onpointermove: point,
+    onclick: (/** @type {PointerEvent} */ event) => {
+      point(event);
+      openPicked();
     },
     onpointerleave: () => pick(-1),
     onblur: () => pick(-1),
     onkeydown: (/** @type {KeyboardEvent} */ { key }) => {
       if (key === "ArrowLeft") pick((picked > 0 ? picked : buckets.length) - 1);
       if (key === "ArrowRight") pick((picked + 1) % buckets.length);
+      if (key === "Enter") openPicked();
       if (key === "Escape") pick(-1);
     },
   });
 
-  /** @param {Bucket<Key>[]} part */
-  const figures = (part) =>
+  /** @param {PointerEvent} event */
+  function point({ clientX }) {
+    const { left, width } = bars.getBoundingClientRect();
+    pick(Math.floor(((clientX - left) / width) * buckets.length));
+  }
+
+  /** @param {number} at */
+  const startOf = (at) => buckets[at] && parseTime(buckets[at].start);
+
+  function openPicked() {
+    const [start, end] = [startOf(picked), startOf(picked + 1)];
+    const until = end && new Date(end.getTime() - 1).toISOString();
+    if (rows && start) location.hash = rows({ since: start.toISOString(), until });
+  }
+
+  /**
+   * @param {Bucket<Key>[]} part
+   * @param {typeof rows} [link]
+   */
+  const figures = (part, link) =>
     series.map(({ key, title, tone }) =>
-      h("span", `key ${tone}`, `${title} `, h("b", {}, (format ?? number)(total(part, key)))),
+      h(
+        link ? "a" : "span",
+        { class: `key ${tone}`, href: link?.({ since: startOf(0)?.toISOString() }, key) },
+        `${title} `,
+        h("b", {}, (format ?? number)(total(part, key))),
+      ),
     );
 
   /** @param {number} at */
@@ -106,7 +133,7 @@ export function barChart(name, series, { whenEmpty, format, leastStep = 1 }) {
         (start, at) => at % every === 0 && h("span", { "--at": at / starts.length }, tick(start)),
       ),
     );
-    fill(legend, figures(buckets));
+    keepingFocus(legend, () => fill(legend, figures(buckets, rows)));
     fill(note, highest === 0 && h("p", "muted", whenEmpty));
     pick(picked);
   }

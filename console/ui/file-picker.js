@@ -23,11 +23,10 @@ function forgetUpload(choice) {
   choice.bar.hidden = true;
 }
 
-/**
- * @param {string} network_id
- * @param {AbortSignal} closed Aborts when the form goes away.
- */
-export function filePicker(network_id, closed) {
+/** @param {AbortSignal} closed Aborts when the form goes away. */
+export function filePicker(closed) {
+  /** Where the uploads are. */
+  let network_id = "";
   /** @type {Set<Choice>} */
   const chosen = new Set();
   const list = h("ul", "files");
@@ -106,10 +105,13 @@ export function filePicker(network_id, closed) {
   /**
    * Uploads what the hub does not have yet, and calls `send` with all ids.
    * @template T
+   * @param {string} network
    * @param {Limits} limits
    * @param {(files: string[]) => Promise<T>} send
    */
-  async function sendWith(limits, send) {
+  async function sendWith(network, limits, send) {
+    if (network !== network_id) chosen.forEach(forgetUpload);
+    network_id = network;
     await check(limits);
     for (const choice of chosen) if (!choice.id) await store(choice);
     closed.throwIfAborted();
@@ -117,6 +119,7 @@ export function filePicker(network_id, closed) {
     try {
       const answer = await send([...chosen].flatMap(({ id }) => id ?? []));
       chosen.clear();
+      list.replaceChildren();
       return answer;
     } catch (error) {
       // The hub deletes an upload after a day; the next try then uploads it again.

@@ -2,7 +2,7 @@
 
 import { h, svg } from "../lib/dom.js";
 import { compact, counted } from "../lib/format.js";
-import { href } from "../lib/route.js";
+import { go, href } from "../lib/route.js";
 
 /** @import { Flow } from "../types.js" */
 
@@ -16,12 +16,19 @@ const [BANDS, NAME, GAP] = [280, 24, 10];
 const namesOn = (flows, side) => [...new Set(flows.map((flow) => flow[side]))];
 
 /**
+ * The hub's charts know whoever sends without an agent's name only by this label.
+ * @param {string} name
+ */
+const sender = (name) => (name === "api" ? "people" : name);
+
+/**
  * Stacks one side's names, and says where each band meets that side.
  * @param {Flow[]} flows
  * @param {"from_name" | "to_name"} side
  * @param {number} scale Pixels per task.
+ * @param {string} since
  */
-function stack(flows, side, scale) {
+function stack(flows, side, scale, since) {
   /** @type {Map<Flow, number>} */
   const middles = new Map();
   let height = 0;
@@ -40,32 +47,40 @@ function stack(flows, side, scale) {
       edge += flow.count * scale;
     }
     height += room;
+    const shown = side === "from_name" ? sender(name) : name;
     const link = {
-      href: href("tasks", { [side]: name }),
-      title: name,
+      href: href("tasks", { [side]: name, since }),
+      title: shown === name ? name : "People and scripts, who send as “api”",
       "--room": room,
       "--band": count * scale,
     };
-    return h("a", link, h("span", "clip", name), h("span", "muted", compact(count)));
+    return h("a", link, h("span", "clip", shown), h("span", "muted", compact(count)));
   });
   return { names, middles, height };
 }
 
 /** @param {Flow} flow */
 const describe = ({ from_name, to_name, count, failed }) =>
-  `${from_name} to ${to_name}: ${counted(count, "task")}, ${failed} failed or expired`;
+  `${sender(from_name)} to ${to_name}: ${counted(count, "task")}, ${failed} failed or expired`;
 
-/** @param {Flow[]} flows */
-export function flowChart(flows) {
+/**
+ * @param {Flow[]} flows
+ * @param {string} since When the counts begin.
+ */
+export function flowChart(flows, since) {
   const scale = BANDS / flows.reduce((sum, flow) => sum + flow.count, 0);
-  const [from, to] = [stack(flows, "from_name", scale), stack(flows, "to_name", scale)];
+  const [from, to] = [
+    stack(flows, "from_name", scale, since),
+    stack(flows, "to_name", scale, since),
+  ];
   const height = Math.max(from.height, to.height);
   const bands = flows.map((flow) => {
     const half = Math.max(1, flow.count * scale) / 2;
     const a = (from.middles.get(flow) ?? 0) + (height - from.height) / 2;
     const b = (to.middles.get(flow) ?? 0) + (height - to.height) / 2;
     const d = `M0 ${a - half}C1 ${a - half} 1 ${b - half} 2 ${b - half}V${b + half}C1 ${b + half} 1 ${a + half} 0 ${a + half}z`;
-    return svg("path", { d }, svg("title", {}, describe(flow)));
+    const onclick = () => go("tasks", { from_name: flow.from_name, to_name: flow.to_name, since });
+    return svg("path", { d, onclick }, svg("title", {}, describe(flow)));
   });
   const picture = { viewBox: `0 0 2 ${height}`, height, preserveAspectRatio: "none", role: "img" };
   return h(

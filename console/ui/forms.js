@@ -106,7 +106,7 @@ export function form(fields, buttons, submit) {
     { class: "form", method: "dialog" },
     fields,
     errors,
-    h("div", "row buttons", buttons),
+    buttons && h("div", "row buttons", buttons),
   );
   element.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -126,14 +126,15 @@ export function form(fields, buttons, submit) {
 /**
  * On a phone, filters that are not in use are folded away.
  * @param {HTMLElement} filters
- * @param {boolean} isInUse
+ * @param {number} inUse How many.
+ * @param {boolean} [foldsAlways] Also on a wide screen.
  */
-export function filterPanel(filters, isInUse) {
-  const isNarrow = matchMedia("(width < 60rem)").matches;
+export function filterPanel(filters, inUse, foldsAlways) {
+  const folds = foldsAlways || matchMedia("(width < 60rem)").matches;
   return h(
     "details",
-    { class: "filters", open: isInUse || !isNarrow },
-    h("summary", { hidden: !isNarrow }, "Filters"),
+    { class: "filters", open: inUse > 0 || !folds },
+    h("summary", { hidden: !folds }, "Filters", inUse > 0 && ` (${inUse})`),
     filters,
   );
 }
@@ -200,14 +201,16 @@ export const shownOnce = () =>
  * @param {string} name
  * @param {string} secret
  * @param {string} use What to do with it.
+ * @param {Child} [otherForm] Of the same secret.
  */
-export const secretDialog = (name, secret, use) =>
+export const secretDialog = (name, secret, use, otherForm) =>
   dialog(`${name} created`, (close) =>
     h(
       "div",
       "form",
       h("p", {}, use),
       copyable(name, secret),
+      otherForm,
       shownOnce(),
       h("div", "row buttons", button("Done", close, { kind: "primary" })),
     ),

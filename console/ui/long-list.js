@@ -10,7 +10,7 @@ import { button, emptyState } from "./widgets.js";
  * A table for a list that the hub gives whole: it has a search box, and draws one page at a time.
  * @template {object} Row
  * @param {Column<Row>[]} columns
- * @param {{ noun: string, pageSize: number, words(row: Row): (string | null)[], whenEmpty(): Child }} options
+ * @param {{ noun: string, pageSize: number, words(row: Row): (string | null | undefined)[], whenEmpty(): Child }} options
  */
 export function longList(columns, { noun, pageSize, words, whenEmpty }) {
   /** @type {Row[]} */

@@ -1,55 +1,111 @@
-// A text of any length. Laying out a megabyte can take minutes, so a long one is shown in parts.
+// A text of any length, formatted or raw. Laying out a megabyte can take minutes, so a long one is
+// shown in parts.
 
+import { explain } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { save } from "../lib/files.js";
 import { number } from "../lib/format.js";
-import { button } from "./widgets.js";
+import { DEEPEST, PART, intoParts, mayBeFormatted, parse } from "../lib/markdown.js";
+import { markdown } from "./markdown.js";
+import { button, copyButton } from "./widgets.js";
 
-const PART = 20_000;
+/** @import { Child } from "../types.js" */
+/** @typedef {{ count: number, draw(at: number): Child, place(at: number): string }} Parts */
+
 const TALL = 4000;
 
 /**
+ * @param {string[]} characters
+ * @returns {Parts}
+ */
+const rawParts = (characters) => ({
+  count: Math.ceil(characters.length / PART),
+  draw: (at) => characters.slice(at * PART, (at + 1) * PART).join(""),
+  place: (at) =>
+    `${number(at * PART + 1)}–${number(Math.min((at + 1) * PART, characters.length))} of `,
+});
+
+/**
+ * Gives the text's `body`, and the `tools` that go beside its title.
  * @param {string} title
  * @param {string} text
+ * @param {{ isStart?: boolean }} [options] The start of a text is not offered as the whole.
  */
-export function longText(title, text) {
-  if (text.length <= TALL) return h("p", "prose", text);
+export function longText(title, text, { isStart } = {}) {
   const characters = [...text];
   const about = title.toLowerCase();
-  const box = h("div", {
-    class: "prose scrolling",
-    tabindex: 0,
-    role: "group",
-    "aria-label": `Text of the ${about}`,
-  });
+  const isTall = characters.length > TALL;
+  const raw = rawParts(characters);
+  /** @type {Parts | undefined} */
+  let formatted;
+  let [isRaw, part] = [false, 0];
+
+  const box = h(
+    "div",
+    isTall ? { tabindex: 0, role: "group", "aria-label": `Text of the ${about}` } : {},
+  );
+  const note = h("p", { class: "muted small remark", hidden: true });
   const place = h("span", { class: "muted grow", "aria-live": "polite" });
-  let first = 0;
-  const previous = button("Previous", () => turnTo(first - PART), {
-    kind: "small",
-    about: `part of the ${about}`,
-  });
-  const next = button("Next", () => turnTo(first + PART), {
-    kind: "small",
-    about: `part of the ${about}`,
-  });
+  /** @type {(name: string, step: number) => HTMLButtonElement} */
+  const turner = (name, step) =>
+    button(name, () => turnTo(part + step), { kind: "small", about: `part of the ${about}` });
+  const [previous, next] = [turner("Previous", -1), turner("Next", 1)];
   const whole = button("Save all", () => save(`${about}.txt`, text), {
     kind: "small",
     symbol: "download",
     about: `of the ${about}`,
   });
-  const isInParts = characters.length > PART;
+  const rawSwitch = button("Raw", toggle, { kind: "quiet small", about: `text of the ${about}` });
 
-  /** @param {number} start */
-  function turnTo(start) {
-    first = start;
-    const end = Math.min(first + PART, characters.length);
-    fill(box, characters.slice(first, end).join("")).scrollTop = 0;
-    const part = isInParts && `${number(first + 1)}–${number(end)} of `;
-    fill(place, part, `${number(characters.length)} characters`);
-    previous.disabled = first === 0;
-    next.disabled = end === characters.length;
+  function toggle() {
+    isRaw = !isRaw;
+    turnTo(formatted ? 0 : part);
+  }
+
+  /** @param {number} at */
+  function turnTo(at) {
+    part = at;
+    const parts = (!isRaw && formatted) || raw;
+    const look = parts === formatted ? "markdown" : isRaw ? "prose raw" : "prose";
+    box.className = isTall ? `${look} scrolling` : look;
+    fill(box, parts.draw(at)).scrollTop = 0;
+    fill(place, parts.count > 1 && parts.place(at), `${number(characters.length)} characters`);
+    rawSwitch.ariaPressed = String(isRaw);
+    previous.hidden = next.hidden = parts.count < 2;
+    previous.disabled = at === 0;
+    next.disabled = at >= parts.count - 1;
+  }
+
+  /** @param {string} words */
+  const remark = (words) => void (fill(note, words).hidden = false);
+
+  async function format() {
+    const events = await parse(text);
+    if (!events) return remark("This text is too intricate to format, so it is shown as written.");
+    // Such as a text of nothing but link definitions.
+    if (events.length === 0) return;
+    const { parts, isFlattened } = intoParts(events);
+    if (isFlattened)
+      remark(`What is nested more than ${DEEPEST} deep is shown without its format.`);
+    formatted = {
+      count: parts.length,
+      draw: (at) => markdown(parts[at] ?? [], at > 0),
+      place: (at) => `Part ${number(at + 1)} of ${number(parts.length)} · `,
+    };
+    if (!isRaw) turnTo(0);
   }
 
   turnTo(0);
-  return [box, h("div", "padded row", place, isInParts && [previous, next], whole)];
+  if (mayBeFormatted(text)) {
+    box.ariaBusy = "true";
+    void format()
+      .catch((error) => remark(`This text is shown as written. ${explain(error)}`))
+      .finally(() => (box.ariaBusy = null));
+  }
+  const footer =
+    isTall && h("div", "row parts", !isStart && place, previous, next, !isStart && whole);
+  return {
+    tools: h("span", "row tools", rawSwitch, !isStart && copyButton(`the ${about}`, text)),
+    body: h("div", "text", note, box, footer),
+  };
 }

@@ -73,7 +73,7 @@ export const iconButton = (symbol, name, onclick) =>
   );
 
 /**
- * @param {string} title
+ * @param {Child} title
  * @param {Child} summary
  * @param {Child[]} actions
  */
@@ -120,7 +120,7 @@ export const emptyState = (symbol, title, advice, action) =>
 export const loading = () => h("p", "loading muted", "Loading…");
 
 /**
- * @param {string} message
+ * @param {Child} message
  * @param {() => unknown} [retry]
  */
 export const problem = (message, retry) =>
@@ -151,26 +151,49 @@ export function toast(message, tone = "good") {
   setTimeout(() => note.remove(), tone === "good" ? 4000 : 12_000);
 }
 
+/** @param {string} text */
+async function copy(text) {
+  // A hub that is reached over plain HTTP gets no clipboard API.
+  const copying = navigator.clipboard?.writeText(text).then(
+    () => true,
+    () => false,
+  );
+  if (await copying) return true;
+  /** @param {ClipboardEvent} event */
+  const supply = (event) => {
+    event.clipboardData?.setData("text/plain", text);
+    event.preventDefault();
+  };
+  document.addEventListener("copy", supply);
+  const isCopied = document.execCommand("copy");
+  document.removeEventListener("copy", supply);
+  return isCopied;
+}
+
+/**
+ * @param {string} name
+ * @param {string} text
+ */
+export function copyButton(name, text) {
+  /** @param {string} word */
+  const say = (word) => element.lastChild?.replaceWith(word);
+  async function press() {
+    say((await copy(text)) ? "Copied" : "Not copied");
+    setTimeout(say, 3000, "Copy");
+  }
+  const element = button("Copy", press, { kind: "quiet small", symbol: "copy", about: name });
+  return element;
+}
+
 /**
  * Text to paste elsewhere.
  * @param {string} name
  * @param {string} text
  */
-export function copyable(name, text) {
-  const code = h("pre", {}, text);
-  const copy = button(
-    "Copy",
-    async () => {
-      getSelection()?.selectAllChildren(code);
-      // A hub that is reached over plain HTTP gets no clipboard API.
-      const copying = navigator.clipboard?.writeText(text).then(
-        () => true,
-        () => false,
-      );
-      const isCopied = (await copying) || document.execCommand("copy");
-      copy.lastChild?.replaceWith(isCopied ? "Copied" : "Selected");
-    },
-    { kind: "quiet small", symbol: "copy", about: name },
+export const copyable = (name, text) =>
+  h(
+    "figure",
+    "copyable",
+    h("figcaption", {}, h("span", "grow", name), copyButton(name, text)),
+    h("pre", {}, text),
   );
-  return h("figure", "copyable", h("figcaption", {}, h("span", "grow", name), copy), code);
-}

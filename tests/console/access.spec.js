@@ -5,6 +5,7 @@ import {
   answerDialog,
   button,
   expect,
+  heading,
   link,
   open,
   region,
@@ -14,7 +15,7 @@ import {
 } from "./support/fixtures.js";
 
 async function takeSecret(page) {
-  const secret = await page.getByRole("dialog").locator("pre").textContent();
+  const secret = await page.getByRole("dialog").locator("pre").first().textContent();
   await button(page, "Done").click();
   return secret;
 }
@@ -51,7 +52,8 @@ test("an owner invites, adds, promotes and removes members", async ({ page, hub,
   await open(page, ann, "access/invites");
   await button(page, "Create an invite").click();
   await answerDialog(page, "Create");
-  await hub.ok("POST", "/api/networks/join", { invite_code: await takeSecret(page) }, bob.token);
+  const [, invite_code] = (await takeSecret(page)).split(`${hub.url}/#/join?code=`);
+  await hub.ok("POST", "/api/networks/join", { invite_code }, bob.token);
   await expect(row(page, "1 of 1")).toContainText("Used up");
   await page.getByRole("button", { name: "Revoke" }).click();
   await answerDialog(page, "Revoke invite");
@@ -78,12 +80,17 @@ test("a system admin creates a user, resets their password and disables them", a
   const login = (password) => hub.ok("POST", "/api/auth/login", { username: "bob", password });
   await open(page, admin, "access/users");
   await button(page, "Create a user").click();
+  await page.getByLabel("Starts in").selectOption(admin.network);
+  await page.getByLabel("Role there").selectOption("viewer");
   await answerDialog(page, "Create", { Username: "bob", Password: PASSWORD });
   await link(page, "bob").click();
   await button(page, "Reset password").click();
   await answerDialog(page, "Reset", { "New password": "another one" });
   await expect(page.getByText("Password reset.")).toBeVisible();
   const { token } = await login("another one");
+  expect((await hub.ok("GET", "/api/networks", undefined, token)).networks).toMatchObject([
+    { network_id: admin.network, member_role: "viewer" },
+  ]);
   await expect(row(region(page, "Their tokens"), "Sign-in")).toBeVisible();
 
   await button(page, "Disable user").click();
@@ -141,7 +148,10 @@ test("a viewer sees no control that they cannot use, and gains them with a role"
   const id = await (await agent(hub, ann, "boss")).send("worker", "Not for bob");
   const refused = [];
   page.on("response", (response) => response.status() >= 400 && refused.push(response.url()));
-  const buttons = page.getByRole("main").getByRole("button");
+  const buttons = page
+    .getByRole("main")
+    .getByRole("button")
+    .filter({ hasNotText: /^(Raw|Copy)$/ });
 
   await open(page, bob, "overview", ann.network);
   const takeUp = page.getByRole("button", { name: "Take it up" });
@@ -149,22 +159,23 @@ test("a viewer sees no control that they cannot use, and gains them with a role"
   await expect(takeUp).toBeHidden();
   await expect(buttons).toHaveText([]);
   await visit(page, "tasks");
-  await expect(buttons).toHaveText(["Filter"]);
+  await expect(buttons).toHaveText(["Search"]);
   await visit(page, "audit");
   await expect(buttons).toHaveText(["Export CSV", "Export JSON Lines", "Filter", "View", "View"]);
   await visit(page, "access/members");
   await expect(page.getByRole("navigation", { name: "Access" }).getByRole("link")).toHaveText([
     "Tokens",
+    "Network",
   ]);
   await visit(page, `tasks/${id}`);
-  await expect(page.getByText("Not for bob")).toBeVisible();
+  await expect(heading(page, "Not for bob")).toBeVisible();
   await expect(buttons).toHaveText([]);
 
   const promote = (role) =>
     hub.ok("PUT", `/api/networks/${ann.network}/members/${bob.id}`, { role }, ann.token);
   await promote("member");
   await expect(page.getByRole("banner")).toContainText("Member");
-  await expect(page.getByText("Not for bob")).toBeVisible();
+  await expect(heading(page, "Not for bob")).toBeVisible();
   await expect(buttons).toHaveText(["Follow up"]);
   await promote("admin");
   await expect(buttons).toHaveText(["Follow up", "Reassign", "Cancel task"]);

@@ -41,6 +41,9 @@ test("the log is filtered through the address, and exported as filtered", async 
     ["id,created_at", "first", "second"].map((it) => expect.stringContaining(it)),
   );
 
+  await expect(page.locator("#actions option[value=set_senders]")).toBeAttached();
+  await page.goto("/#/audit?action=token_created");
+  await expect(region(page, "Entries").getByRole("status")).toContainText("token_created");
   await page.goto("/#/audit?since=yesterday");
   await expect(page.getByRole("alert")).toContainText("since");
   await link(page, "Clear filters").click();

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { attach, openSendForm, saved, stored, upload } from "./support/content.js";
+import { attach, openSendForm, png, saved, stored, upload } from "./support/content.js";
 import { addMember, agent, button, expect, open, region, test } from "./support/fixtures.js";
 
 const sha256 = (content) => createHash("sha256").update(content).digest("hex");
@@ -80,6 +80,34 @@ test("a viewer saves a web page as a file, and its name stays text", async ({ pa
   await expect(page.locator(".toast")).toContainText(`${name} was not downloaded. Cannot reach`);
 });
 
+test("raster images have a preview, and an SVG file has none under any name", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  const boss = await agent(hub, ann, "boss");
+  const drawing = '<svg xmlns="http://www.w3.org/2000/svg" onload="alert(1)"/>';
+  const contents = {
+    "a.PNG": png(90, 40),
+    "b.svg": drawing,
+    "c.png": drawing,
+    "d.png": png(9, 9).subarray(0, 20),
+    "e.jpg": png(9, 9),
+    "f.png": png(9, 9),
+  };
+  const files = [];
+  for (const [name, content] of Object.entries(contents))
+    files.push(await upload(hub, boss.token, name, content));
+  await open(page, ann, `tasks/${await boss.send("worker", "See", { files })}`);
+  const request = region(page, "Request");
+  await expect(request.getByAltText("Preview of a.PNG")).toHaveJSProperty("naturalWidth", 90);
+  await expect(request).toContainText(/c\.png.*It is not a PNG.*d\.png.*damaged/);
+  await expect(request.locator("img")).toHaveCount(2);
+  await expect(button(page, "Preview b.svg")).toHaveCount(0);
+  await button(page, "Preview f.png").click();
+  await expect(request.getByAltText("Preview of f.png")).toBeVisible();
+});
+
 test("closing the form during an upload sends nothing and leaves nothing", async ({
   page,
   hub,
@@ -151,5 +179,9 @@ test.describe("with limits", () => {
     await upload(hub, ann.networkToken, "half", Buffer.alloc(1.5 * 2 ** 20));
     await page.clock.runFor(30_000);
     await expect(tile).toContainText("1.5 MiB");
+    await tile.getByRole("link").click();
+    await button(page, "Delete half").click();
+    await button(page, "Delete file").click();
+    await expect(page.getByText("No files")).toBeVisible();
   });
 });

@@ -3,6 +3,7 @@
 import { answerDialog, button, expect, open, test, visit } from "./support/fixtures.js";
 import { attach, paste } from "./support/content.js";
 import { SIZES, inspect } from "./support/looks.js";
+import { authorizeUrl } from "./support/oauth.js";
 import { seedTeam } from "./support/seed.js";
 
 for (const [size, viewport] of Object.entries(SIZES)) {
@@ -23,13 +24,20 @@ for (const [size, viewport] of Object.entries(SIZES)) {
         await page.setViewportSize({ ...viewport, height });
         await inspect(
           page,
-          address.replace(/\/(u_\w+|[\da-f-]{36})$/, `-${at}`).replace("access/", ""),
+          address
+            .replace(/\/(u_\w+|[\da-f-]{36})$/, `-${at}`)
+            .replace("access/", "")
+            .replace(/\?.*/, "-search")
+            .replace("/", "-"),
         );
         await page.setViewportSize(viewport);
       }
+      await visit(page, "agents/reviewer");
+      await button(page, "Change allowed senders").click();
+      await inspect(page, "senders");
     });
 
-    test("so do the sign-in page, empty states and dialogs", async ({ page, ann }) => {
+    test("so do the sign-in page, empty states and dialogs", async ({ page, hub, ann }) => {
       await page.goto("/");
       await expect(button(page, "Sign in")).toBeVisible();
       await inspect(page, "sign-in");
@@ -53,6 +61,11 @@ for (const [size, viewport] of Object.entries(SIZES)) {
       await button(page, "Create its token").click();
       await expect(page.getByText("claude mcp add-json")).toBeVisible();
       await inspect(page, "set-up");
+      await visit(page, "join?code=none");
+      await inspect(page, "join");
+      await page.goto(await authorizeUrl(hub));
+      await expect(button(page, "Allow")).toBeVisible();
+      await inspect(page, "consent");
     });
   });
 }

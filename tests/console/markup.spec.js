@@ -1,4 +1,4 @@
-import { agent, expect, open, region, row, test, visit } from "./support/fixtures.js";
+import { agent, expect, link, open, region, row, test, visit } from "./support/fixtures.js";
 
 const markup = (name) => `"'><img src=x onerror=alert(1)><u>${name}</u>`;
 
@@ -16,13 +16,19 @@ test("markup in an alias, a task, a network name or an audit detail shows as tex
   await shows(page.getByLabel("Network", { exact: true }), "network");
 
   const alias = markup("alias");
-  const worker = await agent(hub, ann, alias, { hostname: markup("host") });
+  const worker = await agent(hub, ann, alias, {
+    hostname: markup("host"),
+    description: markup("description"),
+    skills: [markup("skill")],
+  });
   const id = await worker.send(alias, markup("task"), { context: markup("context") });
   await worker.start(id);
   await shows(region(page, "Agents"), "alias", "host", "task");
   await shows(region(page, "Who sends to whom"), "alias");
 
   await region(page, "Agents").getByRole("link", { name: alias }).click();
+  await shows(region(page, "About"), "host", "description", "skill");
+  await link(page, "See all: Queue").click();
   await expect(page.getByLabel("To", { exact: true })).toHaveValue(alias);
   await shows(row(page, ""), "alias", "task");
   await worker.reply(alias, id, markup("result"));
@@ -46,11 +52,26 @@ test("the longest names and texts do not make a page scroll sideways", async ({
 }) => {
   const alias = "W".repeat(200);
   await hub.ok("PUT", `/api/networks/${ann.network}`, { name: alias }, ann.token);
-  const worker = await agent(hub, ann, alias, { hostname: alias });
-  const id = await worker.send(alias, "W".repeat(10_000));
+  const worker = await agent(hub, ann, alias, {
+    hostname: alias,
+    description: alias,
+    skills: [alias],
+  });
+  const id = await worker.send(alias, "W".repeat(10_000), { thread_id: alias });
+  await worker.send(alias, alias, { parent_task_id: id });
   await worker.start(id);
   await open(page, ann);
-  for (const address of ["overview", "tasks", `tasks/${id}`, "audit", "access/tokens"]) {
+  for (const address of [
+    "overview",
+    "tasks",
+    `tasks/${id}`,
+    `threads/${alias}`,
+    "agents",
+    `agents/${alias}`,
+    "audit",
+    "access/tokens",
+    "access/network",
+  ]) {
     await visit(page, address);
     for (const width of [320, 768, 960, 1024, 1152]) {
       await page.setViewportSize({ width, height: 800 });

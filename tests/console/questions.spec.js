@@ -1,6 +1,6 @@
 // Questions from a task's recipient, their answers, and threads.
 
-import { mixedText, openSendForm, paste, saved, stored } from "./support/content.js";
+import { attach, mixedText, openSendForm, paste, saved, stored } from "./support/content.js";
 import {
   addMember,
   agent,
@@ -11,6 +11,7 @@ import {
   open,
   region,
   row,
+  sendTask,
   test,
   visit,
 } from "./support/fixtures.js";
@@ -18,9 +19,6 @@ import { SIZES, inspect } from "./support/looks.js";
 
 const answerBox = (page) => page.getByLabel("Your answer");
 const steps = (page) => region(page, "Timeline").getByRole("listitem");
-
-const sendTask = async (hub, user, task, more) =>
-  (await hub.ok("POST", "/api/task", { alias: "worker", task, ...more }, user.token)).task_id;
 
 const answerElsewhere = (hub, user, id, text) =>
   hub.ok("POST", `/api/tasks/${id}/answer`, { text }, user.token);
@@ -73,17 +71,18 @@ test("tasks that ask are marked, and have a live filter", async ({ page, hub, an
   await open(page, ann, "tasks");
   await expect(row(page, "Asking")).toHaveText([/Deploy the site.*Running/]);
   await link(page, "Asking").click();
-  await expect(page).toHaveURL(/tasks\?asking=true$/);
+  await expect(page).toHaveURL(/tasks\?network=\w+&asking=true$/);
   await expect(row(page, "")).toHaveText([/Deploy the site/]);
 
   await worker.ask(other, "Which folder?");
   await answerElsewhere(hub, ann, id, "Europe");
   await expect(row(page, "")).toHaveText([/Count the files.*Asking/]);
+  await page.getByText("Filters", { exact: true }).click();
   await page.getByLabel("To", { exact: true }).fill("worker");
   await page.keyboard.press("Enter");
   await expect(page).toHaveURL(/asking=true&to_name=worker$/);
   await visit(page, `tasks/${id}`);
-  await expect(row(region(page, "Child tasks"), "Count the files")).toContainText("Asking");
+  await expect(row(region(page, "Delegation"), "Count the files")).toContainText("Asking");
 });
 
 test("an answer reaches the agent, and the timeline tells it from a late answer", async ({
@@ -107,10 +106,10 @@ test("an answer reaches the agent, and the timeline tells it from a late answer"
   await worker.reply("api", id, "Deployed.");
   await worker.replyLate("api", id, "One more thing.");
   await expect(steps(page)).toHaveText([
-    /^Delivered by api/,
+    /^Delivered by ann/,
     /^Running by worker/,
     /^Question by worker.*Which region\?/,
-    /^Answer by api \(ann\).*Europe/,
+    /^Answer by ann.*Europe/,
     /^Question by worker.*Which zone\?/,
     /^Unanswered.*withdrawn/,
     /^Replied by worker/,
@@ -140,7 +139,7 @@ test("a draft survives live changes and other pages, and outlasts its question",
   await open(page, ann, `tasks/${id}`);
   await answerBox(page).fill("Eur");
   await worker.send("worker", "Look around", { parent_task_id: id });
-  await expect(region(page, "Child tasks")).toContainText("Look around");
+  await expect(region(page, "Delegation")).toContainText("Look around");
   await page.keyboard.type("ope");
   await expect(answerBox(page)).toHaveValue("Europe");
 
@@ -216,7 +215,7 @@ for (const [role, sender] of [
     await worker.ask(id, "Which region?");
     await open(page, bob, `tasks/${id}`, ann.network);
     await reply(page, "Europe");
-    await expect(steps(page).last()).toContainText("Answer by api (bob)");
+    await expect(steps(page).last()).toContainText("Answer by bob");
   });
 }
 
@@ -244,6 +243,8 @@ test("markup in a question, an answer or a thread's name shows as text", async (
   for (const name of ["question", "answer"]) await shows(region(page, "Timeline"), name);
   await shows(region(page, "Details"), "thread");
   await link(page, markup("thread")).click();
+  for (const name of ["thread", "alias"]) await shows(page.getByRole("main"), name);
+  await link(page, "Show as a list").click();
   await expect(page.getByLabel("Thread")).toHaveValue(markup("thread"));
   await expect(row(page, "")).toHaveText([/Deploy/]);
 });
@@ -261,7 +262,7 @@ test("a question of 300 KB is read in parts, and a long answer is sent whole", a
   const card = region(page, "Question");
   await button(card, "Next part of the question").click();
   await worker.send("worker", "Look around", { parent_task_id: id });
-  await expect(region(page, "Child tasks")).toBeVisible();
+  await expect(region(page, "Delegation")).toBeVisible();
   await expect(card).toContainText("20,001–40,000 of 300,000 characters");
   expect(await page.evaluate(() => document.body.textContent.length)).toBeLessThan(25_000);
   const { content } = await saved(page, "Save all of the question");
@@ -290,27 +291,47 @@ test("a past question is read whole though the timeline came shortened", async (
   await expect(page.getByRole("dialog")).toContainText("of 900,000 characters");
 });
 
-test("a follow-up begins a thread, which lists its tasks as they come", async ({
+test("a follow-up begins a thread, which reads as a live conversation", async ({
   page,
   hub,
   ann,
 }) => {
-  await agent(hub, ann, "worker");
+  const worker = await agent(hub, ann, "worker");
   const id = await sendTask(hub, ann, "Write a poem");
+  await worker.reply("api", id, "Roses are *red*");
   await open(page, ann, `tasks/${id}`);
   await expect(region(page, "Details")).not.toContainText("Thread");
   await button(page, "Follow up").click();
   await expect(page.getByLabel("What to do")).toBeFocused();
   await answerDialog(page, "Send", { "What to do": "Shorter" });
-  await expect(region(page, "Request")).toContainText("Shorter");
-  await link(region(page, "Details"), id).click();
-  await expect(row(page, "worker")).toHaveText([/Shorter/, /Write a poem/]);
+  const messages = page.getByRole("article");
+  await expect(messages).toHaveText([
+    /^ann.*Write a poem/,
+    /^worker Replied.*Roses are red/,
+    /Shorter/,
+    /No answer yet/,
+  ]);
 
+  const box = page.getByLabel("Follow up");
+  await box.fill("In French");
   await sendTask(hub, ann, "Unrelated");
-  await sendTask(hub, ann, "In French", { thread_id: id });
-  await expect(row(page, "")).toHaveText([/In French/, /Shorter/, /Write a poem/]);
-  await link(page, "Write a poem").click();
-  await expect(steps(page)).toHaveText([/^Delivered/, /^Continued/]);
+  await worker.reply("api", (await stored(hub, ann, "tasks"))[1].task_id, "Roses.");
+  await expect(messages.last()).toContainText("Roses.");
+  await attach(page, { "words.txt": "rouge" });
+  await button(page, "Send").click();
+  await expect(messages.nth(4)).toContainText(/In French.*words\.txt/);
+  await expect(box).toHaveValue("");
+  await box.fill(mixedText(19_000));
+  await button(page, "Send").click();
+  await expect(messages.nth(6)).toContainText("Start of 19,000 characters");
+  await expect(messages.nth(6)).not.toContainText("words.txt");
+
+  for (let more = 0; more < 18; more++) await sendTask(hub, ann, "Again", { thread_id: id });
+  await page.reload();
+  await button(page, "Show earlier tasks").click();
+  await expect(messages).toHaveCount(44);
+  await link(messages.first(), "Details").click();
+  await expect(steps(page).last()).toContainText("Continued");
 });
 
 test("a task is sent in a named thread, and its follow-up stays there", async ({
@@ -324,11 +345,12 @@ test("a task is sent in a named thread, and its follow-up stays there", async ({
   await button(page, "Follow up").click();
   await expect(page.getByRole("dialog").getByLabel("Thread")).toHaveValue("release 2.4");
   await answerDialog(page, "Send", { "What to do": "Do it" });
-  await expect(region(page, "Request")).toContainText("Do it");
+  await expect(page.getByRole("article").nth(2)).toContainText("Do it");
   const threads = (await stored(hub, ann, "tasks")).map((it) => it.thread_id);
   expect(threads).toEqual(["release 2.4", "release 2.4", undefined]);
 
   await visit(page, "tasks");
+  await page.getByText("Filters", { exact: true }).click();
   await page.getByLabel("Thread").fill("release 2.4");
   await page.keyboard.press("Enter");
   await expect(row(page, "")).toHaveText([/Do it/, /Plan it/]);

@@ -5,13 +5,12 @@ import {
   answerDialog,
   button,
   expect,
+  heading,
   link,
   open,
   row,
   test,
 } from "./support/fixtures.js";
-
-const heading = (page, name) => page.getByRole("heading", { name, level: 1 });
 
 test("a wrong password is refused, the right one signs in, and signing out revokes the token", async ({
   page,
@@ -63,8 +62,7 @@ test("a new user registers and sends a task with the keyboard alone", async ({ p
   await tabTo(button(page, "Send a task"));
   await typeFields("nobody", "Count the files");
   await tabTo(button(page, "Send"));
-  await expect(page.getByText("Count the files")).toBeVisible();
-  await expect(heading(page, "Task")).toBeFocused();
+  await expect(heading(page, "Count the files")).toBeFocused();
 });
 
 test("the switcher shows one network at a time, and follows joining and removal", async ({
@@ -111,7 +109,7 @@ test("a network that someone else adds you to is marked, and no default until yo
   await expect(switcher).toHaveValue(ann.network);
   await switcher.selectOption({ label: "default (eve, not taken up)" });
   await expect(takeUp).toBeVisible();
-  await page.reload();
+  await page.goto("/");
   await expect(switcher).toHaveValue(ann.network);
 
   await hub.ok("DELETE", `/api/networks/${ann.network}`, undefined, ann.token);
@@ -129,7 +127,7 @@ test("a link to a task opens in that task's network", async ({ page, hub, ann })
   await page.goto(`/#/tasks/${id}`);
   await expect(page.getByRole("alert")).toContainText("Task not found");
   await addMember(hub, bob, ann, "viewer");
-  await expect(page.getByText("Shared work")).toBeVisible();
+  await expect(heading(page, "Shared work")).toBeVisible();
   await expect(page.getByLabel("Network", { exact: true })).toHaveValue(bob.network);
 });
 

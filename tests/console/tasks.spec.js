@@ -7,6 +7,7 @@ import {
   open,
   region,
   row,
+  sendTask,
   test,
   visit,
 } from "./support/fixtures.js";
@@ -33,7 +34,7 @@ test("a task changes state in the list and on its page without a reload", async 
   await page.keyboard.press("Enter");
   await expect(region(page, "Result")).toContainText("Waiting for worker");
   await worker.send("boss", "Which folder?", { parent_task_id: id });
-  await expect(region(page, "Child tasks")).toContainText("Which folder?");
+  await expect(region(page, "Delegation")).toContainText("Which folder?");
   await worker.reply("boss", id, "There are 42.", { cost_usd: 0.0125 });
   await expect(region(page, "Result")).toContainText("There are 42.");
   await expect(region(page, "Details")).toContainText("$0.0125");
@@ -128,6 +129,7 @@ test("tasks are filtered and paged, and the address keeps the place", async ({
   await expect(row(page, "job")).toHaveCount(10);
   await expect(link(page, "Older")).toBeHidden();
 
+  await page.getByText("Filters", { exact: true }).click();
   await page.getByLabel("To", { exact: true }).fill("rare");
   await page.keyboard.press("Enter");
   await expect(page).toHaveURL(/status=failed&to_name=rare$/);
@@ -136,18 +138,39 @@ test("tasks are filtered and paged, and the address keeps the place", async ({
   await expect(page.getByText("No tasks match")).toBeVisible();
 });
 
-test("a task's page leads on to the children that it has no room for", async ({
+test("a task's page has its title, and its whole tree as a live timeline", async ({
   page,
   hub,
   ann,
 }) => {
-  const boss = await agent(hub, ann, "boss");
-  const parent = await boss.send("boss", "Split this up");
-  const first = await boss.send("boss", "part 0", { parent_task_id: parent });
-  await boss.reply("boss", first, "done");
-  copyTask(hub, first, 202, "content = 'part ' || seq");
-  await open(page, ann, `tasks/${parent}`);
-  await expect(region(page, "Child tasks")).toContainText("These are the newest 200");
-  await link(page, "Older").click();
-  await expect(row(page, "part")).toHaveText([/part 2/, /part 1/, /part 0/]);
+  const [lead, coder] = [await agent(hub, ann, "lead"), await agent(hub, ann, "coder")];
+  const root = await sendTask(hub, ann, "\n# Ship **2.4**\n\nBy Friday.", { alias: "lead" });
+  await lead.start(root);
+  const child = await lead.send("coder", "Write it", { parent_task_id: root });
+  const leaf = await coder.send("lead", "Which branch?", { parent_task_id: child });
+  await open(page, ann, `tasks/${leaf}`);
+  const tree = region(page, "Delegation");
+  await expect(row(tree, "")).toHaveText([
+    /^Ship 2\.4ann → leadRunning/,
+    /^Write itLevel 1/,
+    /^Which branch\?Level 2/,
+  ]);
+  await expect(link(tree, "Which branch?")).toHaveAttribute("aria-current", "page");
+
+  await lead.reply("coder", leaf, "main", { cost_usd: 0.25 });
+  await coder.reply("lead", child, "No such branch.", { status: "failed", cost_usd: 0.5 });
+  await lead.send("coder", "Try again", { parent_task_id: root });
+  await expect(tree).toContainText(/4 tasks · 2 open · .* · \$0\.75/);
+  await expect(row(tree, "Write it")).toContainText(/Failed.*s\$0\.5000/);
+  const bar = (text) => row(tree, text).locator("i").last().boundingBox();
+  expect((await bar("Try again")).x).toBeGreaterThan((await bar("Ship")).x);
+
+  await link(tree, "Ship 2.4").click();
+  await expect(page).toHaveTitle(/^Ship 2\.4 · /);
+  await expect(region(page, "Details")).toContainText(/From\s*annTo/);
+  copyTask(hub, leaf, 1000, "content = 'part ' || seq");
+  await visit(page, `tasks/${child}`);
+  await expect(tree).toContainText("Only the first 1,000 are shown and counted.");
+  await link(tree, "List this task's children").click();
+  await expect(row(page, "part")).toHaveCount(50);
 });

@@ -162,7 +162,7 @@ test("lists fetch previews and mark them, both live and after a reload", async (
   await marked(page, "Long", "500,000");
   await expect(row(page, "Short and whole")).not.toContainText("Start of");
   await link(page, "Short and whole").click();
-  await marked(region(page, "Child tasks"), "Long", "500,000");
+  await expect(row(region(page, "Delegation"), "Long")).toContainText("…");
 
   await visit(page, "overview");
   await worker.start(id);

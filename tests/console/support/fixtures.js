@@ -37,10 +37,11 @@ export const test = base.extend({
       (message) =>
         /Content Security Policy|Trusted/.test(message.text()) && faults.push(message.text()),
     );
-    const checkUrl = (it) =>
-      /[uan]tok_|inv_|password=/.test(it.url()) && faults.push(`a secret in ${it.url()}`);
-    page.on("framenavigated", checkUrl);
-    page.on("request", checkUrl);
+    const checkUrl = (url) =>
+      /[uan]tok_|inv_|password=/.test(url) && faults.push(`a secret in ${url}`);
+    // An invite's link is the one address that may hold a secret, and no request carries that part.
+    page.on("framenavigated", (it) => checkUrl(it.url().replace(/#\/join\?.*/, "")));
+    page.on("request", (it) => checkUrl(it.url()));
     page.on(
       "request",
       (it) =>
@@ -70,7 +71,8 @@ export async function open(page, user, address = "overview", network = user.netw
   await loaded(page);
 }
 
-export const loaded = (page) => expect(page.getByText("Loading…")).toHaveCount(0);
+export const loaded = (page) =>
+  expect(page.getByText("Loading…").or(page.locator(".text > [aria-busy]"))).toHaveCount(0);
 
 /** Goes to another page of the open console. */
 export async function visit(page, address) {
@@ -85,6 +87,7 @@ export async function visit(page, address) {
 export const button = (within, name) => within.getByRole("button", { name, exact: true });
 export const link = (within, name) => within.getByRole("link", { name, exact: true });
 export const row = (within, hasText) => within.locator("tbody tr", { hasText });
+export const heading = (page, name) => page.getByRole("heading", { name, level: 1 });
 export const region = (page, name) => page.getByRole("region", { name, exact: true });
 
 /** Fills the open dialog's fields by their labels, and presses its button. */
@@ -130,3 +133,13 @@ export async function agent(hub, user, alias, details = {}) {
 
 export const addMember = (hub, owner, user, role) =>
   hub.ok("POST", `/api/networks/${owner.network}/members`, { user_id: user.id, role }, owner.token);
+
+/** As a person does, without an agent's name. Gives the task's id. */
+export const sendTask = async (hub, user, task, more) =>
+  (await hub.ok("POST", "/api/task", { alias: "worker", task, ...more }, user.token)).task_id;
+
+export async function signIn(page, username, action = "Sign in") {
+  await page.getByLabel("Username").fill(username);
+  await page.getByLabel("Password").fill(PASSWORD);
+  await button(page, action).click();
+}

@@ -10,9 +10,11 @@ export async function inspect(page, name) {
   await loaded(page);
   for (const colorScheme of ["light", "dark"]) {
     await page.emulateMedia({ colorScheme });
+    // A theme changes nothing but colours.
+    const rules = colorScheme === "dark" && { runOnly: ["color-contrast", "link-in-text-block"] };
     const { violations } = await new AxeBuilder({ page })
       .setLegacyMode()
-      .options({ preload: false, resultTypes: ["violations"] })
+      .options({ preload: false, resultTypes: ["violations"], ...rules })
       .analyze();
     const found = violations.map(
       ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,

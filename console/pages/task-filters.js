@@ -1,0 +1,95 @@
+// The filters of the list of tasks. The page's address holds them under the API's own names.
+
+import { h } from "../lib/dom.js";
+import { go, href } from "../lib/route.js";
+import { field, filterPanel, form, input, select, submitButton } from "../ui/forms.js";
+import { icon } from "../ui/icons.js";
+import { boundsOf, isWithin, timeFields } from "../ui/time-fields.js";
+
+/** @import { TaskBrief } from "../types.js" */
+/** @typedef {ReturnType<typeof filtersOf>} Filters */
+
+/** @param {Record<string, string>} query */
+export function filtersOf(query) {
+  const { q, status, from_name, from_user, to_name, task_id, parent_task_id, thread_id } = query;
+  const { since, until, time } = query;
+  const asking = query.asking === "true" || undefined;
+  const exact = { from_name, to_name, task_id, parent_task_id, thread_id };
+  return { status, asking, q, ...exact, from_user, since, until, time };
+}
+
+/**
+ * Whether a task from the stream belongs in the list, but for `q`, which only the hub can tell.
+ * @param {Filters} filters
+ * @param {TaskBrief} task
+ */
+export function matches(filters, task) {
+  const { status, asking, from_user, since, until, time } = filters;
+  const exact = /** @type {const} */ ([
+    "from_name",
+    "to_name",
+    "task_id",
+    "parent_task_id",
+    "thread_id",
+  ]);
+  const at = time === "closed" ? task.completed_at : task.created_at;
+  const sender = [task.from_user, task.from_username].map((it) => it?.toLowerCase());
+  return (
+    exact.every((name) => !filters[name] || task[name] === filters[name]) &&
+    (!status || status.split(",").includes(task.status)) &&
+    (!asking || Boolean(task.question_id)) &&
+    (!from_user || sender.includes(from_user.toLowerCase())) &&
+    (!(since || until) || (at !== null && isWithin(filters, at)))
+  );
+}
+
+export const clearLink = () => h("a", { class: "button", href: href("tasks") }, "Clear filters");
+
+/** @param {Filters} filters */
+export function filterForm(filters) {
+  const { status, asking, q, time, parent_task_id, ...others } = filters;
+  /** @type {(title: string, name: Exclude<keyof Filters, "asking">, placeholder: string) => HTMLElement} */
+  const text = (title, name, placeholder) =>
+    field(title, input(name, { value: filters[name], placeholder }));
+  const search = input("q", {
+    type: "search",
+    value: q,
+    placeholder: "Search tasks and their answers",
+    "aria-label": "Search tasks",
+  });
+  const times = select(
+    "time",
+    [
+      ["", "When it was sent"],
+      ["closed", "When it closed"],
+    ],
+    time,
+  );
+  const fields = [
+    text("From user", "from_user", "Anyone"),
+    text("From agent", "from_name", "Any"),
+    text("To", "to_name", "Any agent"),
+    text("Thread", "thread_id", "Any thread"),
+    timeFields(filters),
+    field("Times mean", times),
+    text("Task id", "task_id", "Any task"),
+    parent_task_id && text("Part of task", "parent_task_id", ""),
+  ];
+  const inUse = [parent_task_id, ...Object.values(others)].filter(Boolean).length;
+  const element = form(
+    [
+      h(
+        "div",
+        "row",
+        h("div", "search grow", icon("search"), search),
+        submitButton("Search", ""),
+        Object.values(filters).some(Boolean) && clearLink(),
+      ),
+      filterPanel(h("div", "form", fields), inUse, true),
+    ],
+    null,
+    (values) => go("tasks", { status, asking, ...values, ...boundsOf(values) }),
+  );
+  element.classList.add("finder");
+  return element;
+}
