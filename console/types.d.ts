@@ -79,7 +79,7 @@ export interface Session {
   network_id: string;
   alias: string;
   owner: string | null;
-  may_ask?: boolean;
+  may_ask: boolean;
   description?: string;
   skills?: string[];
   status: string;
@@ -240,6 +240,7 @@ export interface TaskPage {
   truncated?: boolean;
   /** Present if a search stopped before its page was full. */
   searched_back_to?: string;
+  warning?: string;
 }
 
 export interface Flow {

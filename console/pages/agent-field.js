@@ -19,7 +19,7 @@ const sessionsIn = (network_id) =>
 
 /** @param {Session} agent */
 function aboutAgent({ may_ask, owner, status, description }) {
-  if (may_ask !== false)
+  if (may_ask)
     return h("p", "clamp muted small", label(status), description && ` · ${description}`);
   const advice = `Ask ${owner ?? "its owner"} to add you.`;
   return h("p", "notice warn", `This agent takes tasks only from certain senders. ${advice}`);
@@ -73,7 +73,7 @@ export function agentField({ me, network }, name, { value, canMove } = {}) {
     }
     const places = others.map((it) => names.get(it.network_id)).join(", ");
     const moves = others
-      .filter((it) => canMove && it.may_ask !== false)
+      .filter((it) => canMove && it.may_ask)
       .map(({ network_id: id }) =>
         button(`Send in ${names.get(id)}`, () => moveTo(id), { kind: "small wrapping" }),
       );
@@ -94,7 +94,7 @@ export function agentField({ me, network }, name, { value, canMove } = {}) {
   void here.then((sessions = []) => {
     const option = (/** @type {Session} */ { alias, status, description }) =>
       h("option", { value: alias }, status, description && ` · ${description}`);
-    fill(suggestions, sessions.filter((it) => it.may_ask !== false).map(option));
+    fill(suggestions, sessions.filter((it) => it.may_ask).map(option));
     return check();
   });
   return {

@@ -139,7 +139,7 @@ const allColumns = (view) =>
       kind: "name",
       cell: ({ owner, may_ask }) => [
         owner && h("div", "clip", owner),
-        may_ask === false && canSend(view) && badge("Closed to you", "warn"),
+        !may_ask && canSend(view) && badge("Closed to you", "warn"),
       ],
     },
   );
@@ -220,11 +220,8 @@ export function agentsCard(view, { pageSize, columns = COLUMNS, state }, onChang
     if (change.type === "task") {
       if (change.task.status === "running") running.set(change.task.task_id, change.task);
       else running.delete(change.task.task_id);
-    } else if (change.session) {
-      // Only a fetch tells whether this user may ask it.
-      const may_ask = change.session.may_ask ?? agents.get(change.alias)?.may_ask;
-      agents.set(change.alias, { ...change.session, may_ask });
-    } else agents.delete(change.alias);
+    } else if (change.session) agents.set(change.alias, change.session);
+    else agents.delete(change.alias);
     draw();
   }
 

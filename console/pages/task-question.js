@@ -116,7 +116,7 @@ export function questionCard(view, id, changed) {
     fill(about, "from ", h("bdi", {}, to_name), isOpen && until && [", open until ", time(until)]);
     // A reader keeps their place in it.
     if (!before.startsWith(`${question_id} `)) {
-      const text = longText("Question", question ?? "");
+      const text = longText("Question", question ?? "", { isQuestion: true });
       fill(words, text.body);
       fill(tools, text.tools);
       reply.querySelector("[role=alert]")?.remove();

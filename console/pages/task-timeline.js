@@ -54,7 +54,7 @@ async function readAll(event, kind) {
   const whole = event.shortened?.[kind]
     ? (await patiently(() => get("api/task_events", query))).events[0]
     : event;
-  const { tools, body } = longText(kind, whole[kind] ?? "");
+  const { tools, body } = longText(kind, whole[kind] ?? "", { isQuestion: kind === "question" });
   dialog(label(kind), (close) =>
     h(
       "div",

@@ -151,7 +151,9 @@ export function treeCard(view, id) {
           h("span", "key plain", "At work"),
         ),
         fresh.truncated &&
-          muted(`Only the first ${number(fresh.tasks.length)} are shown and counted.`),
+          muted(
+            `Only the ${number(fresh.tasks.length)} nearest to the root are shown and counted.`,
+          ),
         (fresh.truncated || fresh.tasks.some((it) => it.parent_task_id === id)) &&
           h("a", { href: href("tasks", { parent_task_id: id }) }, "List this task's children"),
       );

@@ -97,12 +97,9 @@ export function tasksPage(view) {
     before && h("a", { class: "button small", href: href("tasks", filters) }, "Newest");
   const order = h("span", "muted grow", "Newest first");
   const footer = h("footer", { hidden: true }, order, newest, older);
-  const news = h(
-    "div",
-    { class: "searching row muted", hidden: true },
-    h("p", "grow", "Tasks have been sent or answered since this search."),
-    button("Search again", () => reload(), { kind: "small" }),
-  );
+  const again = button("Search again", () => reload(), { kind: "link" });
+  const news = h("span", { hidden: true }, ". Some have changed since. ", again);
+  const caution = h("div", { class: "padded", role: "status" });
   let hasOlder = false;
   const draw = paced(150, view.signal, () => {
     list.show(tasks);
@@ -124,6 +121,7 @@ export function tasksPage(view) {
   /** @param {TaskPage} page */
   function show(page) {
     [tasks, news.hidden] = [[], true];
+    fill(caution, page.warning && h("p", "notice warn", page.warning));
     add(page);
     search.begin(page);
     const all = page.stats.reduce((sum, { count }) => sum + count, 0);
@@ -166,8 +164,8 @@ export function tasksPage(view) {
   });
 
   return [
-    pageHead("Tasks", summary, canSend(view) && sendButton(view)),
+    pageHead("Tasks", [summary, news], canSend(view) && sendButton(view)),
     statusTabs(filters, counts),
-    h("div", "card", filterForm(filters), news, list.element, search.element, footer),
+    h("div", "card", filterForm(filters), caution, list.element, search.element, footer),
   ];
 }

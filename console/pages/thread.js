@@ -36,7 +36,10 @@ const toTask = ({ task_id }, text) => h("a", { href: href(`tasks/${task_id}`) },
  */
 function words(task, field, title) {
   const shortening = task.shortened?.[field];
-  const { tools, body } = longText(title, task[field] ?? "", { isStart: Boolean(shortening) });
+  const { tools, body } = longText(title, task[field] ?? "", {
+    isStart: Boolean(shortening),
+    isQuestion: field === "question",
+  });
   const rest =
     shortening &&
     h(

@@ -29,16 +29,17 @@ const rawParts = (characters) => ({
  * Gives the text's `body`, and the `tools` that go beside its title.
  * @param {string} title
  * @param {string} text
- * @param {{ isStart?: boolean }} [options] The start of a text is not offered as the whole.
+ * @param {{ isStart?: boolean, isQuestion?: boolean }} [options] The start of a text is not offered
+ * as the whole. A question opens raw: it may ask to approve a command, whose `*` Markdown would eat.
  */
-export function longText(title, text, { isStart } = {}) {
+export function longText(title, text, { isStart, isQuestion } = {}) {
   const characters = [...text];
   const about = title.toLowerCase();
   const isTall = characters.length > TALL;
   const raw = rawParts(characters);
   /** @type {Parts | undefined} */
   let formatted;
-  let [isRaw, part] = [false, 0];
+  let [isRaw, isParsed, part] = [Boolean(isQuestion), false, 0];
 
   const box = h(
     "div",
@@ -55,11 +56,12 @@ export function longText(title, text, { isStart } = {}) {
     symbol: "download",
     about: `of the ${about}`,
   });
-  const rawSwitch = button("Raw", toggle, { kind: "quiet small", about: `text of the ${about}` });
+  const rawSwitch = button("Raw", toggle, { kind: "quiet small", about: `view of the ${about}` });
 
   function toggle() {
     isRaw = !isRaw;
     turnTo(formatted ? 0 : part);
+    formatOnce();
   }
 
   /** @param {number} at */
@@ -95,13 +97,16 @@ export function longText(title, text, { isStart } = {}) {
     if (!isRaw) turnTo(0);
   }
 
-  turnTo(0);
-  if (mayBeFormatted(text)) {
-    box.ariaBusy = "true";
+  function formatOnce() {
+    if (isRaw || isParsed || !mayBeFormatted(text)) return;
+    [isParsed, box.ariaBusy] = [true, "true"];
     void format()
       .catch((error) => remark(`This text is shown as written. ${explain(error)}`))
       .finally(() => (box.ariaBusy = null));
   }
+
+  turnTo(0);
+  formatOnce();
   const footer =
     isTall && h("div", "row parts", !isStart && place, previous, next, !isStart && whole);
   return {

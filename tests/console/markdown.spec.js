@@ -31,7 +31,7 @@ test("an answer shows tables, code and diffs, and can be read raw and copied", a
 
   expect(await copied(result, "Copy this code")).toMatch(/^\/\/ Wait.*"backoff"\);$/s);
   expect(await copied(result, "Copy the result")).toBe(REVIEW);
-  await button(result, "Raw text of the result").click();
+  await button(result, "Raw view of the result").click();
   expect(await result.locator(".raw").textContent()).toBe(REVIEW);
 });
 

@@ -170,14 +170,14 @@ test("a draft answers a later question only when the user says so", async ({ pag
   const card = region(page, "Question");
   await answerBox(page).fill("Yes");
   await answerElsewhere(hub, ann, id, "Go ahead");
-  await worker.ask(id, "May I drop the database?");
+  await worker.ask(id, "May I drop a*b*c?");
   await expect(card).toContainText(/May I read the logs\?.*another is open/);
   await button(card, "Send answer").click();
   await expect(card.getByRole("alert")).toContainText("That question has ended");
   expect(await worker.ask(id)).toMatchObject({ answer: null, timed_out: true });
 
   await button(card, "Show the new question").click();
-  await expect(card).toContainText("May I drop the database?");
+  await expect(card).toContainText("May I drop a*b*c?");
   await expect(card.getByRole("alert")).toHaveCount(0);
   await expect(answerBox(page)).toHaveValue("Yes");
   await reply(page, "No");

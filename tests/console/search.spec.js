@@ -66,11 +66,12 @@ test("a rare word is looked for step by step, and the search can be stopped", as
   hub,
   ann,
 }) => {
-  const boss = await agent(hub, ann, "boss");
-  const model = await boss.send("boss", "hay");
-  await boss.reply("boss", model, "done");
-  copyTask(hub, model, 40_000, "content = iif(seq = 1, 'a needle', content)");
+  for (const text of ["a needle", "hay"]) await sendTask(hub, ann, text);
   await open(page, ann, "tasks");
+  // The hub's step is bounded by time, so this one stands in for it.
+  const newest = await hub.ok("GET", "/api/tasks?limit=1", undefined, ann.token);
+  const json = { ...newest, tasks: [], searched_back_to: newest.tasks[0].created_at };
+  await page.route(/api\/tasks\?.*q=/, (route) => route.fulfill({ json }), { times: 1 });
   const further = /api\/tasks\?.*before=/;
   await page.route(further, () => {}, { times: 1 });
   await search(page, "needle");

@@ -170,7 +170,7 @@ test("a task's page has its title, and its whole tree as a live timeline", async
   await expect(region(page, "Details")).toContainText(/From\s*annTo/);
   copyTask(hub, leaf, 1000, "content = 'part ' || seq");
   await visit(page, `tasks/${child}`);
-  await expect(tree).toContainText("Only the first 1,000 are shown and counted.");
+  await expect(tree).toContainText("Only the 1,000 nearest to the root");
   await link(tree, "List this task's children").click();
   await expect(row(page, "part")).toHaveCount(50);
 });
