@@ -6,6 +6,7 @@ mod config;
 mod files;
 mod http;
 mod node;
+mod openid;
 mod saved_login;
 mod settings_file;
 mod signals;

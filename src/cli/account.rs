@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::exit::Exit;
 use super::output::{self, Output, plain};
 use super::session::{self, Session};
-use super::{prompt, table};
+use super::{prompt, sso_login, table};
 use crate::client::Address;
 use crate::client::rows::{Network, field, list};
 use crate::saved_login::SavedLogin;
@@ -35,6 +35,15 @@ pub enum Command {
         /// Sign in with a token in place of a password
         #[arg(long, conflicts_with_all = ["username", "password"])]
         token: Option<String>,
+        /// Sign in through the hub's provider, in a browser [default: if the hub has passwords off]
+        #[arg(long, conflicts_with_all = ["username", "password", "token"])]
+        sso: bool,
+        /// Link the account that you are signed in to with yours at the provider
+        #[arg(long, conflicts_with_all = ["username", "password", "token"])]
+        link: bool,
+        /// Only print the provider's address
+        #[arg(long, conflicts_with_all = ["username", "password", "token"])]
+        no_browser: bool,
     },
     /// Revoke the saved token and forget it
     Logout {
@@ -84,11 +93,36 @@ pub async fn run(command: Command, out: Output) -> Result<()> {
             let body = json!({"username": username, "password": password, "email": email});
             sign_in(address, "register", body, out).await
         }
-        Command::Login { credentials, token: Some(token) } => {
+        Command::Login { credentials, token: Some(token), .. } => {
             adopt_token(chosen_address(credentials.hub)?, token, out).await
         }
-        Command::Login { credentials: Credentials { hub, username, password }, token: None } => {
+        Command::Login { credentials, link: true, no_browser, .. } => {
+            let hub = Session::open_at(credentials.hub.hub)?.hub;
+            let me = hub.get(&["api", "auth", "me"]).send().await?;
+            let answer = sso_login::run(&hub, "link", !no_browser).await?;
+            out.show(
+                &answer,
+                format!(
+                    "Linked: `anet login --sso` now signs you in as {}.",
+                    plain(&me["user"]["username"])
+                ),
+            )
+        }
+        Command::Login {
+            credentials: Credentials { hub, username, password },
+            sso,
+            no_browser,
+            ..
+        } => {
             let address = chosen_address(hub)?;
+            let hub = session::client(address.clone(), None)?;
+            if sso
+                || no_browser
+                || (username.is_none() && password.is_none() && has_passwords_off(&hub).await)
+            {
+                let answer = sso_login::run(&hub, "finish", !no_browser).await?;
+                return adopt_token(address, field(&answer, "token")?, out).await;
+            }
             let username = prompt::text(username, "Username", "--username")?;
             let password = prompt::password(password, "Password", "--password")?;
             sign_in(address, "login", json!({"username": username, "password": password}), out)
@@ -118,6 +152,12 @@ fn chosen_address(flag: HubFlag) -> Result<Address> {
         output::warn(&format!("{address} has no TLS, so passwords and tokens travel in clear"));
     }
     Ok(address)
+}
+
+/// A hub that cannot say is asked for a password, and its refusal then says what is wrong.
+async fn has_passwords_off(hub: &crate::client::Hub) -> bool {
+    let methods = hub.get(&["api", "auth", "methods"]).send().await;
+    methods.is_ok_and(|methods| methods["passwords"] == false)
 }
 
 async fn init(flag: HubFlag, token: Option<String>, out: Output) -> Result<()> {

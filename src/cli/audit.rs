@@ -144,6 +144,7 @@ async fn newest(
             .with("before_id", before_id)
             .send()
             .await?;
+        page["warning"].as_str().inspect(|warning| output::warn(warning));
         logs.extend_from_slice(list(&page, "logs"));
         before_id = page["next_before_id"].as_i64();
         if before_id.is_none() || logs.len() >= limit {

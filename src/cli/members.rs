@@ -8,7 +8,7 @@ use super::{prompt, table, user};
 use crate::client::Hub;
 use crate::client::rows::{field, list};
 
-const ROLES: [&str; 3] = ["admin", "member", "viewer"];
+pub const ROLES: [&str; 3] = ["admin", "member", "viewer"];
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -18,7 +18,7 @@ pub enum Command {
         #[command(subcommand)]
         command: Option<MemberCommand>,
     },
-    /// Create an invite code
+    /// Create an invite, as a link and as a code
     Invite {
         #[arg(long, default_value = "member", value_parser = ROLES)]
         role: String,
@@ -73,9 +73,18 @@ pub async fn run(command: Command, hub: &Hub, network_id: &str, out: Output) -> 
         }
         Command::Invite { role, uses, expires } => {
             let body = json!({"role": role, "max_uses": uses, "expires_days": expires});
-            let answer = hub.post(&path("invite"), body).send().await?;
+            let mut answer = hub.post(&path("invite"), body).send().await?;
+            let methods = hub.get(&["api", "auth", "methods"]).send().await.unwrap_or_default();
+            let place =
+                methods["public_url"].as_str().map_or(hub.address.to_string(), String::from);
             let code = plain(&answer["invite_code"]);
-            out.show(&answer, format!("To join as {role}, run:\n\n  anet network join {code}"))
+            // Browsers send nothing after the # to a server.
+            let link = format!("{place}/#/join?code={code}");
+            let text = format!(
+                "To join as {role}, open\n\n  {link}\n\nor run:\n\n  anet network join {code}"
+            );
+            answer["link"] = link.into();
+            out.show(&answer, text)
         }
         Command::Invites { revoke: Some(invite_id) } => {
             let path = ["api", "networks", network_id, "invites", &invite_id];

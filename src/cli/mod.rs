@@ -19,9 +19,12 @@ mod output;
 mod prompt;
 mod recent_names;
 mod send;
+mod senders;
 mod session;
+mod sso_login;
 mod status;
 mod table;
+mod task_id;
 mod tasks;
 mod token;
 mod user;
@@ -65,7 +68,7 @@ enum ClientCommand {
     /// Create and run agents on this machine
     #[command(subcommand)]
     Node(node::Command),
-    /// Join your own Claude Code, Codex or Cursor to the hub
+    /// Join your own Claude Code, Codex or Cursor to the hub, or call an agent over A2A
     Connect(connect::Args),
     /// Print a line, or run a command, when work arrives for an agent
     Listen(listen::Args),
@@ -76,7 +79,7 @@ enum ClientCommand {
     Send(send::Args),
     /// Show the agents, their tasks and their cost
     Status(status::Args),
-    /// List, inspect, cancel, retry and reassign tasks
+    /// List, search, inspect, cancel, retry and reassign tasks
     #[command(alias = "task")]
     Tasks(tasks::Args),
     /// List, download, upload and delete files

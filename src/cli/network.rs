@@ -1,12 +1,12 @@
 //! `anet network`.
 
 use anyhow::{Context, Result};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::output::{self, Output, counts, plain};
 use super::session::{NetworkFlag, Session};
 use super::status::storage;
-use super::{members, prompt, recent_names, table};
+use super::{members, prompt, recent_names, senders, table};
 use crate::client::rows::{Network, field, list};
 use crate::saved_login::SavedLogin;
 use crate::terminal;
@@ -44,12 +44,19 @@ enum Command {
         #[arg(long)]
         force: bool,
     },
-    /// Join a network with an invite code, and make it the current one
+    /// Join a network with an invite code or link, and make it the current one
     Join { code: String },
     /// Leave a network
     Leave { name: String },
     /// List the agent names in use, and who owns each
     Aliases,
+    /// Show or set who may send to an agent; others' open tasks for it are cancelled
+    Allow {
+        alias: String,
+        /// The whole list: usernames and agent:NAME; or `owner` alone, or `everyone`
+        #[arg(value_name = "WHO", value_delimiter = ',')]
+        names: Vec<String>,
+    },
     /// Free an agent name for someone else to take
     Release { alias: String },
     #[command(flatten)]
@@ -109,7 +116,7 @@ pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<(
             out.show(&answer, format!("Deleted network {name}.{moved}"))
         }
         Command::Join { code } => {
-            let body = json!({"invite_code": code.trim()});
+            let body = json!({"invite_code": code.trim().rsplit("code=").next()});
             let answer = hub.post(&["api", "networks", "join"], body).send().await?;
             let network = session.find_network(&field::<String>(&answer, "network_id")?).await?;
             let (name, role) = (&network.network_name, plain(&answer["role"]));
@@ -129,9 +136,20 @@ pub async fn run(Args { network: flag, command }: Args, out: Output) -> Result<(
         Command::Aliases => {
             let id = session.network_id(&flag).await?;
             let answer = hub.get(&["api", "networks", &id, "aliases"]).send().await?;
-            let columns =
-                [("ALIAS", "alias"), ("OWNER", "username"), ("SINCE (UTC)", "claimed_at")];
-            out.show(&answer, table::of(list(&answer, "aliases"), &columns, "No aliases."))
+            let cells = |row: &Value| {
+                let [alias, owner, since] =
+                    ["alias", "username", "claimed_at"].map(|key| plain(&row[key]));
+                vec![alias, owner, since, senders::describe(&row["senders"])]
+            };
+            let (headings, rows) =
+                (["ALIAS", "OWNER", "SINCE (UTC)", "SENDERS"], list(&answer, "aliases"));
+            out.show(
+                &answer,
+                table::with_headings(&headings, rows.iter().map(cells).collect(), "No aliases."),
+            )
+        }
+        Command::Allow { alias, names } => {
+            senders::run(hub, &session.network_id(&flag).await?, &alias, &names, out).await
         }
         Command::Release { alias } => {
             let id = session.network_id(&flag).await?;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use unicode_normalization::UnicodeNormalization;
 
 use super::exit::Exit;
-use super::output::{Output, plain};
+use super::output::{self, Output, plain};
 use super::session::Session;
 use super::{prompt, table, token};
 use crate::client::Hub;
@@ -37,6 +37,12 @@ enum Command {
         display_name: Option<String>,
         #[arg(long, default_value = "user", value_parser = ROLES)]
         role: String,
+        /// Start them in this network of yours, in place of one of their own
+        #[arg(long, value_name = "NETWORK")]
+        network: Option<String>,
+        /// Their role there [default: member]
+        #[arg(long, requires = "network", value_parser = super::members::ROLES)]
+        network_role: Option<String>,
     },
     /// Lock an account out
     Disable { user: String },
@@ -56,6 +62,8 @@ enum Command {
         #[arg(long)]
         password: Option<String>,
     },
+    /// Remove someone's link to the single sign-on provider
+    Unlink { user: String },
     /// List someone's tokens
     Tokens { user: String },
     /// Revoke all of someone's tokens
@@ -63,7 +71,8 @@ enum Command {
 }
 
 pub async fn run(Args { command }: Args, out: Output) -> Result<()> {
-    let hub = &Session::open()?.hub;
+    let session = Session::open()?;
+    let hub = &session.hub;
     match command.unwrap_or(Command::Ls) {
         Command::Ls => {
             let answer = hub.get(&["api", "users"]).send().await?;
@@ -77,17 +86,37 @@ pub async fn run(Args { command }: Args, out: Output) -> Result<()> {
             ];
             out.show(&answer, table::of(list(&answer, "users"), &columns, "No users."))
         }
-        Command::Create { username, password, email, display_name, role } => {
+        Command::Create {
+            username,
+            password,
+            email,
+            display_name,
+            role,
+            network,
+            network_role,
+        } => {
+            let network = match network {
+                Some(name) => Some(session.find_network(&name).await?),
+                None => None,
+            };
             let body = json!({
                 "username": username,
                 "password": prompt::new_password(password, "Password", "--password")?,
                 "email": email,
                 "display_name": display_name,
                 "role": role,
+                "member_of": network.as_ref().map(|network| &network.network_id),
+                "network_role": network_role,
             });
             let answer = hub.post(&["api", "users"], body).send().await?;
             let id = plain(&answer["user"]["user_id"]);
-            out.show(&answer, format!("Created user {username} ({id})."))
+            answer["warning"].as_str().inspect(|warning| output::warn(warning));
+            let place = network.filter(|network| answer["network_id"] == network.network_id);
+            let place = place.map(|network| format!(" in network {}", network.network_name));
+            out.show(
+                &answer,
+                format!("Created user {username} ({id}){}.", place.unwrap_or_default()),
+            )
         }
         Command::Disable { user } => {
             let answer = update(hub, &user, json!({"disabled": true})).await?;
@@ -107,6 +136,11 @@ pub async fn run(Args { command }: Args, out: Output) -> Result<()> {
             let request =
                 hub.post(&["api", "users", &id, "password"], json!({"new_password": password}));
             out.show(&request.send().await?, format!("Set the password of {user}."))
+        }
+        Command::Unlink { user } => {
+            let answer =
+                hub.delete(&["api", "users", &user_id(hub, &user).await?, "sso"]).send().await?;
+            out.show(&answer, format!("{user} is no longer linked to the provider."))
         }
         Command::Tokens { user } => {
             let id = user_id(hub, &user).await?;

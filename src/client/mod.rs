@@ -293,7 +293,11 @@ impl Request<'_> {
     }
 
     fn body(self, body: Value) -> Self {
-        Self { builder: self.builder.json(&without_nulls(body)), ..self }
+        self.body_with_nulls(&without_nulls(body))
+    }
+
+    pub fn body_with_nulls(self, body: &Value) -> Self {
+        Self { builder: self.builder.json(body), ..self }
     }
 
     pub async fn send(self) -> Result<Value, HubError> {

@@ -108,6 +108,7 @@ pub struct ClaimedTask {
     pub context: Option<String>,
     #[serde(rename = "from_name")]
     pub from_session: String,
+    pub from_username: Option<String>,
     #[serde(default)]
     pub files: Vec<StoredFile>,
     pub network_id: String,
@@ -116,6 +117,15 @@ pub struct ClaimedTask {
     /// By earlier runs of this delivery.
     #[serde(default)]
     pub questions_asked: usize,
+}
+
+impl ClaimedTask {
+    pub fn sender_in_words(&self) -> String {
+        match (self.from_session.as_str(), &self.from_username) {
+            ("api" | "hub", Some(name)) => format!("the user {name}"),
+            (alias, _) => alias.to_owned(),
+        }
+    }
 }
 
 #[derive(Deserialize)]

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::path::{Path, PathBuf};
 
-use anet_actors::model::settings::{Agents, Limits, RateLimits, Retention};
+use anet_actors::model::settings::{Agents, Limits, OAuth, RateLimits, Retention};
 use anet_actors::store::Address;
 use anyhow::{Context, Result, anyhow};
 use ipnet::IpNet;
 use serde::Deserialize;
 
-use super::BackupSchedule;
+use super::{BackupSchedule, PublicUrl, Sso};
 use crate::files;
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -18,6 +18,7 @@ use crate::files;
 pub struct ConfigFile {
     pub host: String,
     pub port: u16,
+    pub public_url: Option<PublicUrl>,
     pub db: Option<PathBuf>,
     pub token: Option<String>,
     pub admin_password: Option<String>,
@@ -29,6 +30,8 @@ pub struct ConfigFile {
     pub audit_key_file: Option<PathBuf>,
     pub encryption_key_file: Option<PathBuf>,
     pub previous_encryption_key_file: Option<PathBuf>,
+    pub oauth: OAuth,
+    pub sso: Option<Sso>,
     pub rate_limits: RateLimits,
     pub limits: Limits,
     pub agents: Agents,
@@ -49,6 +52,7 @@ impl Default for ConfigFile {
         Self {
             host: "127.0.0.1".to_owned(),
             port: 9200,
+            public_url: None,
             db: None,
             token: None,
             admin_password: None,
@@ -60,6 +64,8 @@ impl Default for ConfigFile {
             audit_key_file: None,
             encryption_key_file: None,
             previous_encryption_key_file: None,
+            oauth: OAuth::default(),
+            sso: None,
             rate_limits: RateLimits::default(),
             limits: Limits::default(),
             agents: Agents::default(),
@@ -98,7 +104,7 @@ impl ConfigFile {
         let text = files::read_text(&path).context("the config file is unusable")?;
         let mut file =
             Self::parse(&text).map_err(|problem| anyhow!("{}, {problem}", path.display()))?;
-        for setting in file.paths().into_iter().flatten() {
+        for setting in file.paths() {
             if setting.to_str().and_then(Address::parse).is_none() {
                 *setting = resolve(setting, &path)?;
             }
@@ -125,7 +131,7 @@ impl ConfigFile {
             .map_err(|error| describe(error.inner(), format!("{}: ", error.path())))
     }
 
-    fn paths(&mut self) -> [&mut Option<PathBuf>; 7] {
+    fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         [
             &mut self.db,
             &mut self.backup.folder,
@@ -135,6 +141,9 @@ impl ConfigFile {
             &mut self.encryption_key_file,
             &mut self.previous_encryption_key_file,
         ]
+        .into_iter()
+        .chain(self.sso.as_mut().map(|sso| &mut sso.ca_file))
+        .flatten()
     }
 }
 
@@ -168,7 +177,7 @@ mod tests {
         for line in format!("{:#?}", ConfigFile::default()).lines() {
             if let Some((key, _)) = line.trim().split_once(": ") {
                 let spellings =
-                    [format!("\n{key} = "), format!("\n# {key} = "), format!("\n[{key}]")];
+                    [format!("\n{key} = "), format!("\n# {key} = "), format!("[{key}]\n")];
                 assert!(spellings.iter().any(|spelling| EXAMPLE.contains(spelling)), "{key}");
             }
         }

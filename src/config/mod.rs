@@ -4,18 +4,22 @@ mod backup_schedule;
 mod cors_origins;
 mod database;
 mod file;
+mod public_url;
 pub mod sources;
+mod sso;
 
 use std::path::{Path, PathBuf};
 
 use anet_actors::model::settings::Settings;
-use anet_actors::model::{Password, SecretHash};
+use anet_actors::model::{Budget, Password, SecretHash};
 use anet_actors::store::{Database, StoreOptions};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ipnet::IpNet;
 
 pub use backup_schedule::BackupSchedule;
 pub use cors_origins::CorsOrigins;
+pub use public_url::{PublicUrl, is_private};
+pub use sso::Sso;
 
 use file::{ConfigFile, Loaded};
 use sources::Sources;
@@ -68,6 +72,8 @@ impl From<Location> for Flags {
 pub struct Config {
     pub host: String,
     pub port: u16,
+    pub public_url: Option<PublicUrl>,
+    pub sso: Option<Sso>,
     pub dev_open: bool,
     pub global_token: Option<SecretHash>,
     pub admin_password: Option<Password>,
@@ -110,9 +116,14 @@ impl Config {
                 || url.rsplit_once('@').is_some_and(|(start, _)| start.matches(':').count() > 1)
         };
         let has_password = file.db.as_deref().and_then(Path::to_str).is_some_and(has_password);
+        let has_client_secret = file.sso.as_ref().is_some_and(|sso| sso.client_secret.is_some());
         let secret_files = [
-            file_path
-                .filter(|_| file.token.is_some() || file.admin_password.is_some() || has_password),
+            file_path.filter(|_| {
+                file.token.is_some()
+                    || file.admin_password.is_some()
+                    || has_password
+                    || has_client_secret
+            }),
             file.audit_key_file.clone().filter(|_| matches!(database, Database::Postgres(_))),
             file.encryption_key_file.clone(),
             file.previous_encryption_key_file.clone(),
@@ -167,8 +178,22 @@ impl Config {
         }
         let depth = file.limits.json_depth.get();
         ensure!(depth <= 127, "{} can be at most 127", sources.in_file("limits.json_depth"));
+        Budget::try_from(file.oauth.budget_bytes)
+            .map_err(|problem| anyhow!("{} {problem}", sources.in_file("oauth.budget_bytes")))?;
+
+        let public_url =
+            (sources.variable("public_url", "COMMHUB_PUBLIC_URL")?.map(PublicUrl::try_from))
+                .transpose()
+                .map_err(|problem| anyhow!("the variable COMMHUB_PUBLIC_URL {problem}"))?;
+        let mut sso = file.sso;
+        if let Some(sso) = &mut sso {
+            let secret = sources.variable("sso.client_secret", "COMMHUB_SSO_CLIENT_SECRET")?;
+            sso.client_secret =
+                secret.or(sso.client_secret.take()).map(|secret| secret.trim().to_owned());
+        }
 
         Ok(Self {
+            public_url: public_url.or(file.public_url),
             host: host.unwrap_or(file.host),
             port: port.unwrap_or(file.port),
             dev_open: flags.dev_open,
@@ -183,11 +208,14 @@ impl Config {
             backup: file.backup,
             settings: Settings {
                 registration_closed: !file.registration_open,
+                emergency_admin: sso.as_ref().and_then(|sso| sso.passwords_only_for.clone()),
+                oauth: file.oauth,
                 rate_limits: file.rate_limits,
                 limits: file.limits,
                 agents: file.agents,
                 retention: file.retention,
             },
+            sso,
         })
     }
 }

@@ -56,6 +56,13 @@ pub fn refusal(error: &Error, request_id: &str) -> HttpResponse {
     response.json(error_json(error, request_id))
 }
 
+pub fn redirect(target: String) -> HttpResponse {
+    HttpResponse::Found()
+        .insert_header((header::LOCATION, target))
+        .insert_header((header::REFERRER_POLICY, "no-referrer"))
+        .finish()
+}
+
 pub fn json_text(status: StatusCode, text: String) -> HttpResponse {
     HttpResponse::build(status).content_type(header::ContentType::json()).body(text)
 }

@@ -13,6 +13,7 @@ use regex::bytes::{Captures, Regex};
 use serde_json::Value;
 use tokio::time::{Instant, timeout};
 
+use super::endpoint::Arguments;
 use super::exchange::Exchange;
 
 /// A body that comes at least this fast is never too slow, however large.
@@ -72,6 +73,22 @@ async fn read(exchange: &Exchange, caller: &Caller, payload: web::Payload) -> Re
         body.extend_from_slice(&piece);
     }
     Ok(body)
+}
+
+/// A body in the form encoding, as OAuth's are.
+pub async fn read_form(
+    exchange: &Exchange,
+    caller: &Caller,
+    payload: web::Payload,
+) -> Result<Arguments> {
+    let body = read(exchange, caller, payload).await?;
+    if body.trim_ascii_start().starts_with(b"{") {
+        return Err(Code::InvalidInput
+            .saying("Send the body as application/x-www-form-urlencoded, not as JSON."));
+    }
+    Ok(form_urlencoded::parse(&body)
+        .map(|(name, value)| (name.into_owned(), value.into()))
+        .collect())
 }
 
 /// `None` for an empty body. Since a body may take long, it also renews the caller's rights.

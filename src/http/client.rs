@@ -4,6 +4,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use actix_web::HttpRequest;
 use actix_web::http::header;
+use anet_actors::model::is_loopback;
 use ipnet::IpNet;
 use url::{Host, Url};
 
@@ -96,18 +97,23 @@ fn is_own(origin: &str, request: &HttpRequest, is_proxied: bool) -> bool {
 
 /// The port of a URL that names this machine.
 fn local_port(url: &str) -> Option<u16> {
-    let url = Url::parse(url).ok()?;
-    let is_local = match url.host()? {
-        Host::Domain(name) => name == "localhost",
-        Host::Ipv4(ip) => ip.is_loopback(),
-        Host::Ipv6(ip) => ip.is_loopback(),
-    };
-    url.port_or_known_default().filter(|_| is_local)
+    Url::parse(url).ok().filter(is_loopback)?.port_or_known_default()
 }
 
 /// The port in the `Host` header, if that names this machine.
 pub fn host_port(request: &HttpRequest) -> Option<u16> {
     local_port(&format!("{}://{}", scheme(request), host(request)?))
+}
+
+/// Where the client says that it sent the request.
+pub fn origin(request: &HttpRequest) -> Option<String> {
+    let is_tls = request.headers().get("x-forwarded-proto").is_some_and(|scheme| scheme == "https");
+    let url = Url::parse(&format!(
+        "{}://{}",
+        if is_tls { "https" } else { scheme(request) },
+        host(request)?
+    ));
+    Some(url.ok()?.origin().ascii_serialization())
 }
 
 fn host(request: &HttpRequest) -> Option<&str> {

@@ -19,6 +19,9 @@ pub type Arguments = Map<String, Value>;
 const LONGEST_OTHER_ARGUMENT: usize = 1 << 20;
 const MOST_UNKNOWN_NAMED: usize = 20;
 
+/// Marks an argument for which null is not the same as leaving it out.
+const NULL_IS_A_VALUE: &str = "x-null-is-a-value";
+
 fn is_long_text(schema: &Value) -> bool {
     schema["maxLength"] == DEFAULT_TEXT_CHARACTERS
 }
@@ -124,6 +127,7 @@ impl Signature {
 /// Models follow plain schemas best: an optional argument is just not required, and a description
 /// is not broken where its doc comment was.
 fn simplify(schema: &mut Schema) {
+    let takes_null = schema.get(NULL_IS_A_VALUE).is_some();
     for keyword in ["type", "enum"] {
         if let Some(Value::Array(options)) = schema.get_mut(keyword) {
             options.retain(|option| !option.is_null() && option != "null");
@@ -133,6 +137,9 @@ fn simplify(schema: &mut Schema) {
         && let Some([only]) = types.as_array().map(Vec::as_slice)
     {
         *types = only.clone();
+    }
+    if takes_null && let Some(kind) = schema.get_mut("type") {
+        *kind = Value::from([kind.take(), "null".into()]);
     }
     if let Some(Value::String(text)) = schema.get_mut("description") {
         let paragraphs: Vec<_> = text.split("\n\n").map(|lines| lines.replace('\n', " ")).collect();

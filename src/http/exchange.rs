@@ -9,7 +9,9 @@ use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse, web};
 use anet_actors::Hub;
 use anet_actors::model::Counter;
-use anet_actors::model::{Caller, Code, Door, Error, Kind, NetworkId, Result, has_issued_form};
+use anet_actors::model::{
+    Caller, Code, Door, Error, Kind, NetworkId, Result, has_issued_form, mcp_resource,
+};
 use serde_json::Value;
 
 use super::client::{self, Client};
@@ -18,6 +20,7 @@ use super::metrics::Metrics;
 use super::route::Access;
 use super::{answer, slices};
 use crate::config::Config;
+use crate::openid::Provider;
 
 pub type Route = super::route::Route<Exchange>;
 
@@ -27,6 +30,7 @@ pub struct State {
     pub config: Config,
     pub metrics: Metrics,
     pub routes: &'static [Route],
+    pub provider: Option<Provider>,
 }
 
 pub struct Exchange {
@@ -55,7 +59,11 @@ pub async fn serve(
     };
     let mut response = answering.await.unwrap_or_else(|error| {
         exchange.log_refusal(&route.name, &error);
-        answer::refusal(&error, &exchange.id)
+        let mut refusal = answer::refusal(&error, &exchange.id);
+        if let Some(challenge) = exchange.challenge(&error) {
+            refusal.headers_mut().insert(header::WWW_AUTHENTICATE, challenge);
+        }
+        refusal
     });
 
     let (status, elapsed) = (response.status().as_u16(), started.elapsed());
@@ -75,6 +83,54 @@ pub async fn serve(
 impl Exchange {
     pub fn hub(&self) -> &Hub {
         &self.state.hub
+    }
+
+    /// The hub's address, for sign-ins. A `Host` that is not this machine is only a stranger's word.
+    pub fn public_url(&self) -> Result<String> {
+        let is_local = !self.client.is_forwarded && client::host_port(&self.request).is_some();
+        match &self.state.config.public_url {
+            Some(url) => Ok(url.0.clone()),
+            None => client::origin(&self.request)
+                .filter(|_| is_local)
+                .ok_or_else(|| Code::PublicUrlRequired.into()),
+        }
+    }
+
+    pub fn oauth_issuer(&self) -> Result<String> {
+        if self.hub().settings().oauth.enabled {
+            self.public_url()
+        } else {
+            Err(Code::OauthOff.into())
+        }
+    }
+
+    /// Tells an MCP client where it can sign in.
+    fn challenge(&self, error: &Error) -> Option<HeaderValue> {
+        let is_due = self.route.door == Door::Mcp && error.code.kind() == Kind::Unauthenticated;
+        let issuer = is_due.then(|| self.oauth_issuer().ok())??;
+        let fault =
+            if error.code == Code::InvalidToken { r#", error="invalid_token""# } else { "" };
+        format!(
+            r#"Bearer resource_metadata="{issuer}/.well-known/oauth-protected-resource/mcp"{fault}"#
+        )
+        .try_into()
+        .ok()
+    }
+
+    /// A token from OAuth works at one address, and never in a URL.
+    async fn check_resource(&self, caller: Caller, is_in_header: bool) -> Result<Caller> {
+        let Some(resource) = caller.account().and_then(|account| account.resource.as_ref()) else {
+            return Ok(caller);
+        };
+        let is_there = self.oauth_issuer().is_ok_and(|issuer| mcp_resource(&issuer) == *resource);
+        if self.route.door == Door::Mcp && is_there && is_in_header {
+            return Ok(caller);
+        }
+        self.hub()
+            .note_failed_sign_in(&caller, "oauth_refused", "a token for another resource")
+            .await;
+        Err(Code::InvalidToken
+            .saying(format!("This token works only at {resource}, in the Authorization header.")))
     }
 
     /// Names the route and never the URL, which may hold a token or users' text.
@@ -161,6 +217,10 @@ impl Exchange {
         }
         let token = self.token();
         let outcome = self.hub().authenticate(token.as_deref(), anonymous.ip, anonymous.door).await;
+        let outcome = match outcome {
+            Ok(caller) => self.check_resource(caller, self.header_token().is_some()).await,
+            refusal => refusal,
+        };
         let (failures, guesses) = match self.route.path.starts_with("/api/") {
             true => (Counter::Api, Counter::Api),
             false => (Counter::FailedAuth, Counter::TokenGuess),
@@ -187,13 +247,16 @@ impl Exchange {
         }
     }
 
+    fn header_token(&self) -> Option<&[u8]> {
+        let value = self.request.headers().get(header::AUTHORIZATION)?;
+        let (scheme, token) = value.as_bytes().split_at_checked("Bearer ".len())?;
+        scheme.eq_ignore_ascii_case(b"Bearer ").then(|| token.trim_ascii())
+    }
+
     /// The header wins over `?token=`.
     fn token(&self) -> Option<Cow<'_, str>> {
-        if let Some(value) = self.request.headers().get(header::AUTHORIZATION)
-            && let Some((scheme, token)) = value.as_bytes().split_at_checked("Bearer ".len())
-            && scheme.eq_ignore_ascii_case(b"Bearer ")
-        {
-            return Some(String::from_utf8_lossy(token.trim_ascii()));
+        if let Some(token) = self.header_token() {
+            return Some(String::from_utf8_lossy(token));
         }
         if matches!(self.route.access, Access::User { header_only: true, .. }) {
             return None;

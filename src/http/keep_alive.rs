@@ -40,7 +40,14 @@ where
     Pieces: Stream<Item = Bytes>,
     Filler: FnMut(bool) -> Bytes,
 {
-    let gap = interval(hub).min(Duration::from_secs(15));
+    filled_every(interval(hub).min(Duration::from_secs(15)), pieces, filler)
+}
+
+pub fn filled_every(
+    gap: Duration,
+    pieces: impl Stream<Item = Bytes>,
+    filler: impl FnMut(bool) -> Bytes,
+) -> impl Stream<Item = Result<Bytes, Infallible>> {
     let start = (Box::pin(pieces), filler, Duration::ZERO, false);
     stream::unfold(start, move |(mut pieces, mut filler, patience, has_begun)| async move {
         let (bytes, has_begun) = match timeout(patience, pieces.next()).await {

@@ -88,8 +88,10 @@ fn operation(hub: &Hub, route: &Route, generator: &mut SchemaGenerator) -> Value
     });
     if !body.is_empty() {
         let schema = json!({ "type": "object", "properties": body, "required": required });
+        let media =
+            if route.takes_form { "application/x-www-form-urlencoded" } else { "application/json" };
         operation["requestBody"] =
-            json!({ "required": !required.is_empty(), "content": json_content(schema) });
+            json!({ "required": !required.is_empty(), "content": { media: { "schema": schema } } });
     }
     if route.takes_file {
         operation["requestBody"] = json!({ "content": { files::BYTES: {} } });
@@ -107,12 +109,16 @@ fn responses(route: &Route, generator: &mut SchemaGenerator) -> Value {
         Shape::Raw(_, media_types) => media_types.iter().map(|media| (*media, json!({}))).collect(),
     };
     let mut error = json!({ "$ref": "#/components/schemas/Error" });
-    let mut responses = json!({ "200": { "description": "Success.", "content": content } });
+    let mut responses =
+        json!({ route.status.as_str(): { "description": "Success.", "content": content } });
     if route.door == Door::Mcp {
         responses["202"] = json!({ "description": "A notification was accepted." });
         error = json!({ "anyOf": [error, { "type": "object", "required": ["jsonrpc", "error"] }] });
     }
     responses["4XX"] = json!({ "description": "Refused.", "content": json_content(error.clone()) });
+    if route.status.is_redirection() {
+        responses["4XX"]["content"]["text/plain"] = json!({});
+    }
     responses["503"] =
         json!({ "description": "Try again after Retry-After.", "content": json_content(error) });
     responses

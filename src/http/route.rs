@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use actix_web::http::Method;
+use actix_web::http::{Method, StatusCode};
 use actix_web::{HttpResponse, web};
 use anet_actors::model::Counter;
 use anet_actors::model::{Caller, Door, Result};
@@ -58,6 +58,10 @@ pub struct Route<Exchange> {
     pub shape: Shape,
     /// Whether its body is a file, and so its arguments are in the URL.
     pub takes_file: bool,
+    /// Whether its body is form-encoded.
+    pub takes_form: bool,
+    /// That of a success.
+    pub status: StatusCode,
     pub handler: Handler<Exchange>,
 }
 
@@ -80,6 +84,8 @@ impl<Exchange> Route<Exchange> {
             door: Door::Rest,
             shape,
             takes_file: false,
+            takes_form: false,
+            status: StatusCode::OK,
             handler,
         }
     }
@@ -106,7 +112,7 @@ impl<Exchange> Route<Exchange> {
         Self { counter: Some(counter), ..self }
     }
 
-    /// Whether its arguments come as a JSON body.
+    /// Whether its arguments come in its body.
     pub fn takes_body(&self) -> bool {
         (self.method == Method::POST || self.method == Method::PUT) && !self.takes_file
     }

@@ -2,22 +2,34 @@
 
 use std::sync::LazyLock;
 
-use actix_web::http::Method;
+use actix_web::http::{Method, StatusCode};
 use anet_actors::model::Counter;
 use anet_actors::model::{Code, Door};
-use anet_actors::ops::accounts::*;
+use anet_actors::ops::accounts::oauth::{consent, grants, registration};
+use anet_actors::ops::accounts::{
+    identities, invites, login, members, networks, profile, tokens, users,
+};
 use anet_actors::ops::work::*;
 use anet_actors::ops::{audit, health};
 
 use super::exchange::Route;
 use super::route::{Access, handler};
-use super::{events, feed, installation, mcp, openapi, rest, scrape};
+use super::{a2a, events, feed, installation, mcp, oauth, openapi, rest, scrape, sso};
 
 pub static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
-    [hub_routes(), account_routes(), network_routes(), data_routes(), work_routes()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        hub_routes(),
+        a2a_routes(),
+        oauth_routes(),
+        sso_routes(),
+        account_routes(),
+        network_routes(),
+        data_routes(),
+        work_routes(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 });
 
 pub static NOT_FOUND: LazyLock<Route> = LazyLock::new(|| {
@@ -38,7 +50,7 @@ fn hub_routes() -> Vec<Route> {
         Route {
             door: Door::Mcp,
             counter: Some(Counter::PerToken),
-            ..Route::raw::<mcp::Envelope>(
+            ..Route::raw::<mcp::Call>(
                 Method::POST,
                 "/mcp",
                 &[JSON, EVENT_STREAM],
@@ -76,6 +88,130 @@ fn hub_routes() -> Vec<Route> {
     ]
 }
 
+/// The card comes first, since an alias is the rest of the path.
+fn a2a_routes() -> Vec<Route> {
+    let routes = [
+        Route::raw::<a2a::card::GetCard>(
+            Method::GET,
+            a2a::card::PATH,
+            &[JSON],
+            handler!(a2a::card::serve),
+        ),
+        Route::raw::<a2a::Call>(
+            Method::POST,
+            "/a2a/{network_id}/{alias}",
+            &[JSON, EVENT_STREAM],
+            handler!(a2a::serve),
+        ),
+    ];
+    routes.map(|route| route.counted(Counter::PerToken)).into()
+}
+
+fn oauth_routes() -> Vec<Route> {
+    let resource = |path| {
+        Route::raw::<oauth::DescribeResource>(Method::GET, path, &[JSON], handler!(oauth::resource))
+    };
+    let form = |route: Route| Route { takes_form: true, ..route.counted(Counter::SignIn) };
+    let public = [
+        resource("/.well-known/oauth-protected-resource"),
+        resource("/.well-known/oauth-protected-resource/mcp"),
+        Route::raw::<oauth::DescribeServer>(
+            Method::GET,
+            "/.well-known/oauth-authorization-server",
+            &[JSON],
+            handler!(oauth::server),
+        ),
+        Route {
+            status: StatusCode::CREATED,
+            counter: Some(Counter::Register),
+            ..Route::raw::<registration::RegisterClient>(
+                Method::POST,
+                "/oauth/register",
+                &[JSON],
+                handler!(oauth::register),
+            )
+        },
+        Route {
+            status: StatusCode::FOUND,
+            counter: Some(Counter::SignIn),
+            ..Route::raw::<consent::Authorize>(
+                Method::GET,
+                "/oauth/authorize",
+                &[],
+                handler!(oauth::authorize),
+            )
+        },
+        form(Route::raw::<grants::GetToken>(
+            Method::POST,
+            "/oauth/token",
+            &[JSON],
+            handler!(oauth::token),
+        )),
+        form(Route::raw::<grants::GiveUpGrant>(
+            Method::POST,
+            "/oauth/revoke",
+            &[JSON],
+            handler!(oauth::revoke),
+        )),
+    ];
+    let of_user = [
+        Route::raw::<consent::Authorize>(
+            Method::GET,
+            "/api/oauth/consent",
+            &[JSON],
+            handler!(oauth::show_request),
+        ),
+        Route::raw::<consent::Consent>(
+            Method::POST,
+            "/api/oauth/consent",
+            &[JSON],
+            handler!(oauth::consent),
+        ),
+    ];
+    let public = public.map(|route| route.access(Access::Public));
+    public.into_iter().chain(of_user.map(|route| route.access(NEEDS_USER))).collect()
+}
+
+fn sso_routes() -> Vec<Route> {
+    let step = |route: Route| route.access(Access::Public).counted(Counter::SignIn);
+    vec![
+        Route {
+            access: Access::Public,
+            counter: None,
+            ..Route::raw::<sso::ListMethods>(
+                Method::GET,
+                "/api/auth/methods",
+                &[JSON],
+                handler!(sso::methods),
+            )
+        },
+        step(Route::raw::<sso::Start>(
+            Method::POST,
+            "/api/auth/sso/start",
+            &[JSON],
+            handler!(sso::start),
+        )),
+        Route {
+            status: StatusCode::FOUND,
+            ..step(Route::raw::<sso::Callback>(
+                Method::GET,
+                "/sso/callback",
+                &[],
+                handler!(sso::callback),
+            ))
+        },
+        step(Route::raw::<sso::Finish>(
+            Method::POST,
+            "/api/auth/sso/finish",
+            &[JSON],
+            handler!(sso::finish),
+        )),
+        Route::raw::<sso::Finish>(Method::POST, "/api/auth/sso/link", &[JSON], handler!(sso::link))
+            .access(NEEDS_USER),
+        Route::delete::<identities::Unlink>("/api/auth/sso/link").access(NEEDS_USER),
+    ]
+}
+
 fn account_routes() -> Vec<Route> {
     let public = |route: Route, counter| route.access(Access::Public).counted(counter);
     let own = Access::User { missing: "token required", header_only: true };
@@ -101,15 +237,12 @@ fn account_routes() -> Vec<Route> {
         Route::post::<users::CreateUser>("/api/users"),
         Route::put::<users::UpdateUser>("/api/users/{user_id}"),
         Route::post::<users::ResetPassword>("/api/users/{user_id}/password"),
+        Route::delete::<identities::UnlinkUser>("/api/users/{user_id}/sso"),
         Route::get::<users::ListUserTokens>("/api/users/{user_id}/tokens"),
         Route::delete::<users::RevokeUserTokens>("/api/users/{user_id}/tokens"),
         Route::delete::<users::RevokeUserToken>("/api/users/{user_id}/tokens/{token_id}"),
     ];
-    routes.extend(
-        managed.map(|route| {
-            route.access(Access::User { missing: "auth required", header_only: true })
-        }),
-    );
+    routes.extend(managed.map(|route| route.access(NEEDS_USER)));
     routes
 }
 
@@ -134,6 +267,8 @@ fn network_routes() -> Vec<Route> {
         Route::get::<invites::ListInvites>("/api/networks/{network_id}/invites"),
         Route::delete::<invites::RevokeInvite>("/api/networks/{network_id}/invites/{invite_id}"),
         Route::get::<members::ListAliases>("/api/networks/{network_id}/aliases"),
+        Route::get::<agents::ShowAgent>("/api/networks/{network_id}/aliases/{alias}"),
+        Route::put::<senders::SetSenders>("/api/networks/{network_id}/aliases/{alias}"),
         Route::delete::<members::ReleaseAlias>("/api/networks/{network_id}/aliases/{alias}"),
     ];
     routes.extend(
@@ -147,7 +282,7 @@ fn network_routes() -> Vec<Route> {
 fn data_routes() -> Vec<Route> {
     vec![
         Route::get::<status::GetAllStatus>("/api/status"),
-        Route::get::<task_reads::SearchTasks>("/api/tasks"),
+        Route::get::<task_lists::SearchTasks>("/api/tasks"),
         Route::get::<task_reads::ListTaskEvents>("/api/task_events"),
         Route::get::<overview::ListNodes>("/api/nodes"),
         Route::get::<overview::ListMessages>("/api/messages"),
@@ -162,6 +297,7 @@ fn data_routes() -> Vec<Route> {
         ),
         Route::get::<audit::log::SearchAudit>("/api/audit-log"),
         Route::get::<audit::activity::GetAuditActivity>("/api/audit-log/activity"),
+        Route::get::<audit::log::ListActions>("/api/audit-log/actions"),
         Route::get::<audit::log::VerifyAudit>("/api/audit-log/verify"),
         Route::raw::<rest::export::Export>(
             Method::GET,
@@ -179,6 +315,8 @@ fn work_routes() -> Vec<Route> {
         Route::post::<task_sending::SendTask>("/api/task"),
         Route::post::<broadcast::Broadcast>("/api/broadcast"),
         Route::get::<task_reads::ShowTask>("/api/tasks/{task_id}"),
+        Route::get::<task_trees::ShowTree>("/api/tasks/{task_id}/tree"),
+        Route::post::<markdown::ParseMarkdown>("/api/markdown"),
         Route::get::<task_waiting::WaitTask>("/api/tasks/{task_id}/wait"),
         Route::post::<questions::AnswerQuestion>("/api/tasks/{task_id}/answer"),
         Route::post::<task_control::CancelTask>("/api/tasks/{task_id}/cancel"),
@@ -200,4 +338,5 @@ fn work_routes() -> Vec<Route> {
     routes.map(|route| route.counted(Counter::PerToken)).into()
 }
 
+const NEEDS_USER: Access = Access::User { missing: "auth required", header_only: true };
 const NEEDS_USER_OR_QUERY: Access = Access::User { missing: "token required", header_only: false };

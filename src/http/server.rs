@@ -22,6 +22,7 @@ use super::unread_body::KeptBody;
 use super::{console, cors, exchange, framing, spelling};
 use crate::config::Config;
 use crate::files::pem;
+use crate::openid::Provider;
 
 /// How the process's file descriptors are shared out, so that it never runs out of them.
 #[derive(Clone, Copy)]
@@ -92,8 +93,15 @@ impl Listener {
         format!("{}://{address}", if self.tls.is_some() { "https" } else { "http" })
     }
 
-    pub fn serve(self, hub: Hub, config: Config, capacity: Capacity) -> Result<Server> {
-        let state = Arc::new(State { hub, config, metrics: Default::default(), routes: &ROUTES });
+    pub fn serve(
+        self,
+        hub: Hub,
+        config: Config,
+        provider: Option<Provider>,
+        capacity: Capacity,
+    ) -> Result<Server> {
+        let state =
+            Arc::new(State { hub, config, metrics: Default::default(), routes: &ROUTES, provider });
         let app = move || {
             App::new()
                 .app_data(HostName(state.config.host.clone()))

@@ -4,11 +4,12 @@
 use std::sync::LazyLock;
 
 use actix_web::dev::ServiceRequest;
-use actix_web::http::{Method, header};
+use actix_web::http::Method;
 use actix_web::{HttpResponse, web};
 use anet_actors::model::{Caller, Result};
 use anet_actors::ops::Done;
 
+use super::answer;
 use super::exchange::{Exchange, Route};
 use super::route::{Access, handler};
 use super::routes::ROUTES;
@@ -82,5 +83,5 @@ fn routes_below(path: &str) -> impl Iterator<Item = (&'static Route, &'static st
 /// The target is relative, because a proxy may serve the hub below a prefix.
 async fn go_up(exchange: &Exchange, _: Caller, _: web::Payload) -> Result<HttpResponse> {
     let levels = exchange.request.path().matches('/').count().saturating_sub(1);
-    Ok(HttpResponse::Found().insert_header((header::LOCATION, "../".repeat(levels))).finish())
+    Ok(answer::redirect("../".repeat(levels)))
 }

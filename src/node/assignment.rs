@@ -63,7 +63,11 @@ impl Desk<'_> {
         self.record(&entry);
         let claim = Claim::new(self.shift, &task.id, &claim_id);
         let work = async {
-            self.shift.log.info(format!("task {} from {} started", task.id, task.from_session));
+            self.shift.log.info(format!(
+                "task {} from {} started",
+                task.id,
+                task.sender_in_words()
+            ));
             let started = Instant::now();
             let run = Run { shift: self.shift, place: &self.place, task: &task, claim: &claim };
             let Ending { outcome, give_back, may_await_answer } =

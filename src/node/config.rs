@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anet_actors::model::{Note, Skills};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -27,6 +28,10 @@ pub struct Config {
     pub node_name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub alias: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skills: Vec<String>,
     pub runtime: Runtime,
     pub hub: Option<String>,
     pub network_id: Option<String>,
@@ -116,6 +121,18 @@ impl Config {
         }
     }
 
+    /// Whether a task can have it change files or run commands.
+    pub fn can_act(&self) -> bool {
+        let only_reads = |name: &String| {
+            ["Read", "Glob", "Grep", "WebSearch", "WebFetch"].contains(&name.as_str())
+        };
+        match self.tools() {
+            Tools::ReadOnly => self.runtime == Runtime::Command,
+            Tools::All => true,
+            Tools::Only(names) => !names.iter().all(only_reads),
+        }
+    }
+
     pub fn describe_tools(&self) -> String {
         match (self.runtime, self.tools()) {
             (Runtime::Command, _) => "-".to_owned(),
@@ -127,6 +144,10 @@ impl Config {
     /// Refuses values that make no sense, and limits that the runtime could not enforce.
     pub fn check(&self) -> Result<()> {
         self.check_runtime_fits()?;
+        Note::<1000>::try_from(self.description.clone().unwrap_or_default())
+            .map_err(|problem| anyhow!("--description {problem}"))?;
+        Skills::deserialize(Value::from(self.skills.clone()))
+            .map_err(|problem| anyhow!("--skill {problem}"))?;
         let budgets = [
             ("--max-budget", self.flags.max_budget_usd),
             ("--daily-budget", self.flags.daily_budget_usd),

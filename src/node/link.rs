@@ -267,6 +267,8 @@ impl<'node> Link<'node> {
             "claim_id": claim.map(|(_, claim_id)| claim_id),
             "runner": self.runner,
             "concurrency": config.concurrency(),
+            "description": claim.is_none().then(|| config.description.as_deref().unwrap_or_default()),
+            "skills": claim.is_none().then_some(&config.skills),
             "agent": config.runtime,
             "model": config.model,
             "node_id": node_id,

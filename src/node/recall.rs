@@ -19,6 +19,8 @@ pub async fn history(link: &Link<'_>, task: &ClaimedTask) -> Result<Option<Histo
         let query = json!({
             "thread_id": thread_id,
             "status": status,
+            // Anyone can put a task into this thread, by sending it to another agent.
+            "allowed_by": link.alias(),
             "limit": MOST_TASKS,
             "preview": TEXT_BYTES,
         });

@@ -25,6 +25,8 @@ pub(crate) enum Topic {
     InboxAnywhere(Alias),
     /// Ids are unique in the hub, and a wait for another network's ends at its first look.
     Task(TaskId),
+    /// As `Task`, but also for the changes that leave it open.
+    Steps(TaskId),
     /// Calls that show this agent to be alive.
     Presence(AgentKey),
 }

@@ -81,8 +81,11 @@ impl Live {
                 }
                 Event::QuestionChanged(id) => tell(Topic::Task(id.clone()), &Signal::Remind),
                 Event::TaskSent { id, likeness } => self.twins.open(id, *likeness),
+                Event::TaskChanged { id, status, .. } if status.is_open() => {
+                    tell(Topic::Steps(id.clone()), &Signal::Remind);
+                }
                 Event::MessageLeftInbox { of, id } => self.connections.note_ack(of, id),
-                Event::TaskChanged { id, status, .. } if !status.is_open() => {
+                Event::TaskChanged { id, .. } => {
                     self.twins.close(id);
                     tell(Topic::Task(id.clone()), &Signal::Remind);
                 }
@@ -99,7 +102,7 @@ impl Live {
                     tell(Topic::Network(network.clone()), &Signal::Close)
                 }
                 Event::Bulletin(bulletin) => self.connections.hear(bulletin),
-                Event::TaskChanged { .. } | Event::SessionChanged(_) | Event::Audited { .. } => {}
+                Event::SessionChanged(_) | Event::Audited { .. } => {}
             }
         }
         // Last, so that a watcher which hears of this commit also finds the rights that it changed.

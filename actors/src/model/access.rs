@@ -5,8 +5,8 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use super::{
-    AgentKey, Alias, Budget, Code, Lease, NetworkId, Result, SecretHash, Timestamp, TokenId,
-    UserId, word_enum,
+    AgentKey, Alias, Author, Budget, Code, Gate, Lease, NetworkId, Result, SecretHash, Timestamp,
+    TokenId, UserId, word_enum,
 };
 
 word_enum!(Role { Viewer, Member, Admin, Owner });
@@ -42,6 +42,8 @@ pub struct Account {
     pub bound_network: Option<NetworkId>,
     /// The one alias that a node token stands for.
     pub node: Option<Alias>,
+    /// For a token from OAuth: the one address at which it works.
+    pub resource: Option<String>,
     pub user_id: UserId,
     pub username: String,
     pub system_role: SystemRole,
@@ -277,6 +279,13 @@ impl Caller {
         Ok(WriteScope { network, role, is_member, user, node, door: self.door })
     }
 
+    /// Whether it could send to an agent of `network`, which is open unless it has a `gate`.
+    pub fn may_ask(&self, network: &NetworkId, gate: Option<Gate>) -> bool {
+        self.write_scope(Some(network)).is_ok_and(|scope| {
+            gate.is_none_or(|gate| gate.admits(Author { user: scope.user(), label: scope.node() }))
+        })
+    }
+
     /// For managing `network`, in which the caller needs at least the role `least`.
     pub fn manage_scope(&self, network: &NetworkId, least: Role) -> Result<WriteScope> {
         let account = self.manager()?;
@@ -365,6 +374,10 @@ impl WriteScope {
 
     pub fn key(&self, alias: &Alias) -> AgentKey {
         AgentKey { network: self.network.clone(), alias: alias.clone() }
+    }
+
+    pub fn author<'a>(&'a self, label: &'a Alias) -> Author<'a> {
+        Author { user: self.user(), label: Some(label) }
     }
 
     pub fn default_sender(&self) -> Alias {

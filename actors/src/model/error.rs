@@ -57,6 +57,7 @@ codes! {
     PermissionDenied: Forbidden, "permission_denied", "This token may not do that.";
     NetworkTokenRequired: Forbidden, "network_token_required", "A user token can only read over MCP. Get a network token (ntok_) with `anet connect NAME` or POST /api/auth/node-token.";
     AliasNotYours: Forbidden, "permission_denied", "This token may not act as that alias.";
+    SenderNotAllowed: Forbidden, "permission_denied", "That agent takes nothing from you; its owner or a network admin can allow you.";
     NetworkAccessDenied: Forbidden, "access denied to requested network", "Name a network that you belong to; GET /api/networks lists them.";
     NotAMember: Forbidden, "not a member of this network", "Ask its owner for an invite.";
     RoleTooLow: Forbidden, "owner/admin required", "Ask the network's owner.";
@@ -73,6 +74,20 @@ codes! {
     LastAdmin: Conflict, "cannot remove the last admin", "Make another user a system admin first.";
     TokenNotFound: NotFound, "token not found", "GET /api/auth/tokens lists your tokens.";
     TooManyTokens: Conflict, "too many tokens", "Revoke tokens that you no longer use.";
+
+    PasswordsOff: Forbidden, "passwords are off", "This hub signs people in through single sign-on: use its console, or `anet login`. Only the emergency admin's right password works.";
+    SsoNotSetUp: NotFound, "single sign-on is not set up", "Sign in with a password, or have the operator add an [sso] section to the hub's config.";
+    SsoRefused: Forbidden, "single sign-on refused", "Begin the sign-in again.";
+    ProviderUnavailable: Unavailable, "sign-in provider unavailable", "Try again later.";
+    IdentityTaken: Conflict, "identity already linked", "That identity belongs to another account here; a system admin can unlink it.";
+    LastWayIn: Conflict, "no other way to sign in", "Without the link you could not sign in, since you have no password that works here.";
+    PublicUrlRequired: NotFound, "public_url is not set", "Signing in through a browser needs `public_url` in the hub's config, unless the hub is reached as localhost.";
+    OauthOff: NotFound, "OAuth is off", "Connect with a token in a header; `anet connect` makes one.";
+    InvalidClient: Invalid, "invalid_client", "The client is not registered here, or was forgotten as unused. Clear this server's sign-in in the client, and begin again.";
+    InvalidRedirectUri: Invalid, "invalid_redirect_uri", "`redirect_uri` is not one that the client registered.";
+    InvalidTarget: Invalid, "invalid_target", "`resource` must be this hub's MCP address.";
+    InvalidGrant: Invalid, "invalid_grant", "The code or refresh token is unknown, expired or revoked; sign in again.";
+    UnsupportedGrantType: Invalid, "unsupported_grant_type", "Use authorization_code or refresh_token.";
 
     NetworkRequired: Invalid, "network_id required for user token when multiple networks are available", "Name one network with network_id.";
     NetworkNotFound: NotFound, "network not found", "GET /api/networks lists your networks.";
@@ -171,8 +186,8 @@ impl std::ops::Deref for Error {
 impl From<Code> for Error {
     fn from(code: Code) -> Self {
         let (kind, title, advice) = code.describe();
-        let is_safe_to_repeat =
-            matches!(kind, Kind::Unavailable | Kind::TooMany) && code != Code::OutcomeUnknown;
+        let is_safe_to_repeat = matches!(kind, Kind::Unavailable | Kind::TooMany)
+            && !matches!(code, Code::OutcomeUnknown | Code::ProviderUnavailable);
         Self(Box::new(Failure {
             code,
             title: title.into(),

@@ -43,6 +43,7 @@ pub enum Event {
     TokenRevoked(SecretHash),
     /// The user's tokens, roles or networks changed.
     RightsChanged(UserId),
+    /// Or who may send to it.
     AliasOwnerChanged(AgentKey),
     NetworkDeleted(NetworkId),
     Bulletin(Arc<Bulletin>),

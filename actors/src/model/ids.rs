@@ -6,6 +6,7 @@ use std::sync::Arc;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::bounded::inline_schema;
 use super::{Code, Result, Text, truncated};
@@ -49,6 +50,7 @@ name_type!(TokenId, parse_id);
 name_type!(InviteId, parse_id);
 name_type!(FileId, parse_id);
 name_type!(ClaimId, parse_id);
+name_type!(ClientId, parse_id);
 name_type!(
     /// Names a message. A task has the id of the message that delivers it.
     MessageId,
@@ -88,7 +90,7 @@ macro_rules! random_ids {
     )+};
 }
 
-random_ids!(UserId => "u_", NetworkId => "net_", TokenId => "tok_", InviteId => "ivt_", ClaimId => "clm_");
+random_ids!(UserId => "u_", NetworkId => "net_", TokenId => "tok_", InviteId => "ivt_", ClaimId => "clm_", ClientId => "client_");
 
 impl FileId {
     pub fn generate() -> Self {
@@ -138,9 +140,25 @@ pub struct Username(String);
 impl Username {
     pub fn parse(text: &str) -> Result<Self> {
         let name = Self::of_valid_length(text)?;
-        let allowed =
-            |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | '\u{4e00}'..='\u{9fff}');
-        if name.chars().all(allowed) { Ok(Self(name)) } else { Err(Code::InvalidUsername.into()) }
+        if name.chars().all(Self::allows) {
+            Ok(Self(name))
+        } else {
+            Err(Code::InvalidUsername.into())
+        }
+    }
+
+    fn allows(character: char) -> bool {
+        character.is_ascii_alphanumeric()
+            || matches!(character, '_' | '-' | '\u{4e00}'..='\u{9fff}')
+    }
+
+    /// The nearest to a name from elsewhere, such as `jose_diaz` for `josé.diaz@example.com`. It
+    /// leaves room for a suffix.
+    pub fn resembling(name: &str) -> Option<Self> {
+        let letters = name.split('@').next()?.nfkd().filter(|c| !is_combining_mark(*c));
+        let name: String =
+            letters.map(|c| if Self::allows(c) { c } else { '_' }).take(40).collect();
+        Self::parse(name.trim_matches('_')).ok()
     }
 
     /// The first half of [`Self::parse`], for the order in which registration reports faults.

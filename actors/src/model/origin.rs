@@ -12,6 +12,8 @@ pub enum Counter {
     Register,
     Login,
     Api,
+    /// The steps of OAuth and single sign-on, which strangers' other requests must not use up.
+    SignIn,
     FailedAuth,
     /// Failed authentications that may be guesses at the global token.
     TokenGuess,

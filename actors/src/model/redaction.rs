@@ -7,7 +7,7 @@ use regex::Regex;
 pub fn redact(text: &str) -> Cow<'_, str> {
     #[expect(clippy::unwrap_used, reason = "the pattern is a constant")]
     static SECRET: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new("([una]tok|inv)_[0-9a-f]{12,}").unwrap());
+        LazyLock::new(|| Regex::new("([unar]tok|inv|code)_[0-9a-f]{12,}").unwrap());
     SECRET.replace_all(text, "${1}_[redacted]")
 }
 

@@ -18,6 +18,10 @@ impl PlainSecret {
         Self(format!("{prefix}_{}", hex::encode(rand::random::<[u8; 16]>())))
     }
 
+    pub(super) fn of(text: String) -> Self {
+        Self(text)
+    }
+
     pub fn hash(&self) -> SecretHash {
         SecretHash::of(&self.0)
     }

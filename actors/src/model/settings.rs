@@ -8,6 +8,9 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
     pub registration_closed: bool,
+    /// If passwords are off, the one system admin who may still use theirs.
+    pub emergency_admin: Option<String>,
+    pub oauth: OAuth,
     pub rate_limits: RateLimits,
     pub limits: Limits,
     pub agents: Agents,
@@ -93,6 +96,13 @@ impl Limits {
     }
 }
 
+section!(OAuth {
+    enabled: bool = true,
+    access_seconds: NonZeroU32 = positive(3600),
+    budget_bytes: u64 = 10_000,
+    unused_clients: NonZeroU32 = positive(10_000),
+});
+
 section!(Agents {
     lost_after_seconds: NonZeroU32 = positive(600),
     offline_after_seconds: NonZeroU32 = positive(600),
@@ -109,6 +119,7 @@ section!(
         audit_days: Days = Days(0.0),
         unused_files_days: Days = Days(1.0),
         idempotency_days: Days = Days(7.0),
+        unused_clients_days: Days = Days(1.0),
         check_seconds: NonZeroU32 = positive(60),
         clock_patience_seconds: NonZeroU32 = positive(600),
     }

@@ -31,7 +31,15 @@ impl Core {
         requested: Option<&NetworkId>,
         error: &Error,
     ) {
-        if error.code.kind() == Kind::Forbidden {
+        if error.code == Code::SenderNotAllowed {
+            let named = |key| error.extra.iter().find(|(name, _)| *name == key)?.1.as_str();
+            let network = named("network_id").map(|id| NetworkId(id.into()));
+            let entry = AuditEntry::new(caller, "sender_refused").network(network.as_ref());
+            self.record_refusal(
+                entry.target("alias", named("alias").unwrap_or_default()).detail(operation),
+            )
+            .await;
+        } else if error.code.kind() == Kind::Forbidden {
             let network = caller.account().and_then(|account| {
                 let joined = requested.filter(|network| account.role_in(network).is_some());
                 account.bound_network.as_ref().or(joined)
@@ -40,6 +48,12 @@ impl Core {
             self.record_refusal(entry.target("operation", operation).detail(error.code.name()))
                 .await;
         }
+    }
+
+    /// For a step of OAuth or single sign-on. `reason` must be the hub's own words, since
+    /// refusals that differ are not folded.
+    pub async fn note_failed_sign_in(&self, caller: &Caller, action: &'static str, reason: &str) {
+        self.record_refusal(AuditEntry::new(caller, action).detail(reason)).await;
     }
 
     /// The request is refused either way, so a failure to record that changes nothing for it.

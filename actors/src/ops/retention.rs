@@ -1,11 +1,15 @@
 //! Deleting what has grown old, or has lost its network, in steps.
 
+use std::time::Duration;
+
 use super::{Command, Context, Core, STEP};
 use crate::model::*;
 use crate::store::{LOGIN_IDLE_LIMIT, Old, Tx};
 
 /// How long the use of a token that has ended is still put on record.
-const DEAD_TOKEN_MEMORY: std::time::Duration = DAY.saturating_mul(90);
+const DEAD_TOKEN_MEMORY: Duration = DAY.saturating_mul(90);
+/// After its last grant or refresh. Longer than a grant can lie idle.
+const CLIENT_MEMORY: Duration = DAY.saturating_mul(90);
 const ROWS_PER_LOOK: i64 = 10_000;
 
 pub(crate) async fn apply(core: &Core) -> Result<()> {
@@ -18,6 +22,9 @@ pub(crate) async fn apply(core: &Core) -> Result<()> {
         (Old::IdempotencyKeys, keep.idempotency_days.duration()),
         (Old::Tokens, Some(LOGIN_IDLE_LIMIT)),
         (Old::DeadTokens, Some(DEAD_TOKEN_MEMORY)),
+        (Old::Codes, Some(Duration::ZERO)),
+        (Old::UnusedClients, keep.unused_clients_days.duration()),
+        (Old::Clients, Some(CLIENT_MEMORY)),
     ] {
         let Some(cutoff) = age.map(|age| core.live.clock.moment().ago(age)) else { continue };
         while let found =

@@ -56,7 +56,7 @@ impl Handler<Proceed> for RateLimiter {
         let limit = match ask.counter {
             Counter::Register => self.limits.register,
             Counter::Login => self.limits.login,
-            Counter::Api => self.limits.api,
+            Counter::Api | Counter::SignIn => self.limits.api,
             Counter::FailedAuth | Counter::TokenGuess => self.limits.failed_auth,
             Counter::PerToken => self.limits.per_token,
         };

@@ -68,7 +68,7 @@ macro_rules! name_columns {
     )+};
 }
 
-name_columns!(UserId, NetworkId, TokenId, InviteId, FileId, ClaimId, MessageId, Alias);
+name_columns!(UserId, NetworkId, TokenId, InviteId, FileId, ClaimId, ClientId, MessageId, Alias);
 
 macro_rules! word_columns {
     ($($name:ident),+) => {$(
@@ -144,7 +144,26 @@ macro_rules! empty_columns {
     )+};
 }
 
-empty_columns!(Attachments, Shortened, Paused);
+empty_columns!(Attachments, Shortened, Paused, Excerpt);
+
+macro_rules! json_columns {
+    ($($name:ident),+) => {$(
+        impl ToSql for $name {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                Ok(serde_json::json!(self).to_string().into())
+            }
+        }
+
+        impl FromSql for $name {
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                let json = value.as_str_or_null()?.unwrap_or("[]");
+                serde_json::from_str(json).map_err(FromSqlError::other)
+            }
+        }
+    )+};
+}
+
+json_columns!(Senders, Skills, RedirectUris);
 
 impl<const MAX: usize, const MIN: usize> ToSql for Text<MAX, MIN> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {

@@ -10,6 +10,7 @@ pub(super) const SEALED_COLUMNS: &[(&str, &str, &[&str])] = &[
     ("inbox", "seq", &["content", "context", "thread_id"]),
     ("thread_salt", "rowid", &["salt"]),
     ("sessions", "rowid", &["task", "output"]),
+    ("agent_profiles", "rowid", &["description", "skills"]),
     ("completions", "rowid", &["task", "result", "artifacts"]),
     ("files", "seq", &["name", "sha256"]),
 ];

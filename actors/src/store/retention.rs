@@ -13,6 +13,10 @@ pub enum Old {
     /// Logins that lapsed, and other tokens that expired, before the cutoff.
     Tokens,
     DeadTokens,
+    /// Grants whose code was never redeemed.
+    Codes,
+    UnusedClients,
+    Clients,
 }
 
 impl Old {
@@ -34,6 +38,16 @@ impl Old {
                 "(expires_at < ?1 OR (scope = 'user' AND coalesce(last_used_at, created_at) < ?1))",
             ),
             Self::DeadTokens => (Rows::of("dead_tokens", "rowid"), "ended_at < ?1"),
+            Self::Codes => (
+                Rows::of("api_tokens", "rowid"),
+                "expires_at < ?1 AND token_id IN (SELECT token_id FROM oauth_grants WHERE family_hash IS NULL)",
+            ),
+            Self::UnusedClients => {
+                (Rows::of("oauth_clients", "rowid"), "is_used = 0 AND touched_at < ?1")
+            }
+            Self::Clients => {
+                (Rows::of("oauth_clients", "rowid"), "is_used = 1 AND touched_at < ?1")
+            }
         }
     }
 }
@@ -55,11 +69,12 @@ const MESSAGES: Rows =
     Rows { source: "inbox INDEXED BY inbox_by_time", ..Rows::of("inbox", "seq") };
 
 /// Every table with a network's rows. Tasks come before the totals that they change.
-const OF_A_NETWORK: [Rows; 19] = [
+const OF_A_NETWORK: [Rows; 20] = [
     Rows::of("api_tokens", "rowid"),
     Rows::of("dead_tokens", "rowid"),
     Rows::of("network_invites", "rowid"),
     Rows::of("aliases", "network_id, alias"),
+    Rows::of("agent_profiles", "rowid"),
     Rows::of("sessions", "rowid"),
     Rows::of("nodes", "rowid"),
     Rows::of("claims", "network_id, alias, task_id"),
@@ -94,7 +109,7 @@ impl Tx<'_> {
         let (Rows { table, key, .. }, is_old) = kind.rows();
         let (still_old, mut events) = (format!("{key} = ?2 AND {is_old}"), 0);
         for row in rowids.iter().map(|rowid| (cutoff, rowid)) {
-            if kind == Old::Tokens {
+            if matches!(kind, Old::Tokens | Old::Codes) {
                 self.end_tokens("expired", &still_old, row)?;
                 continue;
             }

@@ -11,11 +11,10 @@ pub(super) struct WriterMemory {
     /// Counting costs time in proportion to the backlog, and a stored counter would add a page to
     /// every commit.
     pub inbox_sizes: ByAgent<i64>,
-    pub owners: ByAgent<Option<UserId>>,
+    /// With whether the agent is closed to some senders.
+    pub owners: ByAgent<Option<(UserId, bool)>>,
     /// Status and node.
     pub sessions: ByAgent<Option<(AgentStatus, Option<String>)>>,
-    /// Whether a lookup costs so much that the last two are worth keeping.
-    pub saves_lookups: bool,
 }
 
 pub(super) struct ByAgent<T>(RefCell<HashMap<AgentKey, T>>);
@@ -54,14 +53,13 @@ impl ByAgent<i64> {
 }
 
 impl WriterMemory {
-    pub fn new(saves_lookups: bool) -> Self {
+    pub fn new() -> Self {
         let (inbox_sizes, owners, sessions) = (ByAgent::new(), ByAgent::new(), ByAgent::new());
-        Self { inbox_sizes, owners, sessions, saves_lookups }
+        Self { inbox_sizes, owners, sessions }
     }
 
     pub fn outdate(&self, event: &Event) {
         match event {
-            _ if !self.saves_lookups => {}
             Event::SessionChanged(agent) => self.sessions.forget(agent),
             Event::AliasOwnerChanged(agent) => self.owners.forget(agent),
             // A member who leaves loses their aliases.

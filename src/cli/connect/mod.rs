@@ -1,5 +1,6 @@
 //! `anet connect`: joins an agent program that a person runs to the hub.
 
+mod a2a;
 mod entries;
 mod install;
 mod obstacles;
@@ -26,6 +27,9 @@ pub struct Args {
     /// Take that set-up out again, and revoke its token [default: of both programs]
     #[arg(long, value_name = "PROGRAM")]
     uninstall: Option<Option<Program>>,
+    /// NAME is an agent to call: print its A2A address, a token and an example in Python
+    #[arg(long, conflicts_with_all = ["install", "uninstall"])]
+    a2a: bool,
     #[command(flatten)]
     network: NetworkFlag,
 }
@@ -57,10 +61,11 @@ async fn mint_for_agent(session: &Session, network_id: &str, name: &str) -> Resu
     Ok(minted)
 }
 
-pub async fn run(Args { name, install, uninstall, network }: Args, out: Output) -> Result<()> {
+pub async fn run(Args { name, install, uninstall, a2a, network }: Args, out: Output) -> Result<()> {
     match (install, uninstall) {
         (Some(program), _) => install::install(&name, program, &network, out).await,
         (_, Some(program)) => install::uninstall(&name, program, out).await,
+        (None, None) if a2a => a2a::print(&name, &network, out).await,
         (None, None) => print_set_up(&name, &network, out).await,
     }
 }

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::{Report, cluster};
 use crate::cli::audit::describe_break;
 use crate::cli::session::Session;
+use crate::client::rows::list;
 use crate::client::{Address, Hub, HubError};
 
 #[derive(Deserialize)]
@@ -18,6 +19,8 @@ struct Installation {
     global_token: bool,
     registration_open: bool,
     cors_allows_any: bool,
+    public_url: Option<String>,
+    sso: Option<Sso>,
     files: Vec<FileMode>,
     backup_age_seconds: Option<u64>,
     postgres: Option<cluster::Postgres>,
@@ -25,6 +28,13 @@ struct Installation {
     peer: IpAddr,
     peer_is_trusted: bool,
     forwarded_for: bool,
+}
+
+#[derive(Deserialize)]
+struct Sso {
+    issuer: String,
+    makes_accounts_for_anyone: bool,
+    emergency_admin: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -90,6 +100,7 @@ async fn inspect(report: &mut Report) -> Result<()> {
         report.ok("cors", "only listed web origins may call it");
     }
     check_global_token(report, &facts, &session).await;
+    check_sso(report, &facts, hub).await;
     report.file_modes(facts.files.into_iter().map(|file| (file.path, file.mode)));
     match &facts.postgres {
         Some(postgres) => cluster::check(report, postgres),
@@ -176,6 +187,55 @@ async fn check_global_token(report: &mut Report, facts: &Installation, session: 
         format!("{usage}; it may do anything and names nobody in the audit log"),
         "give people logins and agents `anet connect NAME`, then unset COMMHUB_AUTH_TOKEN or --token",
     );
+}
+
+async fn check_sso(report: &mut Report, facts: &Installation, hub: &Hub) {
+    let Some(sso) = &facts.sso else { return };
+    match hub.post(&["api", "auth", "sso", "start"], serde_json::json!({})).send().await {
+        Ok(_) => report.ok("sso", format!("it reaches its provider, {}", sso.issuer)),
+        Err(error) => report.fail(
+            "sso",
+            error.to_string(),
+            "check public_url and [sso] in hub.toml, and the provider",
+        ),
+    }
+    if facts.public_url.is_none() {
+        report.warn(
+            "public_url",
+            "single sign-on works only from its own machine",
+            "set public_url in hub.toml",
+        );
+    }
+    if sso.makes_accounts_for_anyone {
+        report.warn(
+            "sso_accounts",
+            "anyone whom the provider knows gets an account",
+            "unless that is only your own people, set allowed_domains or allowed_groups",
+        );
+    }
+    let Some(name) = &sso.emergency_admin else { return };
+    let Ok(users) = hub.get(&["api", "users"]).send().await else {
+        return report.skip(
+            "emergency_admin",
+            "this token cannot list users",
+            "sign in as a system admin",
+        );
+    };
+    let is_usable = |user: &serde_json::Value| {
+        user["username"].as_str().is_some_and(|own| own.eq_ignore_ascii_case(name))
+            && user["role"] == "admin"
+            && user["disabled"] == false
+    };
+    match list(&users, "users").iter().any(is_usable) {
+        true => report.ok("emergency_admin", format!("only {name} can use a password")),
+        false => report.fail(
+            "emergency_admin",
+            format!(
+                "{name} is no active system admin, so nobody gets in while the provider is down"
+            ),
+            "name one in sso.passwords_only_for",
+        ),
+    }
 }
 
 fn check_backup(report: &mut Report, age_seconds: Option<u64>) {

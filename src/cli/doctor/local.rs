@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::Result;
 
-use super::{Level, Report};
+use super::{Level, Report, senders};
 use crate::node::condition::Condition;
 use crate::node::config::{Config, SandboxChoice, Tools};
 use crate::node::folder::Folder;
@@ -27,6 +27,7 @@ pub async fn check(report: &mut Report) -> Result<()> {
         match folder.config().and_then(|config| config.check().map(|()| config)) {
             Ok(config) => {
                 check_limits(report, &config, &file);
+                senders::check(report, &config).await;
                 let sandbox = check_sandbox(report, &config, &file);
                 check_start(report, &folder, &config, sandbox.as_ref()).await;
                 check_secrets(report, &config, &file);

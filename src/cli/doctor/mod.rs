@@ -3,6 +3,7 @@
 mod cluster;
 mod hub;
 mod local;
+mod senders;
 
 use anyhow::Result;
 use serde::Serialize;

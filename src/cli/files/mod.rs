@@ -18,7 +18,7 @@ use self::save::Part;
 use super::exit::Exit;
 use super::output::{self, Output, plain};
 use super::session::{NetworkFlag, Session};
-use super::table;
+use super::{table, task_id};
 use crate::client::rows::{StoredFile, field, list};
 use crate::client::{Hub, PAGE, pages};
 use crate::terminal;
@@ -97,7 +97,9 @@ struct Put {
 pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     match command.unwrap_or(Command::List(filter)) {
-        Command::List(Filter { task: Some(id), .. }) => of_task::ls(&session.hub, &id, out).await,
+        Command::List(Filter { task: Some(id), .. }) => {
+            of_task::ls(&session.hub, &task_id::whole(&session.hub, &id).await?, out).await
+        }
         Command::List(filter) => ls(&session, filter, out).await,
         Command::Get(args) => get(&session.hub, args, out).await,
         Command::Put(args) => put(&session, args, out).await,
@@ -131,7 +133,7 @@ async fn get(hub: &Hub, args: Get, out: Output) -> Result<()> {
     };
     let mut files = Vec::new();
     for id in &args.ids {
-        files.extend(look_up(hub, id, part).await?);
+        files.extend(look_up(hub, &task_id::whole(hub, id).await?, part).await?);
     }
     let names_folder = |path: &&Path| {
         path.to_string_lossy().ends_with('/') || path.symlink_metadata().is_ok_and(|it| it.is_dir())

@@ -12,6 +12,7 @@ use super::{schedule, welcome};
 use crate::cli::output::Output;
 use crate::config::{Config, sources};
 use crate::http::{Capacity, Listener};
+use crate::openid::Provider;
 
 /// Whatever can refuse the start comes before the first change to a file.
 pub fn run(config: Config, out: Output) -> Result<()> {
@@ -21,6 +22,7 @@ pub fn run(config: Config, out: Output) -> Result<()> {
         let setting = config.sources.in_file("backup.folder");
         config.require_file(&format!("remove {setting}, and schedule pg_dump in its place"))?;
     }
+    let provider = config.sso.clone().map(Provider::new).transpose()?;
     let capacity = Capacity::of_this_process()?;
     let tls =
         Listener::read_tls(&config).map_err(|error| config.sources.explain(error, sources::TLS))?;
@@ -47,7 +49,7 @@ pub fn run(config: Config, out: Output) -> Result<()> {
             about(&config, &listener),
             capacity.held_connections(),
         );
-        serve(hub, listener, config, capacity, out).await
+        serve(hub, listener, config, provider, capacity, out).await
     })
 }
 
@@ -55,6 +57,7 @@ async fn serve(
     hub: Hub,
     listener: Listener,
     config: Config,
+    provider: Option<Provider>,
     capacity: Capacity,
     out: Output,
 ) -> Result<()> {
@@ -64,7 +67,7 @@ async fn serve(
     let lines: Vec<_> = greeting.lines().collect();
     let started = serde_json::json!({ "ok": true, "url": listener.local_url(), "lines": lines });
     schedule::start(&config)?;
-    let server = listener.serve(hub.clone(), config, capacity)?;
+    let server = listener.serve(hub.clone(), config, provider, capacity)?;
     let handle = server.handle();
     let mut running = actix_web::rt::spawn(server);
     // Nobody may be reading any more, and that is no reason to stop.
@@ -84,7 +87,11 @@ async fn serve(
 }
 
 fn about(config: &Config, listener: &Listener) -> About {
-    let shared = (format!("{:?}", config.settings), config.global_token, config.dev_open);
+    let shared = (
+        format!("{:?}", (&config.settings, &config.public_url, &config.sso)),
+        config.global_token,
+        config.dev_open,
+    );
     let digest = Sha256::digest(serde_json::json!(shared).to_string());
     let machine = rustix::system::uname().nodename().to_string_lossy().into_owned();
     About {

@@ -10,7 +10,7 @@ use crate::cli::account::HubFlag;
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output};
 use crate::cli::session::{NetworkFlag, Session};
-use crate::cli::{connect, duration, table};
+use crate::cli::{connect, duration, senders, table};
 use crate::node::config::{Config, Limits, SandboxChoice};
 use crate::node::folder::{self, Folder, parse_name};
 use crate::node::place::Place;
@@ -29,6 +29,15 @@ pub struct Args {
     /// A program that reads the task on standard input and prints the answer; no shell is used
     #[arg(long, value_name = "'PROGRAM ARGS'")]
     command: Option<String>,
+    /// Let only these send to it, beside you: usernames and agent:NAME, or `owner` alone [default: everyone]
+    #[arg(long, value_name = "WHO", value_delimiter = ',')]
+    allow: Vec<String>,
+    /// What it is for; shown in agent lists and on its A2A card
+    #[arg(long, value_name = "TEXT")]
+    description: Option<String>,
+    /// Something that it can do; repeatable
+    #[arg(long, value_name = "'NAME: WHAT IT DOES'")]
+    skill: Vec<String>,
     /// [default: the runtime's own]
     #[arg(long)]
     model: Option<String>,
@@ -76,6 +85,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
         folder.config_path().display()
     );
     let mut config = configure(&args).map_err(|error| Exit::Usage.because(format!("{error:#}")))?;
+    let allowed = (!args.allow.is_empty()).then(|| senders::parse(&args.allow)).transpose()?;
     let mut warnings = config.warnings();
     let sandboxed =
         launch::choose_sandbox(&config)?.map_err(|warning| warnings.push(warning)).is_ok();
@@ -89,21 +99,32 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     folder::keep_out_of_git(&folder::project_folder()?)?;
     let minted = connect::mint_node_token(&session, &network_id, name).await?;
     config.hub = Some(session.hub.address.to_string());
-    config.network_id = Some(network_id);
+    config.network_id = Some(network_id.clone());
     config.token = Some(minted.token);
     config.token_id = Some(minted.token_id);
-    let saved = files::create_private_folder(&Place::first(&folder).work())
-        .and_then(|()| config.save(&folder.config_path()));
-    if saved.is_err() {
-        // Nobody holds the token, so failing to revoke it does no harm.
-        let _ = super::stop::revoke(&config).await;
-        return saved;
-    }
+    let saving = async {
+        let set = match allowed {
+            Some(allowed) => Some(senders::set(&session.hub, &network_id, name, allowed).await?),
+            None => None,
+        };
+        files::create_private_folder(&Place::first(&folder).work())?;
+        config.save(&folder.config_path()).map(|()| set)
+    };
+    let set = match saving.await {
+        Ok(set) => set,
+        Err(error) => {
+            // Nobody holds the token, so failing to revoke it does no harm.
+            let _ = super::stop::revoke(&config).await;
+            return Err(error);
+        }
+    };
+    warnings.extend(set.as_ref().and_then(senders::cleared));
 
     warnings.iter().for_each(|warning| output::warn(warning));
     let details = table::details([
         ("Runtime", config.runtime.to_string()),
         ("Tools", config.describe_tools()),
+        ("Senders", set.map_or("-".into(), |set| senders::describe(&set["senders"]))),
         ("Budget", config.flags.max_budget_usd.map_or("-".into(), |usd| format!("${usd} a task"))),
         ("Daily budget", config.flags.daily_budget_usd.map_or("-".into(), |usd| format!("${usd}"))),
         ("At once", config.concurrency().to_string()),
@@ -126,6 +147,8 @@ fn configure(args: &Args) -> Result<Config> {
         anet_version: env!("CARGO_PKG_VERSION").to_owned(),
         node_id: format!("n_{:08x}", rand::random::<u32>()),
         node_name: args.name.clone(),
+        description: args.description.clone(),
+        skills: args.skill.clone(),
         runtime: args.runtime.unwrap_or(implied),
         model: args.model.clone(),
         system_prompt: args.prompt.clone(),

@@ -15,11 +15,11 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
 use self::recipient::PauseNews;
-use super::duration;
 use super::exit::Exit;
 use super::files::{self, save, upload};
 use super::output::{self, Output};
 use super::session::{self, NetworkFlag, Session};
+use super::{duration, task_id};
 use crate::client::rows::{Limits, StoredFile, field};
 use crate::client::{self, Hub, HubError};
 
@@ -117,6 +117,11 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     let task_id: String = field(&sent, "message_id")?;
     if let Some(warning) = sent["warning"].as_str() {
         output::warn(warning);
+        if let Some(other) = sent["found_in"][0]["network_id"].as_str() {
+            output::note(&format!(
+                "To reach that one: anet tasks cancel {task_id}; anet network use {other}; and send again."
+            ));
+        }
     } else if sent["session_status"] == "offline" {
         output::warn(&format!("{} is offline; the task waits in its inbox", args.alias));
     }
@@ -150,7 +155,9 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
     let context =
         args.context_file.as_ref().map(|path| input::context(path, limits)).transpose()?;
     let sources = upload::open_all(&args.file, limits)?;
-    let network_id = match &args.continues {
+    let continues = task_id::whole_if_given(hub, args.continues.as_deref()).await?;
+    let parent = task_id::whole_if_given(hub, args.parent.as_deref()).await?;
+    let network_id = match &continues {
         // To the hub, a mistyped id would be the name of a new thread.
         Some(id) => {
             let earlier = hub.get(&["api", "tasks", id, "wait"]).with("timeout_seconds", Some(0));
@@ -177,9 +184,9 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
             "priority": args.priority,
             "context": context.as_ref().or(args.context.as_ref()),
             "ttl_seconds": args.ttl,
-            "thread_id": args.thread.as_ref().or(args.continues.as_ref()),
+            "thread_id": args.thread.as_ref().or(continues.as_ref()),
             "from": args.from,
-            "parent_task_id": args.parent.clone().or(session::variable("ANET_TASK_ID")),
+            "parent_task_id": parent.clone().or(session::variable("ANET_TASK_ID")),
             "max_attempts": args.max_attempts,
             "idempotency_key": args.idempotency_key.clone().unwrap_or_else(client::idempotency_key),
         });

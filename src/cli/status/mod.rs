@@ -133,7 +133,30 @@ fn describe(status: &Value, networks: &[Network]) -> String {
         let place = network.map(|name| format!("In {name}, ")).unwrap_or_default();
         Some(format!("\n{place}{}", pause::describe(row)?))
     });
-    format!("{}\n\n{agents}\n{}", table::details(summary), pauses.collect::<String>())
+    let profiles: Vec<_> = sessions.iter().filter_map(|row| profile(row)).collect();
+    let profiles = if profiles.is_empty() {
+        String::new()
+    } else {
+        format!("\n{}\n", table::align(&profiles))
+    };
+    format!("{}\n\n{agents}\n{profiles}{}", table::details(summary), pauses.collect::<String>())
+}
+
+/// What helps to pick an agent, if there is anything.
+fn profile(session: &Value) -> Option<Vec<String>> {
+    let names: Vec<_> = list(session, "skills")
+        .iter()
+        .filter_map(|skill| skill.as_str()?.split(": ").next())
+        .collect();
+    let words: Vec<_> = [
+        table::flat(session, "description"),
+        (!names.is_empty()).then(|| format!("Skills: {}.", names.join(", "))),
+        (session["may_ask"] == false).then(|| "You may not send to it.".to_owned()),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
+    (!words.is_empty()).then(|| vec![format!("{}:", plain(&session["alias"])), words.join(" ")])
 }
 
 /// An agent reports either a task's id or words of its own.

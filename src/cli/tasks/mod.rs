@@ -1,20 +1,18 @@
 //! `anet tasks`.
 
+mod listing;
 mod overview;
 mod questions;
 mod show;
+mod tree;
 
 use anyhow::Result;
 use serde_json::json;
 
 use super::output::{self, Output};
-use super::session::{NetworkFlag, Session};
-use super::table;
-use crate::client::rows::list;
-use crate::client::{PAGE, pages};
-
-const STATUSES: [&str; 7] =
-    ["delivered", "acked", "running", "replied", "failed", "cancelled", "expired"];
+use super::session::Session;
+use super::task_id;
+use listing::Filter;
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true)]
@@ -22,43 +20,14 @@ pub struct Args {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    filter: Filter,
-}
-
-#[derive(clap::Args)]
-struct Filter {
-    #[command(flatten)]
-    network: NetworkFlag,
-    /// Only tasks in this state
-    #[arg(value_name = "STATUS", value_parser = STATUSES, conflicts_with = "status")]
-    state: Option<String>,
-    /// The same as STATUS
-    #[arg(long, value_parser = STATUSES, hide_possible_values = true)]
-    status: Option<String>,
-    /// Only tasks for this agent
-    #[arg(long, value_name = "ALIAS")]
-    to: Option<String>,
-    /// Only tasks from this sender
-    #[arg(long, value_name = "ALIAS")]
-    from: Option<String>,
-    /// Only tasks delegated by this task
-    #[arg(long, value_name = "TASK_ID")]
-    parent: Option<String>,
-    /// Only tasks of this thread
-    #[arg(long, value_name = "NAME")]
-    thread: Option<String>,
-    /// Only tasks with an open question
-    #[arg(long)]
-    asking: bool,
-    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
-    limit: u32,
+    filter: Box<Filter>,
 }
 
 #[derive(clap::Subcommand)]
 enum Command {
     /// List tasks, newest first (the default)
     #[command(alias = "ls")]
-    List(Filter),
+    List(Box<Filter>),
     /// Show a task with its answers, files and timeline
     Show(show::Args),
     /// Answer the open question of a task that you sent
@@ -80,7 +49,7 @@ enum Command {
 pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
     let session = Session::open()?;
     let (task_id, action, body, done) = match command.unwrap_or(Command::List(filter)) {
-        Command::List(filter) => return ls(&session, filter, out).await,
+        Command::List(filter) => return listing::run(&session, *filter, out).await,
         Command::Show(args) => return show::run(&session.hub, args, out).await,
         Command::Answer(args) => return questions::answer(&session.hub, args, out).await,
         Command::Ask(args) => return questions::ask(&session.hub, args, out).await,
@@ -92,29 +61,10 @@ pub async fn run(Args { command, filter }: Args, out: Output) -> Result<()> {
             (task_id, "reassign", json!({"new_alias": alias}), format!("is now with {alias}"))
         }
     };
+    let task_id = task_id::whole(&session.hub, &task_id).await?;
     let answer = session.hub.post(&["api", "tasks", &task_id, action], body).send().await?;
     if let Some(warning) = answer["warning"].as_str() {
         output::warn(warning);
     }
     out.show(&answer, format!("Task {task_id} {done}."))
-}
-
-async fn ls(session: &Session, filter: Filter, out: Output) -> Result<()> {
-    let network_id = session.scope(&filter.network).await?;
-    let request = |wanted: usize| {
-        (session.hub.get(&["api", "tasks"]))
-            .with("network_id", network_id.as_ref())
-            .with("status", filter.status.as_ref().or(filter.state.as_ref()))
-            .with("to_name", filter.to.as_ref())
-            .with("from_name", filter.from.as_ref())
-            .with("parent_task_id", filter.parent.as_ref())
-            .with("thread_id", filter.thread.as_ref())
-            .with("asking", filter.asking.then_some(true))
-            .with("preview", table::preview_bytes(out))
-            .with("limit", Some(PAGE.min(wanted)))
-    };
-    let answer = pages("tasks", filter.limit as usize, None, request).await?;
-    out.show(&answer, overview::of(list(&answer, "tasks")))?;
-    out.note_more(&answer, "tasks");
-    Ok(())
 }

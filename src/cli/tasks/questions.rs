@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output, plain};
 use crate::cli::send::input;
-use crate::cli::{duration, session};
+use crate::cli::{duration, session, task_id};
 use crate::client::rows::Limits;
 use crate::client::{Backoff, Hub};
 
@@ -42,6 +42,7 @@ pub async fn ask(hub: &Hub, args: AskArgs, out: Output) -> Result<()> {
     let Some(task_id) = args.task.or(session::variable("ANET_TASK_ID")) else {
         return Err(Exit::Usage.because("give --task, or run this in a node's task"));
     };
+    let task_id = task_id::whole(hub, &task_id).await?;
     let question = text_of(hub, "question", &args.question).await?;
     let call = json!({"task_id": task_id, "question": question, "ttl_seconds": args.ttl});
     let (progress, mut backoff) = (output::progress("Waiting for the answer"), Backoff::default());
@@ -63,6 +64,7 @@ pub async fn ask(hub: &Hub, args: AskArgs, out: Output) -> Result<()> {
 pub async fn answer(hub: &Hub, args: AnswerArgs, out: Output) -> Result<()> {
     let body =
         json!({"text": text_of(hub, "answer", &args.text).await?, "question_id": args.question});
-    let answered = hub.post(&["api", "tasks", &args.task_id, "answer"], body).send().await?;
-    out.show(&answered, format!("The question of task {} is answered.", args.task_id))
+    let task_id = task_id::whole(hub, &args.task_id).await?;
+    let answered = hub.post(&["api", "tasks", &task_id, "answer"], body).send().await?;
+    out.show(&answered, format!("The question of task {task_id} is answered."))
 }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::overview;
+use super::{overview, tree};
 use crate::cli::files::save::{self, Part};
 use crate::cli::files::{self, late_answers};
 use crate::cli::output::{self, Output, dollars, plain};
-use crate::cli::table;
+use crate::cli::{table, task_id};
 use crate::client::rows::{Task, field, list, next_before};
 use crate::client::{Hub, PAGE, pages};
 use crate::terminal::shell_word;
@@ -19,6 +19,9 @@ const PAGING_FIELDS: [&str; 4] = ["truncated", "remaining", "hint", "next_before
 #[derive(clap::Args)]
 pub struct Args {
     task_id: String,
+    /// Print the whole delegation tree that it is part of
+    #[arg(long, conflicts_with = "save")]
+    tree: bool,
     /// Save the files of the task and of its answers in this folder
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
@@ -28,7 +31,10 @@ pub struct Args {
 }
 
 pub async fn run(hub: &Hub, args: Args, out: Output) -> Result<()> {
-    let task_id = args.task_id.as_str();
+    let task_id = &*task_id::whole(hub, &args.task_id).await?;
+    if args.tree {
+        return tree::run(hub, task_id, out).await;
+    }
     let preview = table::preview_bytes(out);
     let mut answer = hub.get(&["api", "tasks", task_id]).with("preview", preview).send().await?;
     if let before @ Some(_) = next_before(&answer) {
@@ -74,7 +80,7 @@ fn describe(answer: &Value) -> String {
         ("Id", plain(&task["task_id"])),
         ("Status", plain(&task["status"])),
         ("Failure", plain(&task["failure"])),
-        ("From", plain(&task["from_name"])),
+        ("From", overview::sender(task)),
         ("Sent by", plain(&task["from_username"])),
         ("To", plain(&task["to_name"])),
         ("Worker", plain(worker(&events))),
@@ -157,7 +163,8 @@ fn author(event: &Value, events: &[Value]) -> String {
         of_run.find_map(|event| event.get("worker")).filter(|name| **name != event["actor"]);
     let notes: Vec<_> =
         worker.map(plain).into_iter().chain(event.get("cost_usd").map(dollars)).collect();
-    let actor = plain(&event["actor"]);
+    let is_person = event["actor"] == "api" && event["actor_username"].is_string();
+    let actor = plain(&event[if is_person { "actor_username" } else { "actor" }]);
     if notes.is_empty() { actor } else { format!("{actor} ({})", notes.join(", ")) }
 }
 

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use anet_actors::model::{Budget, Error, Result};
+use anet_actors::model::{Budget, Caller, Error, Result};
 use serde_json::{Value, json};
 
 use crate::http::endpoint::abridged;
@@ -39,9 +39,13 @@ const VITAL: [&str; 22] = [
 const PROSE: [&str; 2] = ["message", "warning"];
 const SHORTEST_PROSE: usize = 80;
 
-pub fn asked_for(exchange: &Exchange) -> Result<Option<Budget>> {
+pub fn asked_for(exchange: &Exchange, caller: &Caller) -> Result<Option<Budget>> {
     let asked = exchange.query_arguments().remove("budget");
     let bytes = match asked.as_ref().and_then(Value::as_str).map(str::trim) {
+        // Whoever signs in through OAuth has typed a bare address.
+        None if caller.account().is_some_and(|account| account.resource.is_some()) => {
+            Ok(exchange.hub().settings().oauth.budget_bytes)
+        }
         None | Some("" | "0") => return Ok(None),
         Some(text) => text.parse::<u64>().map_err(|_| "must be a whole number of bytes"),
     };

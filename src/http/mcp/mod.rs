@@ -5,7 +5,6 @@ mod budget;
 mod framing;
 mod methods;
 mod revision;
-mod rpc;
 mod tasks;
 mod tools;
 
@@ -15,15 +14,24 @@ use actix_web::http::StatusCode;
 use actix_web::{HttpMessage, HttpResponse, web};
 use anet_actors::model::{Caller, Kind, Result};
 use futures_util::FutureExt;
+use schemars::JsonSchema;
 use serde_json::Value;
 
-pub use rpc::Envelope;
-
-use super::body;
 use super::exchange::Exchange;
+use super::{body, rpc};
 use framing::Framing;
 use revision::Revision;
 use rpc::{Fault, Request};
+
+/// Call the Model Context Protocol server.
+///
+/// `tools/list` describes the tools. The answer is an event stream if `Accept` names
+/// `text/event-stream`, and plain JSON otherwise. With `?budget=BYTES` no tool result is longer.
+#[derive(JsonSchema)]
+pub struct Call {
+    #[schemars(flatten)]
+    _envelope: rpc::Envelope,
+}
 
 pub async fn serve(
     exchange: &Rc<Exchange>,
@@ -37,7 +45,7 @@ pub async fn serve(
     let unparsable = |why: &str| {
         Fault::bad_request(rpc::PARSE_ERROR, format!("Parse error: {why}")).respond(&Value::Null)
     };
-    caller.budget = budget::asked_for(exchange)?;
+    caller.budget = budget::asked_for(exchange, &caller)?;
     match body::read_json(exchange, &mut caller, payload).await {
         Ok(Some(Value::Array(batch))) => batch::serve(exchange, caller, batch).await,
         Ok(Some(message)) => serve_one(exchange, caller, message).await,

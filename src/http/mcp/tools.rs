@@ -54,7 +54,7 @@ static TOOLS: LazyLock<Vec<Tool>> = LazyLock::new(|| {
         tool::<task_sending::SendTask>("send_task", Adds),
         tool::<task_waiting::WaitTask>("wait_task", Reads),
         tool::<task_reads::GetTask>("get_task", Reads),
-        tool::<task_reads::ListTasks>("list_tasks", Reads),
+        tool::<task_lists::ListTasks>("list_tasks", Reads),
         tool::<texts::ReadText>("read_text", Reads),
         tool::<claims::ClaimTask>("claim_task", Adds),
         tool::<inbox::WaitInbox>("wait_inbox", Reads),

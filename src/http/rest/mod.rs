@@ -134,6 +134,24 @@ fn add_body(exchange: &Exchange, body: Option<Value>, arguments: &mut Arguments)
 pub fn url_arguments<T: DeserializeOwned + JsonSchema>(exchange: &Exchange) -> Result<T> {
     let mut arguments = exchange.query_arguments();
     arguments.extend(exchange.path_arguments()?);
+    parsed(exchange, arguments)
+}
+
+/// The JSON body of such a route.
+pub async fn body_arguments<T: DeserializeOwned + JsonSchema>(
+    exchange: &Exchange,
+    caller: &mut Caller,
+    payload: web::Payload,
+) -> Result<T> {
+    let mut arguments = Arguments::new();
+    add_body(exchange, body::read_json(exchange, caller, payload).await?, &mut arguments)?;
+    parsed(exchange, arguments)
+}
+
+pub fn parsed<T: DeserializeOwned + JsonSchema>(
+    exchange: &Exchange,
+    mut arguments: Arguments,
+) -> Result<T> {
     exchange.route.signature().normalise(&mut arguments)?;
     endpoint::parse(arguments)
 }

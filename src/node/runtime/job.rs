@@ -87,12 +87,13 @@ impl Job<'_> {
 
     /// The heading also keeps a task that starts with `/` from being read as a command.
     pub(super) fn prompt(&self) -> String {
-        let ClaimedTask { from_session, content, context, .. } = self.task;
+        let (ClaimedTask { content, context, .. }, sender) =
+            (self.task, self.task.sender_in_words());
         let mut prompt = self.briefing.missed_tasks();
         if self.briefing.has_begun_task() {
-            prompt += &format!("Back to the unfinished task from {from_session}.");
+            prompt += &format!("Back to the unfinished task from {sender}.");
         } else {
-            prompt += &format!("Task from {from_session}:\n\n{content}");
+            prompt += &format!("Task from {sender}:\n\n{content}");
             prompt.extend(context.iter().flat_map(|context| ["\n\nContext:\n", context]));
         }
         if !self.task.files.is_empty() {

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::model::settings::Settings;
 use crate::model::*;
 use crate::ops::Core;
 use crate::ops::PasswordTurn;
@@ -25,6 +26,12 @@ impl Proof {
         Ok(tx.password_hash(&self.user)?.as_ref() == Some(&self.checked_against)
             && !tx.user(&self.user)?.disabled)
     }
+}
+
+pub(super) fn may_use_password(settings: &Settings, user: &User) -> bool {
+    let is_named =
+        |name: &str| user.role == SystemRole::Admin && user.username.eq_ignore_ascii_case(name);
+    settings.emergency_admin.as_deref().is_none_or(is_named)
 }
 
 /// An unknown user, a disabled one and a wrong password all take the same steps and give `None`.
@@ -56,9 +63,12 @@ async fn prove(
         }
     }
 
+    let reader = core.clone();
     let reading = core.read(caller, move |db| {
         let user = db.user_named(&name)?;
-        let active = user.as_ref().filter(|user| !user.disabled);
+        let active = user
+            .as_ref()
+            .filter(|user| !user.disabled && may_use_password(reader.settings(), user));
         let hash = active.map(|user| db.password_hash(&user.user_id)).transpose()?.flatten();
         Ok((user, hash))
     });
@@ -78,7 +88,11 @@ async fn prove(
         (Some(user), hash, _) => entry("login_failed")
             .by(Some(&user.user_id), &user.username)
             .target("user", &user.user_id)
-            .detail(if hash.is_some() { "wrong password" } else { "user is disabled" }),
+            .detail(match hash {
+                Some(_) => "wrong password",
+                None if user.disabled => "user is disabled",
+                None => "passwords are off",
+            }),
         // The name stays off the record: it may be a password in the wrong field.
         (None, _, _) => entry("login_failed").detail("unknown user"),
     };
@@ -107,7 +121,12 @@ impl Operation for Login {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<LoggedIn> {
         let proof = prove(core, caller, &self.username, self.password).await?;
-        core.write(caller, AddLogin(proof.ok_or(Code::InvalidCredentials)?)).await
+        // One answer for every name, so that it does not give away the emergency admin's.
+        let refusal = match core.settings().emergency_admin {
+            Some(_) => Code::PasswordsOff,
+            None => Code::InvalidCredentials,
+        };
+        core.write(caller, AddLogin(proof.ok_or(refusal)?)).await
     }
 }
 
@@ -121,27 +140,30 @@ impl Command for AddLogin {
         if !proof.still_holds(tx)? {
             return Err(Code::InvalidCredentials.into());
         }
-        let user = tx.user(&proof.user)?;
-        let entry = |action| context.entry(action).by(Some(&user.user_id), &user.username);
         if let Some(hash) = &proof.upgrade {
-            tx.set_password_hash(&user.user_id, hash)?;
+            tx.set_password_hash(&proof.user, hash)?;
         }
-        // At the limit a login replaces an old one, or the user could not get in to clean up.
-        if tx.token_count(&user.user_id)? >= context.settings.limits.tokens_per_user.get().into()
-            && let Some(oldest) = tx.least_used_login(&user.user_id)?
-        {
-            tx.revoke_token(&oldest)?;
-            tx.audit(entry("revoke_token").target("token", &oldest).detail("token limit reached"))?;
-        }
-        let token =
-            tx.insert_token(&NewToken::new(&user.user_id, "user-login", TokenScope::User))?;
-        tx.audit(
-            entry("login")
-                .target("user", &user.user_id)
-                .detail(format!("token {}", token.token_id)),
-        )?;
-        Ok(LoggedIn { network_id: tx.home_network(&user.user_id)?, user, token })
+        log_in(tx, context, tx.user(&proof.user)?, "")
     }
+}
+
+/// `remark` ends the audit row's detail.
+pub(super) fn log_in(tx: &Tx, context: &Context, user: User, remark: &str) -> Result<LoggedIn> {
+    let entry = |action| context.entry(action).by(Some(&user.user_id), &user.username);
+    // At the limit a login replaces an old one, or the user could not get in to clean up.
+    if tx.token_count(&user.user_id)? >= context.settings.limits.tokens_per_user.get().into()
+        && let Some(oldest) = tx.least_used_login(&user.user_id)?
+    {
+        tx.revoke_token(&oldest)?;
+        tx.audit(entry("revoke_token").target("token", &oldest).detail("token limit reached"))?;
+    }
+    let token = tx.insert_token(&NewToken::new(&user.user_id, "user-login", TokenScope::User))?;
+    tx.audit(
+        entry("login")
+            .target("user", &user.user_id)
+            .detail(format!("token {}{remark}", token.token_id)),
+    )?;
+    Ok(LoggedIn { network_id: tx.home_network(&user.user_id)?, user, token })
 }
 
 /// Change your password. Your other user tokens are revoked.
@@ -158,7 +180,10 @@ impl Operation for ChangePassword {
         let account = caller.manager()?;
         self.new_password.check_length("new password")?;
         let proof = prove(core, caller, &account.username, self.old_password).await?;
-        let proof = proof.ok_or(Code::IncorrectPassword)?;
+        let proof = proof.ok_or(match core.settings().emergency_admin {
+            Some(_) => Code::PasswordsOff,
+            None => Code::IncorrectPassword,
+        })?;
         let hash = core.passwords.hash(self.new_password).await?;
         core.write(caller, ReplacePassword { proof, hash }).await
     }

@@ -53,6 +53,9 @@ impl Operation for Register {
     type Output = Registered;
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Registered> {
+        if core.settings().emergency_admin.is_some() {
+            return Err(Code::PasswordsOff.into());
+        }
         if core.settings().registration_closed {
             return Err(Code::RegistrationClosed.into());
         }
@@ -60,7 +63,7 @@ impl Operation for Register {
     }
 }
 
-/// Every account starts with a network of its own.
+/// With a network of its own.
 pub(super) fn insert_account(tx: &Tx, new: &NewUser) -> Result<(User, NetworkId)> {
     let user = tx.insert_user(new)?;
     let network = tx.insert_network(&user.user_id, "default", None)?;
@@ -148,6 +151,8 @@ pub struct Identity {
     /// The network that the token is bound to.
     current_network: Option<NetworkId>,
     token: TokenIdentity,
+    sso_linked: bool,
+    has_password: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -164,8 +169,11 @@ impl Operation for WhoAmI {
     async fn run(self, core: &Core, caller: &Caller) -> Result<Identity> {
         let (account, asker) = (caller.require_account()?.clone(), caller.clone());
         core.read(caller, move |db| {
+            let user = db.user(&account.user_id)?;
             Ok(Identity {
-                user: db.user(&account.user_id)?,
+                sso_linked: user.sso_linked,
+                has_password: user.has_password,
+                user,
                 networks: networks_of(db, &asker, false)?,
                 current_network: account.bound_network,
                 token: TokenIdentity {

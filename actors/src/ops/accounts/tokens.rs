@@ -21,7 +21,7 @@ pub(super) fn expiry(now: Timestamp, days: Lifetime) -> Result<Option<Timestamp>
     }
 }
 
-fn issue(tx: &Tx, context: &Context, mut new: NewToken) -> Result<IssuedToken> {
+pub(super) fn issue(tx: &Tx, context: &Context, mut new: NewToken) -> Result<IssuedToken> {
     let limit = context.settings.limits.tokens_per_user.get();
     if tx.token_count(new.user)? >= limit.into() {
         return Err(Code::TooManyTokens.saying(format!(

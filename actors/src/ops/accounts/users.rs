@@ -3,10 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::members::RoleName;
 use super::profile::{OneUser, Register, insert_account};
 use super::tokens::Tokens;
 use crate::model::*;
 use crate::ops::Core;
+use crate::ops::quotas::check_member_room;
 use crate::ops::{Command, Context};
 use crate::ops::{Done, Operation};
 use crate::store::{NewUser, Tx, User};
@@ -29,13 +31,18 @@ impl Operation for ListUsers {
     }
 }
 
-/// Create an account with a network named `default`, also when registration is closed. For system admins.
+/// Create an account, also when registration is closed. For system admins.
 #[derive(Deserialize, JsonSchema)]
 pub struct CreateUser {
     #[serde(flatten)]
     details: Register,
     #[serde(default)]
     role: SystemRole,
+    /// A network that you own or administer, to start in. Without it they get their own, named `default`.
+    member_of: Option<NetworkId>,
+    /// In `member_of`. Default `member`.
+    #[serde(default)]
+    network_role: RoleName,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -49,18 +56,35 @@ impl Operation for CreateUser {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<CreatedUser> {
         caller.require_admin()?;
-        core.write(caller, AddUser(self.details.into_user(core, self.role).await?)).await
+        if core.settings().emergency_admin.is_some() {
+            return Err(Code::PasswordsOff.saying("Passwords are off here. People get an account when they first sign in through the provider; send them an invite link."));
+        }
+        let membership = self.member_of.map(|network| (network, self.network_role));
+        core.write(caller, AddUser(self.details.into_user(core, self.role).await?, membership))
+            .await
     }
 }
 
-struct AddUser(NewUser);
+struct AddUser(NewUser, Option<(NetworkId, RoleName)>);
 
 impl Command for AddUser {
     type Output = CreatedUser;
 
     fn apply(self, tx: &Tx, context: &Context) -> Result<CreatedUser> {
         context.caller.require_admin()?;
-        let (user, network_id) = insert_account(tx, &self.0)?;
+        let (user, network_id) = match self.1 {
+            None => insert_account(tx, &self.0)?,
+            Some((network, role)) => {
+                let scope = context.caller.manage_scope(&network, Role::Admin)?;
+                let (role, user) = (role.grantable_in(&scope)?, tx.insert_user(&self.0)?);
+                check_member_room(tx, &context.settings.limits, &network)?;
+                tx.insert_membership(&network, &user.user_id, role, scope.user())?;
+                let entry =
+                    context.network_entry("add_member", &scope).target("user", &user.user_id);
+                tx.audit(entry.detail(format!("{} as {role}", user.username)))?;
+                (user, network)
+            }
+        };
         let entry = context.entry("create_user").target("user", &user.user_id);
         tx.audit(entry.network(&network_id).detail(format!("{} as {}", user.username, user.role)))?;
         Ok(CreatedUser { user, network_id })

@@ -33,6 +33,38 @@ pub struct AuditPage {
     count: usize,
     /// Null on the last page.
     next_before_id: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+}
+
+/// Only for an empty page, since imported rows have CommHub's names.
+fn unknown_action(action: &str) -> Option<String> {
+    let likeness = |known: &str| strsim::sorensen_dice(known, &action.to_lowercase());
+    let closest = AUDIT_ACTIONS.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
+    let hint = if likeness(closest) >= 0.5 {
+        format!(" Did you mean `{closest}`?")
+    } else {
+        String::new()
+    };
+    (!AUDIT_ACTIONS.contains(&action))
+        .then(|| format!("`{}` is no action that the hub records.{hint}", redact(action)))
+}
+
+/// List the actions that the audit log can hold.
+#[derive(Deserialize, JsonSchema)]
+pub struct ListActions {}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Actions {
+    actions: &'static [&'static str],
+}
+
+impl Operation for ListActions {
+    type Output = Actions;
+
+    async fn run(self, _: &Core, _: &Caller) -> Result<Actions> {
+        Ok(Actions { actions: AUDIT_ACTIONS })
+    }
 }
 
 impl Operation for SearchAudit {
@@ -45,14 +77,15 @@ impl Operation for SearchAudit {
             (None, Some(after)) => AuditCursor::After(after.0),
             _ => return Err(Error::invalid("after_id", "cannot be combined with before_id")),
         };
-        let limit = self.limit.0;
+        let (limit, action) = (self.limit.0, filter.action.clone());
         let mut logs = core
             .search(caller, move |db| db.audit_rows(&scope, &filter, cursor, limit + 1))
             .await?;
         let has_older = logs.len() > limit as usize && self.after_id.is_none();
         logs.truncate(limit as usize);
         let next_before_id = logs.last().filter(|_| has_older).map(|row| row.id);
-        Ok(AuditPage { count: logs.len(), logs, next_before_id })
+        let warning = action.as_deref().filter(|_| logs.is_empty()).and_then(unknown_action);
+        Ok(AuditPage { count: logs.len(), logs, next_before_id, warning })
     }
 }
 

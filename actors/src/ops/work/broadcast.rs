@@ -36,7 +36,7 @@ pub struct Broadcast {
 pub struct Broadcasted {
     recipients: usize,
     message_ids: Vec<MessageId>,
-    /// Says how many agents were skipped because their inbox is full, or why none matched.
+    /// Says how many agents were skipped, as full or closed to you, or why none matched.
     #[serde(skip_serializing_if = "Option::is_none")]
     warning: Option<String>,
 }
@@ -56,6 +56,7 @@ impl Operation for Broadcast {
 impl Broadcast {
     async fn send(self: Arc<Self>, core: &Core, caller: &Caller) -> Result<Broadcasted> {
         let (mut message_ids, mut skipped, mut after) = (Vec::<MessageId>::new(), 0, None);
+        let mut refused = 0;
         loop {
             let step = Wave { broadcast: self.clone(), after, sample: message_ids.last().cloned() };
             let reached =
@@ -72,9 +73,14 @@ impl Broadcast {
                 })?;
             message_ids.extend(reached.message_ids);
             (skipped, after) = (skipped + reached.skipped, reached.goes_on_after);
+            refused += reached.refused;
             if after.is_none() {
-                let warning = (skipped > 0)
-                    .then(|| format!("Skipped {skipped} agent(s) whose inbox is full."));
+                let warning =
+                    [(skipped, "whose inbox is full"), (refused, "that take nothing from you")]
+                        .into_iter()
+                        .filter(|(count, _)| *count > 0)
+                        .map(|(count, which)| format!("Skipped {count} agent(s) {which}."))
+                        .reduce(|first, second| format!("{first} {second}"));
                 let unmatched = || {
                     filter_warning::<AgentStatus>("filter_status", self.filter_status.as_deref())
                 };
@@ -102,6 +108,7 @@ struct Wave {
 struct Reached {
     message_ids: Vec<MessageId>,
     skipped: usize,
+    refused: usize,
     goes_on_after: Option<Alias>,
     /// Only in what format 1 remembered.
     warning: Option<String>,
@@ -178,6 +185,10 @@ impl Wave {
             match lifecycle.post(&agent.alias, letter) {
                 Ok(()) => reached.message_ids.push(id),
                 Err(error) if error.code == Code::InboxFull => reached.skipped += 1,
+                Err(error) if error.code == Code::SenderNotAllowed => {
+                    lifecycle.record_refusal(&agent.alias, "a broadcast")?;
+                    reached.refused += 1;
+                }
                 Err(error) => return Err(error),
             }
         }

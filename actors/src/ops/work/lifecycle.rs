@@ -48,30 +48,57 @@ pub(crate) struct Progress {
 pub(crate) struct Lifecycle<'a> {
     tx: &'a Tx<'a>,
     scope: &'a WriteScope,
-    inbox_limit: i64,
+    context: &'a Context<'a>,
     actor: Actor<'a>,
 }
 
 impl<'a> Lifecycle<'a> {
-    pub fn new(tx: &'a Tx, context: &Context, scope: &'a WriteScope, actor: Actor<'a>) -> Self {
-        Self { tx, scope, inbox_limit: context.settings.limits.inbox_messages.get().into(), actor }
+    pub fn new(tx: &'a Tx, context: &'a Context, scope: &'a WriteScope, actor: Actor<'a>) -> Self {
+        Self { tx, scope, context, actor }
     }
 
-    /// Queues new work or news from the caller, if the inbox has room.
+    /// Queues new work or news from the caller, if the inbox has room and admits them.
     pub fn post(&self, to: &Alias, letter: Letter) -> Result<()> {
+        self.check_may_instruct(to)?;
         let waiting = self.room_in_inbox(to)?;
         self.tx.insert_message(self.scope, to, letter, self.scope.user(), waiting)
     }
 
+    fn may_instruct(&self, alias: &Alias) -> Result<bool> {
+        self.tx.admits(self.scope, alias, self.scope.author(&self.sender_label()))
+    }
+
+    pub fn check_may_instruct(&self, alias: &Alias) -> Result<()> {
+        match self.may_instruct(alias)? {
+            true => Ok(()),
+            false => Err(sender_refusal(self.scope, alias, "you")),
+        }
+    }
+
+    /// For a refusal that does not fail the command, which a door would put on record.
+    pub fn record_refusal(&self, alias: &Alias, what: &str) -> Result<()> {
+        let entry = self.context.network_entry("sender_refused", self.scope);
+        self.tx.audit(entry.target("alias", alias).detail(what))
+    }
+
     /// Queues what a task's change owes someone. A full inbox must not stop that change.
-    pub fn notify(&self, to: &Alias, letter: Letter) -> Result<()> {
+    fn notify(&self, to: &Alias, letter: Letter, from_user: Option<&UserId>) -> Result<()> {
         let waiting = self.tx.inbox_size(self.scope, to)?;
-        self.tx.insert_message(self.scope, to, letter, self.scope.user(), waiting)
+        self.tx.insert_message(self.scope, to, letter, from_user, waiting)
+    }
+
+    /// A closed agent hears of the tasks that it sent, whoever answers. But someone else may have
+    /// sent this one under its name, before that had an owner.
+    pub fn tell_sender(&self, task: &TaskHead, letter: Letter) -> Result<()> {
+        match self.tx.is_open_to(self.scope, &task.from_name, task.from_user.as_ref())? {
+            true => self.notify(&task.from_name, letter, self.scope.user()),
+            false => self.record_refusal(&task.from_name, "news of a task that it did not send"),
+        }
     }
 
     fn room_in_inbox(&self, of: &Alias) -> Result<i64> {
         let waiting = self.tx.inbox_size(self.scope, of)?;
-        if waiting >= self.inbox_limit {
+        if waiting >= self.context.settings.limits.inbox_messages.get().into() {
             return Err(Code::InboxFull.saying(format!(
                 "The inbox of `{of}` is full, with {waiting} unacked messages; send again when it has acked some."
             )));
@@ -212,7 +239,7 @@ impl<'a> Lifecycle<'a> {
             thread: task.thread_id.as_deref(),
             ..Letter::new(&id, MessageKind::Reply, &from, ending.result)
         };
-        self.notify(&task.from_name, reply)?;
+        self.tell_sender(task, reply)?;
         match step {
             Step::Cancel => self.call_off(task, &self.tx.whole_text(ending.result)?)?,
             Step::Abandon => self.call_off(task, STILL_WANTED)?,
@@ -263,9 +290,13 @@ impl<'a> Lifecycle<'a> {
             .map(drop)
     }
 
-    /// Tells a task's recipient to stop working on it.
+    /// Tells a task's recipient to stop working on it: in the hub's words, if it takes none of the caller's.
     fn call_off(&self, task: &TaskHead, why: &str) -> Result<()> {
-        let (id, from) = (MessageId::generate(), self.sender_label());
+        let (from, user, why) = match self.may_instruct(&task.to_name)? {
+            true => (self.sender_label(), self.scope.user(), why),
+            false => (Alias::hub(), None, "it was withdrawn"),
+        };
+        let id = MessageId::generate();
         let text = format!("Task {} is cancelled for you; stop working on it: {why}", task.task_id);
         let text = self.tx.keep_text(self.scope, &text, &[])?;
         let notice = Letter {
@@ -273,7 +304,7 @@ impl<'a> Lifecycle<'a> {
             status: Some(TaskStatus::Cancelled),
             ..Letter::new(&id, MessageKind::Message, &from, &text)
         };
-        self.notify(&task.to_name, notice)
+        self.notify(&task.to_name, notice, user)
     }
 
     /// Queues a task anew for `to`, with the same id, sender and context.
@@ -287,6 +318,10 @@ impl<'a> Lifecycle<'a> {
         let (status, id) = (task.status.after(step)?, &task.task_id);
         // Another run of the same delivery goes on from the questions so far.
         if !matches!(step, Step::Return | Step::Redeliver) {
+            self.check_may_instruct(to)?;
+            if !self.tx.admits(self.scope, to, task.author())? {
+                return Err(sender_refusal(self.scope, to, "this task's sender"));
+            }
             self.drop_questions(task)?;
         }
         let attempt = match step {

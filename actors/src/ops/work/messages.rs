@@ -35,7 +35,8 @@ impl Operation for SendMessage {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Sent> {
         let (sent, stranger) = core.write(caller, QueueMessage(self)).await?;
-        Ok(Sent { warning: Stranger::warning(stranger, core, caller).await, ..sent })
+        let (warning, found_in) = Stranger::warning(stranger, core, caller).await;
+        Ok(Sent { warning, found_in, ..sent })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tasks, messages, files, and the agents that exchange them.
 
+pub mod agents;
 mod answering;
 pub mod broadcast;
 pub mod charts;
@@ -11,18 +12,23 @@ pub mod files;
 mod footing;
 pub mod inbox;
 pub(crate) mod lifecycle;
+pub mod markdown;
 pub mod messages;
 pub mod overview;
 mod paging;
 pub(crate) mod patrol;
 pub mod questions;
 mod reporting;
+pub mod senders;
 pub mod status;
 pub mod task_answers;
 pub mod task_control;
+pub mod task_following;
+pub mod task_lists;
 mod task_naming;
 pub mod task_reads;
 pub mod task_sending;
+pub mod task_trees;
 pub mod task_waiting;
 pub mod texts;
 pub mod transfers;

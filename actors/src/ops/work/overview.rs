@@ -176,6 +176,7 @@ impl From<Vec<AgentCost>> for Cost {
 struct RecentTask {
     task_id: TaskId,
     from_name: Alias,
+    from_username: Option<String>,
     to_name: Alias,
     status: TaskStatus,
     created_at: Timestamp,
@@ -198,6 +199,7 @@ impl Operation for GetStats {
                 db.tasks(&scope, &TaskFilter::default(), 5)?.into_iter().map(|task| RecentTask {
                     task_id: task.task_id,
                     from_name: task.from_name,
+                    from_username: task.from_username,
                     to_name: task.to_name,
                     status: task.status,
                     created_at: task.created_at,

@@ -197,7 +197,7 @@ impl AskSender {
             thread: task.thread_id.as_deref(),
             ..Letter::new(&message_id, MessageKind::Message, &task.to_name, &notice)
         };
-        lifecycle.notify(&task.from_name, letter)?;
+        lifecycle.tell_sender(task, letter)?;
 
         let stated = self.ttl_seconds.map(|ttl| Duration::from_secs(ttl.0.unsigned_abs()));
         let expires_at =
@@ -244,10 +244,12 @@ pub struct AnswerQuestion {
     question_id: Option<Int<1, 9_007_199_254_740_991>>,
     /// Your own alias. A node token's default is its alias.
     from_session: Option<Alias>,
+    /// Any unique text. Repeating the call with it answers no later question.
+    idempotency_key: Option<Text<200>>,
     network_id: Option<NetworkId>,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Answered {
     task_id: TaskId,
     question_id: i64,
@@ -265,15 +267,24 @@ impl Command for AnswerQuestion {
             return Err(Code::PermissionDenied
                 .saying("Only a task's sender, or the network's owner or an admin, may answer its question."));
         }
-        let open = tx.questions(&scope.reading(), &task.task_id)?.pop().filter(Question::is_open);
-        let question = open.ok_or(Code::NoOpenQuestion)?;
-        if self.question_id.is_some_and(|meant| meant.0 != question.question_id) {
-            return Err(Code::NoOpenQuestion
-                .saying("That question has ended, and the task now has another."));
-        }
-        let text = context.keep_within_quota(tx, scope, &self.text, &[])?;
-        steered.lifecycle(tx, context).end_question(task, &question, said(&self.text, &text))?;
-        Ok(Answered { task_id: self.task_id, question_id: question.question_id })
+        steered.lifecycle(tx, context).check_may_instruct(&task.to_name)?;
+        let content = ("answer", &task.task_id, &self.text);
+        tx.once(scope, self.idempotency_key.as_deref(), content, (&[], None), || {
+            let open =
+                tx.questions(&scope.reading(), &task.task_id)?.pop().filter(Question::is_open);
+            let question = open.ok_or(Code::NoOpenQuestion)?;
+            if self.question_id.is_some_and(|meant| meant.0 != question.question_id) {
+                return Err(Code::NoOpenQuestion
+                    .saying("That question has ended, and the task now has another."));
+            }
+            let text = context.keep_within_quota(tx, scope, &self.text, &[])?;
+            steered.lifecycle(tx, context).end_question(
+                task,
+                &question,
+                said(&self.text, &text),
+            )?;
+            Ok(Answered { task_id: task.task_id.clone(), question_id: question.question_id })
+        })
     }
 }
 

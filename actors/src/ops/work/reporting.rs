@@ -105,6 +105,12 @@ impl Command for SaveReport {
         report.status = heartbeat.status_of_pool()?;
         let ip = context.caller.ip.map(|ip| ip.to_string());
         tx.save_session(&scope, &report, ip.as_deref(), &displaced)?;
+        tx.save_profile(
+            &scope,
+            &report.alias,
+            report.description.as_deref(),
+            report.skills.as_ref(),
+        )?;
         let resume_id = report.resume_id.to_string();
         Ok(Reported { resume_id, alias: report.alias, inbox_count, standing, questions, warning })
     }

@@ -10,8 +10,8 @@ use crate::ops::Core;
 use crate::ops::Operation;
 use crate::store::{Completion, Cuts, Session, StatusCount};
 
-/// Fills in what only the running hub knows.
-pub(super) fn note_connections(live: &Live, sessions: &mut [Session]) {
+/// Fills in what only the running hub knows, and what depends on who asks.
+pub(super) fn complete(live: &Live, caller: &Caller, sessions: &mut [Session]) {
     let (directory, pools) = (&live.connections.directory, &live.connections.pools);
     for session in sessions {
         let agent = AgentKey { network: session.network_id.clone(), alias: session.alias.clone() };
@@ -20,13 +20,16 @@ pub(super) fn note_connections(live: &Live, sessions: &mut [Session]) {
         let is_online = session.status != AgentStatus::Offline;
         session.workers = pool.workers.max(claiming).max(streams).max(is_online.into());
         (session.connected, session.paused) = (streams > 0, pool.paused);
+        let gate = session.owner_id.as_ref().zip(session.senders.as_ref());
+        session.may_ask = caller
+            .may_ask(&session.network_id, gate.map(|(owner, senders)| Gate { owner, senders }));
     }
 }
 
 /// List the agents in your network, with what each is doing. Start here to find a peer.
 ///
 /// Send work to an agent's `alias`; one that is `idle`, or has few `queued`, will take it soonest.
-/// The list includes you.
+/// It needs `may_ask`. The list includes you.
 #[derive(Deserialize, JsonSchema)]
 pub struct GetAllStatus {
     /// working, idle, blocked, error, waiting_input or offline.
@@ -57,11 +60,12 @@ impl Operation for GetAllStatus {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Sessions> {
         let (scope, live) = (caller.scope(self.network_id.as_ref())?, core.live.clone());
+        let asker = caller.clone();
         let reading = core.show_list(caller, move |db, space| {
             let (status, server) = (self.filter_status.as_deref(), self.filter_server.as_deref());
             let before = self.before.map(|before| before.0);
             let (mut sessions, total) = db.sessions(&scope, status, server, before)?;
-            note_connections(&live, &mut sessions);
+            complete(&live, &asker, &mut sessions);
             let paging =
                 Paging::show_all(db, space, &mut sessions, (total, self.preview), |row| row.rowid)?;
             // Pages follow the order of registration, which a report in between does not change.
@@ -96,9 +100,10 @@ impl Operation for GetSessionStatus {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<SessionStatus> {
         let (scope, live) = (caller.alias_scope(self.network_id.as_ref())?, core.live.clone());
+        let asker = caller.clone();
         core.show(caller, move |db, space| {
             let mut session = Vec::from_iter(db.session(&scope, &self.alias)?);
-            note_connections(&live, &mut session);
+            complete(&live, &asker, &mut session);
             let half = space.room().without(space.room().bytes / 2);
             let of_session = db.show(&mut session, space, half)?;
             let mut reports = db.completions(&scope, Some(&self.alias), None, None, 5)?;

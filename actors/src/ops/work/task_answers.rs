@@ -176,9 +176,15 @@ impl SendReply {
         }
         match self.send((tx, context), scope, from, stored, task.thread_id.as_deref()) {
             Ok(copy) => self.replied(tx, scope, copy, rival),
-            Err(full) if full.code == Code::InboxFull => {
+            Err(refusal) if matches!(refusal.code, Code::InboxFull | Code::SenderNotAllowed) => {
+                let mut why = "its inbox is full";
+                if refusal.code == Code::SenderNotAllowed {
+                    why = "it takes nothing from you";
+                    Lifecycle::new(tx, context, scope, Actor::Agent(from))
+                        .record_refusal(&self.alias, "a copy of an answer")?;
+                }
                 let warning = format!(
-                    "The task is closed and its sender told, but `{}` got no copy: its inbox is full.",
+                    "The task is closed and its sender told, but `{}` got no copy: {why}.",
                     self.alias
                 );
                 self.replied(tx, scope, to_sender, Some(warning))

@@ -68,7 +68,7 @@ impl Steered {
         ))
     }
 
-    pub fn lifecycle<'a>(&'a self, tx: &'a Tx, context: &Context) -> Lifecycle<'a> {
+    pub fn lifecycle<'a>(&'a self, tx: &'a Tx, context: &'a Context) -> Lifecycle<'a> {
         Lifecycle::new(tx, context, &self.scope, Actor::Agent(&self.from))
     }
 }
@@ -221,7 +221,7 @@ impl Operation for ReassignTask {
 
     async fn run(self, core: &Core, caller: &Caller) -> Result<Reassigned> {
         let (moved, stranger) = core.write(caller, MoveTask(self)).await?;
-        Ok(Reassigned { warning: Stranger::warning(stranger, core, caller).await, ..moved })
+        Ok(Reassigned { warning: Stranger::warning(stranger, core, caller).await.0, ..moved })
     }
 }
 

@@ -58,12 +58,21 @@ pub struct Sent {
     pub session_status: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub warning: Option<String>,
+    /// If the recipient is unknown here: your other networks that have an agent of that name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub found_in: Vec<Elsewhere>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Elsewhere {
+    network_id: NetworkId,
+    network_name: String,
 }
 
 impl Sent {
     pub(super) fn new(message_id: MessageId, session: Option<&SessionBrief>) -> Self {
         let session_status = session.map_or("unknown", |session| session.status.into()).to_owned();
-        Self { message_id, task_id: None, session_status, warning: None }
+        Self { message_id, task_id: None, session_status, warning: None, found_in: Vec::new() }
     }
 }
 
@@ -91,21 +100,48 @@ impl Stranger {
 
     /// Runs after the commit, since comparing every name is no work for the writer. The send has
     /// succeeded by then, so a failure here costs only the suggestions.
-    pub async fn warning(stranger: Option<Self>, core: &Core, caller: &Caller) -> Option<String> {
-        let Self(scope, alias) = stranger?;
+    pub async fn warning(
+        stranger: Option<Self>,
+        core: &Core,
+        caller: &Caller,
+    ) -> (Option<String>, Vec<Elsewhere>) {
+        let Some(Self(scope, alias)) = stranger else { return (None, Vec::new()) };
         if alias.is_reserved() {
-            return Some(format!(
-                "`{alias}` is a sender label, not an agent; no inbox shows this."
-            ));
+            let warning =
+                format!("`{alias}` is a sender label, not an agent; no inbox shows this.");
+            return (Some(warning), Vec::new());
         }
         let mut warning = format!("No agent `{alias}` is known here; this waits in case it comes.");
-        let close =
-            core.read(caller, move |db| Ok(close_matches(&alias, db.known_aliases(&scope)?))).await;
-        if let Some(names) = close.ok().filter(|names| !names.is_empty()) {
-            warning.push_str(&format!(" Did you mean `{}`?", names.join("`, `")));
+        let others = caller
+            .joined_scope()
+            .ok()
+            .filter(|joined| joined.only_network() != Some(scope.network()));
+        let reading = core.read(caller, move |db| {
+            let elsewhere = others.map(|others| networks_with(db, &others, &alias)).transpose()?;
+            Ok((close_matches(&alias, db.known_aliases(&scope)?), elsewhere.unwrap_or_default()))
+        });
+        let (close, found_in) = reading.await.unwrap_or_default();
+        if !close.is_empty() {
+            warning.push_str(&format!(" Did you mean `{}`?", close.join("`, `")));
         }
-        Some(warning)
+        for Elsewhere { network_id, network_name } in &found_in {
+            warning.push_str(&format!(
+                " There is one in your network `{network_name}` ({network_id})."
+            ));
+        }
+        (Some(warning), found_in)
     }
+}
+
+fn networks_with(db: &Db, scope: &Scope, alias: &Alias) -> Result<Vec<Elsewhere>> {
+    let mut found = Vec::new();
+    for id in db.networks_with_alias(scope, alias)? {
+        let network = db.networks(&scope.narrowed_to(&id))?.pop();
+        found.extend(
+            network.map(|network| Elsewhere { network_id: id, network_name: network.network_name }),
+        );
+    }
+    Ok(found)
 }
 
 fn close_matches(alias: &str, known: Vec<Alias>) -> Vec<String> {
@@ -131,9 +167,10 @@ impl Operation for SendTask {
         let twin = core.live.twins.elder_of(&sent.message_id, likeness).filter(|_| !has_key).map(|twin| {
             format!("You sent the same as {twin}, which is still open. This is a second task; cancel it if you meant one.")
         });
-        let warnings =
-            [Stranger::warning(stranger, core, caller).await, twin].into_iter().flatten();
-        Ok(Sent { warning: warnings.reduce(|first, second| format!("{first} {second}")), ..sent })
+        let (unknown, found_in) = Stranger::warning(stranger, core, caller).await;
+        let warning =
+            unknown.into_iter().chain(twin).reduce(|first, second| format!("{first} {second}"));
+        Ok(Sent { warning, found_in, ..sent })
     }
 }
 

@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use crate::model::{Alias, Event, Result, Timestamp, UserId, WriteScope};
+use crate::model::*;
 use crate::store::columns::record;
-use crate::store::{Db, Tx};
+use crate::store::{Db, Filter, Tx};
 
 record! {
     #[derive(Serialize, JsonSchema)]
@@ -12,17 +12,86 @@ record! {
         user_id: UserId,
         username: String,
         claimed_at: Timestamp,
+        /// Null if every writer may send to it.
+        #[serde(serialize_with = "by_name")]
+        #[schemars(with = "Option<SenderNames>")]
+        senders: Option<Senders>,
+    }
+}
+
+fn by_name<S: Serializer>(senders: &Option<Senders>, serializer: S) -> Result<S::Ok, S::Error> {
+    senders.as_ref().map(Senders::names).serialize(serializer)
+}
+
+impl OwnedAlias {
+    pub fn gate(&self) -> Option<Gate<'_>> {
+        self.senders.as_ref().map(|senders| Gate { owner: &self.user_id, senders })
+    }
+}
+
+record! {
+    struct Ownership {
+        user_id: UserId,
+        is_closed: bool = "senders IS NOT NULL",
     }
 }
 
 impl Db<'_> {
+    fn ownership(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<(UserId, bool)>> {
+        let read = || {
+            let row = self
+                .row("FROM aliases WHERE network_id = ? AND alias = ?", (scope.network(), alias));
+            Ok(row?.map(|Ownership { user_id, is_closed }| (user_id, is_closed)))
+        };
+        self.memory.map_or_else(read, |memory| memory.owners.of(scope.key(alias), read))
+    }
+
     pub fn alias_owner(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<UserId>> {
-        let sql = "SELECT user_id FROM aliases WHERE network_id = ? AND alias = ?";
-        let read = || self.value(sql, (scope.network(), alias));
-        match self.memory.filter(|memory| memory.saves_lookups) {
-            Some(memory) => memory.owners.of(scope.key(alias), read),
-            None => read(),
+        Ok(self.ownership(scope, alias)?.map(|(owner, _)| owner))
+    }
+
+    pub fn owned_alias(&self, scope: &Scope, alias: &Alias) -> Result<Option<OwnedAlias>> {
+        let filter = Filter::within(scope).and("alias = ?", alias);
+        Ok(self.select("aliases JOIN users USING (user_id)", filter, "")?.pop())
+    }
+
+    /// Whether `author` may put anything into the inbox of `alias`.
+    pub fn admits(&self, scope: &WriteScope, alias: &Alias, author: Author) -> Result<bool> {
+        if self.is_open_to(scope, alias, author.user)? {
+            return Ok(true);
         }
+        let owned = self.owned_alias(&scope.reading(), alias)?;
+        Ok(owned.as_ref().and_then(OwnedAlias::gate).is_none_or(|gate| gate.admits(author)))
+    }
+
+    /// Whether `alias` is open, or else `user` can speak as it.
+    pub fn is_open_to(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        user: Option<&UserId>,
+    ) -> Result<bool> {
+        let Some(user) = user.filter(|_| !alias.is_reserved()) else { return Ok(true) };
+        Ok(self
+            .ownership(scope, alias)?
+            .is_none_or(|(owner, is_closed)| !is_closed || owner == *user))
+    }
+
+    /// The networks of `scope` in which `alias` has an owner or a session.
+    pub fn networks_with_alias(&self, scope: &Scope, alias: &Alias) -> Result<Vec<NetworkId>> {
+        let mut networks = Vec::new();
+        for table in ["aliases", "sessions"] {
+            let Filter { sql, params } = Filter::within(scope).and("alias = ?", alias);
+            networks.extend(
+                self.values(
+                    &format!("SELECT network_id FROM {table} WHERE {sql} LIMIT 5"),
+                    &params,
+                )?,
+            );
+        }
+        networks.sort();
+        networks.dedup();
+        Ok(networks)
     }
 
     /// Also fails if the network does not exist, which only a membership rules out.
@@ -63,7 +132,25 @@ impl Tx<'_> {
             "INSERT INTO aliases (network_id, alias, user_id, claimed_at) VALUES (?, ?, ?, ?)",
             (scope.network(), alias, scope.user(), self.now),
         )?;
+        // That of an owner who has left.
+        self.execute(
+            "DELETE FROM agent_profiles WHERE network_id = ? AND alias = ?",
+            (scope.network(), alias),
+        )?;
         self.emit(Event::AliasOwnerChanged(scope.key(alias)));
+        Ok(())
+    }
+
+    pub fn set_senders(
+        &self,
+        scope: &WriteScope,
+        alias: &Alias,
+        senders: Option<&Senders>,
+    ) -> Result<()> {
+        let sql = "UPDATE aliases SET senders = ? WHERE network_id = ? AND alias = ?";
+        self.execute(sql, (senders, scope.network(), alias))?;
+        self.emit(Event::AliasOwnerChanged(scope.key(alias)));
+        self.emit(Event::SessionChanged(scope.key(alias)));
         Ok(())
     }
 
@@ -75,6 +162,7 @@ impl Tx<'_> {
         for sql in [
             "DELETE FROM aliases WHERE network_id = ? AND alias = ?",
             "DELETE FROM sessions WHERE network_id = ? AND alias = ?",
+            "DELETE FROM agent_profiles WHERE network_id = ? AND alias = ?",
             "DELETE FROM nodes WHERE network_id = ? AND alias = ?",
         ] {
             removed += self.count_changes(sql, agent)?;

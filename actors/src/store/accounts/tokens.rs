@@ -9,7 +9,7 @@ use crate::store::columns::record;
 use crate::store::link::Params;
 use crate::store::{Db, Tx};
 
-/// A login token lapses after this long without use.
+/// A login token, or an OAuth grant, lapses after this long without use.
 pub const LOGIN_IDLE_LIMIT: Duration = DAY.saturating_mul(30);
 
 record! {
@@ -21,7 +21,12 @@ record! {
         network_id: Option<NetworkId>,
         /// The agent that a node token stands for.
         alias: Option<Alias> = "node_alias",
-        expires_at: Option<Timestamp>,
+        /// Present for an OAuth grant.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        client_id: Option<ClientId> = "(SELECT client_id FROM oauth_grants WHERE token_id = api_tokens.token_id)",
+        /// For a grant: when it lapses, unless it is refreshed.
+        expires_at: Option<Timestamp> = "expires_at + (SELECT count(family_hash) FROM oauth_grants
+            WHERE token_id = api_tokens.token_id) * 30 * 86400000",
         last_used_at: Option<Timestamp>,
         created_at: Timestamp,
     }
@@ -34,6 +39,7 @@ record! {
         expires_at: Option<Timestamp>,
         network_id: Option<NetworkId>,
         node_alias: Option<Alias>,
+        resource: Option<String> = "(SELECT resource FROM oauth_grants WHERE token_id = token.token_id)",
         user_id: UserId,
         username: String,
         role: SystemRole,
@@ -97,6 +103,7 @@ impl Db<'_> {
             expires_at: credential.expires_at,
             bound_network: credential.network_id,
             node: credential.node_alias,
+            resource: credential.resource,
             user_id: credential.user_id,
             username: credential.username,
             system_role: credential.role,
@@ -104,13 +111,14 @@ impl Db<'_> {
         }))
     }
 
-    /// For a token that [`Self::account`] does not know.
+    /// For a token that [`Self::account`] does not know. An access token runs out as a matter of course.
     pub fn dead_token(&self, hash: SecretHash) -> Result<Option<DeadToken>> {
         self.row(
             "FROM (SELECT token_id, user_id, network_id, reason FROM dead_tokens WHERE token_hash = ?1
                    UNION ALL
                    SELECT token_id, user_id, network_id, iif(disabled = 1, 'user is disabled', 'expired')
                    FROM api_tokens JOIN users USING (user_id) WHERE token_hash = ?1
+                   AND (disabled = 1 OR NOT EXISTS (SELECT 1 FROM oauth_grants WHERE token_id = api_tokens.token_id))
                    AND coalesce(network_id, '') NOT IN (SELECT network_id FROM deleted_networks)) AS dead
              JOIN users USING (user_id)",
             [hash],

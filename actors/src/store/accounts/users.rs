@@ -14,9 +14,17 @@ record! {
         email: Option<String>,
         role: SystemRole,
         disabled: bool,
+        /// Present if the user can sign in through a provider.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        sso_linked: bool = "EXISTS (SELECT 1 FROM identities WHERE identities.user_id = users.user_id)",
+        #[serde(skip)]
+        has_password: bool = "password_hash != '!'",
         created_at: Timestamp,
     }
 }
+
+/// In place of a hash, for a user whom a provider signs in. No password matches it.
+pub const NO_PASSWORD: &str = "!";
 
 pub struct NewUser {
     pub username: Username,
@@ -33,6 +41,14 @@ impl Db<'_> {
 
     pub fn user_named(&self, name: &str) -> Result<Option<User>> {
         self.row("FROM users WHERE username = ? COLLATE NOCASE", [name])
+    }
+
+    /// An id wins over a name, since someone may have chosen another's id as their name.
+    pub fn user_id_for(&self, name_or_id: &str) -> Result<Option<UserId>> {
+        match self.value("SELECT user_id FROM users WHERE user_id = ?", [name_or_id])? {
+            None => Ok(self.user_named(name_or_id)?.map(|user| user.user_id)),
+            id => Ok(id),
+        }
     }
 
     pub fn users(&self) -> Result<Vec<User>> {

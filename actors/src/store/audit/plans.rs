@@ -103,6 +103,7 @@ fn two_filters_of_a_system_admin_share_an_index() {
 #[test]
 fn no_mix_of_filters_makes_a_scoped_reader_sort_or_leave_their_own_rows() {
     let account = Account {
+        resource: None,
         token_id: TokenId::generate(),
         token_hash: SecretHash::of("token"),
         scope: TokenScope::User,

@@ -14,10 +14,10 @@ use crate::store::writer_memory::WriterMemory;
 use crate::store::{Db, Key, Tx};
 
 /// The format is the number of these that have been applied.
-pub(super) const MIGRATIONS: &[&str] = &[concat!(
-    include_str!("migrations/001_tables.sql"),
-    include_str!("migrations/001_triggers.sql")
-)];
+pub(super) const MIGRATIONS: &[&str] = &[
+    concat!(include_str!("migrations/001_tables.sql"), include_str!("migrations/001_triggers.sql")),
+    include_str!("migrations/002_sign_in.sql"),
+];
 
 /// The keys of two advisory locks, for each schema. The first numbers spell "anet" and "aneu".
 pub(super) const TURN: &str = "1634624884, hashtext(current_schema())";
@@ -70,7 +70,7 @@ impl Writer {
             server,
             log: Arc::new(CommitLog::new()),
             slot,
-            memory: WriterMemory::new(true),
+            memory: WriterMemory::new(),
             fingerprints,
         }
     }

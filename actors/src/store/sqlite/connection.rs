@@ -72,7 +72,7 @@ impl WriteConnection {
             audit_key,
             path: path.to_owned(),
             clock: clock.clone(),
-            memory: WriterMemory::new(false),
+            memory: WriterMemory::new(),
         })
     }
 

@@ -17,6 +17,7 @@ pub(super) const MIGRATIONS: &[&str] = &[
     include_str!("migrations/003_neighbours.sql"),
     include_str!("migrations/004_claims.sql"),
     include_str!("migrations/005_conversations.sql"),
+    include_str!("migrations/006_sign_in.sql"),
 ];
 
 impl From<rusqlite::Error> for OpenError {

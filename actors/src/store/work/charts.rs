@@ -139,6 +139,19 @@ impl Db<'_> {
         Ok((buckets, flows.largest(most), flow_count))
     }
 
+    /// The first and last position of the tallied tasks that were sent in `seconds`.
+    pub(super) fn positions_sent(
+        &self,
+        scope: &Scope,
+        seconds: Range<i64>,
+    ) -> Result<(Option<i64>, Option<i64>)> {
+        let sums = self.period_sums(scope, seconds)?;
+        Ok((
+            sums.iter().filter_map(|sum| sum.first_seq).min(),
+            sums.iter().filter_map(|sum| sum.last_seq).max(),
+        ))
+    }
+
     fn period_sums(&self, scope: &Scope, seconds: Range<i64>) -> Result<Vec<PeriodSum>> {
         let mut sums = Vec::new();
         for (shift, periods) in periods(seconds, &PERIOD_SHIFTS) {
@@ -197,13 +210,11 @@ impl Db<'_> {
         tallied: i64,
         flows: &mut Flows,
     ) -> Result<()> {
-        let sums = self.period_sums(scope, seconds.clone())?;
-        let first = sums.iter().filter_map(|sum| sum.first_seq).min();
-        let last = sums.iter().filter_map(|sum| sum.last_seq).max().map(|last| last.min(tallied));
+        let (first, last) = self.positions_sent(scope, seconds.clone())?;
         let filter = Filter::within(scope)
             .also(ANY_STATUS)
             .and("seq >= ?", first)
-            .and("seq <= ?", last)
+            .and("seq <= ?", last.map(|last| last.min(tallied)))
             .and("created_at >= ?", seconds.start * 1000)
             .and("created_at < ?", seconds.end * 1000);
         self.each_counted(BY_STATUS, filter, |task| {

@@ -27,6 +27,10 @@ record! {
         from_session: Alias,
         /// The user whose token sent it.
         from_user: Option<UserId>,
+        /// Their name, if they sent it as no agent.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        from_username: Option<String> = "(SELECT username FROM users
+            WHERE user_id = from_user AND from_session IN ('api', 'hub'))",
         /// Set when the message is a task.
         task_id: Option<TaskId> = "iif(type = 'task', id, NULL)",
         in_reply_to: Option<MessageId>,
@@ -61,6 +65,7 @@ record! {
         to_alias: Alias = "session_name",
         from_alias: Alias = "from_session",
         from_user: Option<UserId>,
+        from_username: Option<String> = "(SELECT username FROM users WHERE user_id = from_user)",
         #[serde(rename = "type")]
         kind: MessageKind = "type",
         priority: Priority,
@@ -81,6 +86,18 @@ record! {
 }
 
 shown!(LoggedMessage { content => files });
+
+record! {
+    /// An unacked message that is no task, without its text.
+    pub struct Envelope {
+        id: MessageId,
+        from_session: Alias,
+        from_user: Option<UserId>,
+        /// Who sent the task that it tells of, if that was sent under its recipient's name.
+        asker: Option<UserId> = "(SELECT tasks.from_user FROM tasks WHERE task_id = in_reply_to
+            AND tasks.network_id = inbox.network_id AND from_name = session_name)",
+    }
+}
 
 /// The index holds one run of messages per priority and type, each oldest first. SQLite merges the
 /// runs of the `types` that are named, and reads no more of each than the page takes.
@@ -173,6 +190,11 @@ impl Db<'_> {
 
     pub fn inbox_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
         self.total(UNACKED, Filter::within(scope).and("session_name = ?", alias).also("acked = 0"))
+    }
+
+    pub fn envelopes(&self, scope: &Scope, alias: &Alias) -> Result<Vec<Envelope>> {
+        let filter = Filter::within(scope).and("session_name = ?", alias);
+        self.select(UNACKED, filter.also("acked = 0 AND type != 'task'"), "")
     }
 
     /// Unacked messages that are neither tasks nor replies.

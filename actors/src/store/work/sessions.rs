@@ -14,6 +14,23 @@ record! {
         resume_id: String,
         alias: Alias,
         status: AgentStatus,
+        /// A username.
+        owner: Option<String> = "(SELECT username FROM aliases JOIN users USING (user_id)
+            WHERE network_id = sessions.network_id AND alias = sessions.alias)",
+        /// Whether you may send to it.
+        may_ask: bool = "0",
+        #[serde(skip_serializing_if = "Option::is_none")]
+        description: Option<String> = "(SELECT unseal(description) FROM agent_profiles
+            WHERE network_id = sessions.network_id AND alias = sessions.alias)",
+        #[serde(skip_serializing_if = "Skills::is_empty")]
+        skills: Skills = "(SELECT unseal(skills) FROM agent_profiles
+            WHERE network_id = sessions.network_id AND alias = sessions.alias)",
+        #[serde(skip)]
+        owner_id: Option<UserId> = "(SELECT user_id FROM aliases
+            WHERE network_id = sessions.network_id AND alias = sessions.alias)",
+        #[serde(skip)]
+        senders: Option<Senders> = "(SELECT senders FROM aliases
+            WHERE network_id = sessions.network_id AND alias = sessions.alias)",
         /// Whether the agent holds an event stream now.
         connected: bool = "0",
         /// How many tasks it can run at once, as far as the hub can tell.
@@ -132,6 +149,10 @@ pub struct Report {
     pub concurrency: Option<Int<1, 10_000>>,
     /// Your latest output, or why you are `blocked`.
     pub output: Option<LongNote>,
+    /// What you are for, so that others can pick the right agent.
+    pub description: Option<Note<1000>>,
+    /// Each is `name` or `name: what it does`.
+    pub skills: Option<Skills>,
     /// Your own rating of the work.
     pub score: Option<Amount<10>>,
     /// Per cent done.
@@ -194,7 +215,7 @@ impl Db<'_> {
         let read = || {
             self.row("FROM sessions WHERE network_id = ? AND alias = ?", (scope.network(), alias))
         };
-        let Some(memory) = self.memory.filter(|memory| memory.saves_lookups) else { return read() };
+        let Some(memory) = self.memory else { return read() };
         let known = memory.sessions.of(scope.key(alias), || {
             Ok(read()?.map(|SessionBrief { status, node_id }| (status, node_id)))
         });

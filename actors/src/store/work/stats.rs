@@ -57,6 +57,14 @@ impl Db<'_> {
         self.total("nodes", Filter::within(scope))
     }
 
+    pub fn agent_cost(&self, scope: &Scope, alias: &Alias) -> Result<f64> {
+        let filter = Filter::within(scope).and("alias = ?", alias);
+        Ok(self
+            .select::<AgentCost>("agent_costs", filter, "")?
+            .pop()
+            .map_or(0.0, |agent| agent.cost_usd))
+    }
+
     /// Highest first.
     pub fn agent_costs(&self, scope: &Scope) -> Result<Vec<AgentCost>> {
         self.select("agent_costs", Filter::within(scope), "ORDER BY cost_usd DESC")

@@ -1,15 +1,20 @@
 //! Lists of tasks. Each is merged from runs of an index that are in order already, so that its
 //! cost follows its length and not the number of tasks stored.
 
+use std::collections::BTreeSet;
+
 use super::inbox::PRIORITIES;
-use super::tasks::Task;
+use super::tasks::{Task, TaskHead};
 use super::threads::ThreadKey;
 use crate::model::*;
+use crate::store::columns::Record;
 use crate::store::{Db, Filter};
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct TaskFilter<'a> {
     pub task_id: Option<&'a TaskId>,
+    pub short_id: Option<&'a ShortId>,
+    /// One, or several with commas between them.
     pub status: Option<&'a str>,
     pub to: Option<&'a Alias>,
     pub from: Option<&'a Alias>,
@@ -31,7 +36,11 @@ const TASKS_ASKING: &str = "
 
 impl TaskFilter<'_> {
     fn conditions<'a>(&'a self, network: &'a NetworkId) -> Filter<'a> {
+        let short = self.short_id;
         Filter::all()
+            .and_some("task_id >= ?", short.map(|id| &id.start))
+            .and_some("task_id < ?", short.map(|id| format!("{}~", id.start)))
+            .and_some("task_id LIKE ?", short.map(|id| format!("%{}", id.end)))
             .and("network_id = ?", network)
             .and_some("task_id = ?", self.task_id)
             .and_some("status = ?", self.status)
@@ -58,6 +67,10 @@ impl TaskFilter<'_> {
         let mut runs = match (self.to, self.from) {
             _ if self.is_asking => return vec![(TASKS_ASKING, all(), "+seq")],
             _ if self.task_id.is_some() => return vec![("tasks", all(), "+seq")],
+            // This passes over the ids of one minute at most.
+            _ if self.short_id.is_some() => {
+                return vec![("tasks INDEXED BY sqlite_autoindex_tasks_1", all(), "+seq")];
+            }
             _ if self.parent.is_some() => {
                 return vec![("tasks INDEXED BY tasks_by_parent", all(), "seq")];
             }
@@ -84,14 +97,45 @@ impl TaskFilter<'_> {
 impl Db<'_> {
     /// Newest first.
     pub fn tasks(&self, scope: &Scope, wanted: &TaskFilter, limit: i64) -> Result<Vec<Task>> {
+        self.tasks_at(&self.task_positions(scope, wanted, limit)?)
+    }
+
+    /// Positions come only from a read within a scope, so this and the next take none.
+    pub fn tasks_at(&self, positions: &[i64]) -> Result<Vec<Task>> {
+        self.rows_at(positions)
+    }
+
+    pub fn heads_at(&self, positions: &[i64]) -> Result<Vec<TaskHead>> {
+        self.rows_at(positions)
+    }
+
+    pub(super) fn rows_at<R: Record>(&self, positions: &[i64]) -> Result<Vec<R>> {
+        let rest = "FROM tasks WHERE seq IN (SELECT CAST(value AS BIGINT) FROM json_each(?)) ORDER BY seq DESC";
+        self.rows(rest, [serde_json::json!(positions).to_string()])
+    }
+
+    pub fn task_positions(
+        &self,
+        scope: &Scope,
+        wanted: &TaskFilter,
+        limit: i64,
+    ) -> Result<Vec<i64>> {
+        let statuses: BTreeSet<_> = match wanted.status {
+            Some(list) => list.split(',').map(|status| Some(status.trim())).collect(),
+            None => [None].into(),
+        };
+        let filters: Vec<_> =
+            statuses.into_iter().map(|status| TaskFilter { status, ..*wanted }).collect();
         let networks = match scope.networks() {
             Some(networks) => networks.to_vec(),
             None => self.values("SELECT network_id FROM live_networks", [])?,
         };
         let thread = self.thread_key(wanted.thread)?;
         let mut newest: Vec<i64> = Vec::new();
+        let pairs =
+            networks.iter().flat_map(|network| filters.iter().map(move |filter| (network, filter)));
         for (table, filter, order) in
-            networks.iter().flat_map(|network| wanted.runs(network, thread.as_ref()))
+            pairs.flat_map(|(network, filter)| filter.runs(network, thread.as_ref()))
         {
             let floor = newest.get(limit as usize - 1).copied().filter(|_| order == "seq");
             let Filter { sql, mut params } = filter.and_some("seq > ?", floor);
@@ -101,7 +145,6 @@ impl Db<'_> {
             newest.sort_unstable_by(|a, b| b.cmp(a));
             newest.truncate(limit as usize);
         }
-        let rest = "FROM tasks WHERE seq IN (SELECT CAST(value AS BIGINT) FROM json_each(?)) ORDER BY seq DESC";
-        self.rows(rest, [serde_json::json!(newest).to_string()])
+        Ok(newest)
     }
 }

@@ -1,6 +1,6 @@
 //! Finding an agent's tasks by their text, which is how CommHub clients name them.
 
-use super::tasks::HELD;
+use super::tasks::{HELD, TaskHead};
 use crate::model::*;
 use crate::store::Db;
 use crate::store::columns::record;
@@ -42,6 +42,20 @@ impl Likeness {
     }
 }
 
+/// Of the network ?1 and the agent ?2: each is either held, or waiting in the inbox.
+fn open_tasks() -> String {
+    format!(
+        "FROM tasks WHERE task_id IN (
+             SELECT task_id FROM tasks INDEXED BY tasks_held
+             WHERE network_id = ?1 AND to_name = ?2 AND {HELD}
+             UNION ALL
+             SELECT id FROM inbox INDEXED BY inbox_unacked
+             WHERE network_id = ?1 AND session_name = ?2 AND acked = 0
+             AND priority IN ('high', 'normal', 'low') AND type = 'task')
+         ORDER BY +seq"
+    )
+}
+
 impl Db<'_> {
     /// The newest such task that was taken from `alias` within a day, and that it has not answered.
     pub fn withdrawn_task_like(
@@ -77,7 +91,10 @@ impl Db<'_> {
         Ok(None)
     }
 
-    /// A task is either held by its agent or waiting in the inbox.
+    pub fn open_tasks(&self, scope: &WriteScope, alias: &Alias) -> Result<Vec<TaskHead>> {
+        self.rows(&open_tasks(), (scope.network(), alias))
+    }
+
     pub fn open_tasks_like(
         &self,
         scope: &WriteScope,
@@ -85,19 +102,7 @@ impl Db<'_> {
         text: &str,
         likeness: Likeness,
     ) -> Result<Vec<TaskId>> {
-        let mut candidates: Vec<Candidate> = self.rows(
-            &format!(
-                "FROM tasks WHERE task_id IN (
-                     SELECT task_id FROM tasks INDEXED BY tasks_held
-                     WHERE network_id = ?1 AND to_name = ?2 AND {HELD}
-                     UNION ALL
-                     SELECT id FROM inbox INDEXED BY inbox_unacked
-                     WHERE network_id = ?1 AND session_name = ?2 AND acked = 0
-                     AND priority IN ('high', 'normal', 'low') AND type = 'task')
-                 ORDER BY +seq"
-            ),
-            (scope.network(), alias),
-        )?;
+        let mut candidates: Vec<Candidate> = self.rows(&open_tasks(), (scope.network(), alias))?;
         let length = text.len() as i64;
         candidates.retain(|task| likeness.allows(task.bytes(), length));
         if likeness == Likeness::Whole {

@@ -30,6 +30,9 @@ record! {
         result_files: Attachments = "NULL",
         #[serde(skip_serializing_if = "Shortened::is_empty")]
         shortened: Shortened = "NULL",
+        /// With `q`: where it was found.
+        #[serde(rename = "match", skip_serializing_if = "Option::is_none")]
+        excerpt: Option<Excerpt> = "NULL",
         /// Why it failed, as a code such as `agent_lost` or `budget_exceeded`.
         failure: Option<String>,
         /// The spend that its agents reported, over all attempts.
@@ -102,6 +105,12 @@ record! {
         is_lost: bool = "status = 'failed' AND failure IS NOT DISTINCT FROM 'agent_lost'",
         late_answers: i64,
         seq: i64,
+    }
+}
+
+impl TaskHead {
+    pub fn author(&self) -> Author<'_> {
+        Author { user: self.from_user.as_ref(), label: Some(&self.from_name) }
     }
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::live::Frame;
 use crate::live::Live;
 use crate::model::*;
-use crate::ops::work::status::note_connections;
+use crate::ops::work::status;
 use crate::store::{AuditCursor, AuditFilter, AuditRow, Db, Session, Task};
 
 /// More changes than this in one go are cheaper to fetch as pages, so the watcher resyncs.
@@ -45,6 +45,7 @@ pub struct TaskBrief {
     status: TaskStatus,
     priority: Priority,
     from_name: Alias,
+    from_username: Option<String>,
     from_user: Option<UserId>,
     to_name: Alias,
     summary: String,
@@ -72,6 +73,7 @@ impl TaskBrief {
             status: task.status,
             priority: task.priority,
             from_name: task.from_name,
+            from_username: task.from_username,
             from_user: task.from_user,
             to_name: task.to_name,
             summary: db.opening(&task.content, "summary", &mut shortened)?,
@@ -121,7 +123,7 @@ impl Pending {
     pub fn read(
         self,
         db: &Db,
-        live: &Live,
+        (live, caller): (&Live, &Caller),
         scope: &Scope,
         audit_scope: &AuditScope,
         with_recipients: bool,
@@ -154,7 +156,7 @@ impl Pending {
             if session.is_none() && !has_changed_itself {
                 continue;
             }
-            note_connections(live, session.as_mut_slice());
+            status::complete(live, caller, session.as_mut_slice());
             let session = session.map(|row| with_openings(db, row));
             let session = session.transpose()?.map(Box::new);
             let AgentKey { network: network_id, alias } = agent;

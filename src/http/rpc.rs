@@ -1,4 +1,4 @@
-//! JSON-RPC 2.0 messages.
+//! JSON-RPC 2.0 messages, for MCP and A2A.
 
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
@@ -10,15 +10,12 @@ pub const PARSE_ERROR: i32 = -32700;
 pub const INVALID_REQUEST: i32 = -32600;
 pub const METHOD_NOT_FOUND: i32 = -32601;
 pub const INVALID_PARAMS: i32 = -32602;
+pub const INTERNAL_ERROR: i32 = -32603;
 pub const SERVER_ERROR: i32 = -32000;
 pub const HEADER_MISMATCH: i32 = -32020;
 pub const MISSING_CAPABILITY: i32 = -32021;
 pub const UNSUPPORTED_VERSION: i32 = -32022;
 
-/// Call the Model Context Protocol server.
-///
-/// `tools/list` describes the tools. The answer is an event stream if `Accept` names
-/// `text/event-stream`, and plain JSON otherwise. With `?budget=BYTES` no tool result is longer.
 #[derive(JsonSchema)]
 #[expect(dead_code, reason = "it only describes the body in the OpenAPI document")]
 pub struct Envelope {
@@ -27,7 +24,6 @@ pub struct Envelope {
     /// Left out of a notification.
     #[schemars(extend("type" = ["string", "integer"]))]
     id: Option<String>,
-    #[schemars(example = &"tools/list")]
     method: String,
     params: Option<Map<String, Value>>,
 }
@@ -116,6 +112,10 @@ impl Fault {
         Self { data: Some(Box::new(data)), ..self }
     }
 
+    pub fn caused_by(self, cause: Option<Error>) -> Self {
+        Self { cause, ..self }
+    }
+
     pub fn to_json(&self, id: &Value) -> Value {
         let mut error = json!({ "code": self.code, "message": self.message });
         if let Some(data) = &self.data {
@@ -131,7 +131,7 @@ impl Fault {
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
-        let fault = Self::new(SERVER_ERROR, format!("{}: {}", error.title, error.message));
-        Self { cause: Some(error), ..fault }
+        Self::new(SERVER_ERROR, format!("{}: {}", error.title, error.message))
+            .caused_by(Some(error))
     }
 }

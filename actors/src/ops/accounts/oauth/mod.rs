@@ -1,0 +1,5 @@
+//! OAuth for MCP clients. `issuer` is the hub's public address, which only a door knows.
+
+pub mod consent;
+pub mod grants;
+pub mod registration;

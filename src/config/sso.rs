@@ -1,0 +1,66 @@
+//! The `[sso]` section. `config/hub.toml` explains each key.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use super::public_url::safe_url;
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sso {
+    pub issuer: Issuer,
+    pub client_id: String,
+    pub client_secret: Option<String>,
+    name: Option<String>,
+    #[serde(default = "usual_scopes")]
+    pub scopes: Vec<String>,
+    #[serde(default)]
+    pub allowed_domains: Vec<String>,
+    #[serde(default)]
+    pub allowed_groups: Vec<String>,
+    #[serde(default = "usual_groups_claim")]
+    pub groups_claim: String,
+    pub create_accounts: Option<bool>,
+    /// Passwords are off, but for this system admin.
+    pub passwords_only_for: Option<String>,
+    pub ca_file: Option<PathBuf>,
+}
+
+fn usual_scopes() -> Vec<String> {
+    ["profile", "email"].map(String::from).into()
+}
+
+fn usual_groups_claim() -> String {
+    "groups".to_owned()
+}
+
+/// As it was typed, and as a URL.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Issuer(pub String, pub url::Url);
+
+impl TryFrom<String> for Issuer {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let text = text.trim().trim_end_matches("/.well-known/openid-configuration");
+        Ok(Self(text.to_owned(), safe_url(text)?))
+    }
+}
+
+impl Sso {
+    /// For the sign-in button.
+    pub fn name(&self) -> &str {
+        self.name.as_deref().or(self.issuer.1.host_str()).unwrap_or_default()
+    }
+
+    pub fn admits_anyone(&self) -> bool {
+        self.allowed_domains.is_empty() && self.allowed_groups.is_empty()
+    }
+
+    /// A provider may know everyone in the world, and must not reopen a closed registration by itself.
+    pub fn creates_accounts(&self, is_registration_open: bool) -> bool {
+        self.create_accounts.unwrap_or(is_registration_open || !self.admits_anyone())
+    }
+}

@@ -1,0 +1,197 @@
+//! The parameters of each method, in either version's spelling.
+
+use anet_actors::model::*;
+use base64::alphabet::STANDARD;
+use base64::engine::{DecodePaddingMode, Engine, GeneralPurpose, GeneralPurposeConfig};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::faults::invalid;
+use crate::http::rpc::Fault;
+
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &STANDARD,
+    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
+);
+const ONLY_FILES: &str = "See the attached files.";
+
+/// An error names the field at fault.
+pub fn parse<T: DeserializeOwned>(mut params: Value) -> Result<T, Fault> {
+    if params.is_null() {
+        params = Value::Object(Default::default());
+    }
+    drop_unset(&mut params);
+    params.get_mut("message").into_iter().for_each(drop_unset);
+    serde_path_to_error::deserialize(params).map_err(|error| {
+        let (path, problem) = (error.path().to_string(), error.inner().to_string());
+        match problem.strip_prefix("missing field `") {
+            Some(name) => invalid(
+                format!("{path}.{}", name.trim_end_matches('`')).trim_start_matches('.'),
+                "is required",
+            ),
+            None => invalid(&path, truncated(&problem, 300)),
+        }
+    })
+}
+
+/// To Protocol Buffers, an empty string is one that is not set.
+fn drop_unset(object: &mut Value) {
+    if let Some(fields) = object.as_object_mut() {
+        fields.retain(|_, value| !value.is_null() && value != "");
+    }
+}
+
+pub type HistoryLength = Option<Int<0, 2_147_483_647>>;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct OfTask {
+    pub id: TaskId,
+    #[serde(alias = "history_length")]
+    pub history_length: HistoryLength,
+}
+
+#[derive(Deserialize)]
+pub struct Send {
+    pub message: Message,
+    #[serde(default)]
+    pub configuration: Configuration,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Configuration {
+    #[serde(alias = "return_immediately")]
+    return_immediately: Option<bool>,
+    blocking: Option<bool>,
+    #[serde(alias = "history_length")]
+    pub history_length: HistoryLength,
+    #[serde(alias = "pushNotificationConfig")]
+    pub task_push_notification_config: Option<Value>,
+}
+
+impl Configuration {
+    pub fn blocks(&self) -> bool {
+        self.return_immediately != Some(true) && self.blocking != Some(false)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Message {
+    #[serde(alias = "message_id")]
+    pub message_id: Text<1000>,
+    #[serde(rename = "role")]
+    _role: FromUser,
+    #[serde(alias = "context_id")]
+    pub context_id: Option<ThreadName>,
+    #[serde(alias = "task_id")]
+    pub task_id: Option<TaskId>,
+    pub parts: Vec<Part>,
+}
+
+#[derive(Deserialize)]
+enum FromUser {
+    #[serde(rename = "ROLE_USER", alias = "user")]
+    User,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Part {
+    text: Option<String>,
+    data: Option<Value>,
+    #[serde(alias = "bytes")]
+    raw: Option<String>,
+    #[serde(alias = "uri")]
+    url: Option<String>,
+    #[serde(alias = "name")]
+    filename: Option<String>,
+    #[serde(alias = "mimeType", alias = "media_type")]
+    media_type: Option<String>,
+    /// Where 0.3 has the last four.
+    file: Option<Box<Part>>,
+}
+
+/// A message as a task has it.
+pub struct Content {
+    pub text: String,
+    pub files: Vec<(FileName, Vec<u8>)>,
+}
+
+impl Content {
+    pub fn of(parts: Vec<Part>, longest_text: usize) -> Result<Self, Fault> {
+        let (mut texts, mut files) = (Vec::new(), Vec::new());
+        for (index, mut part) in parts.into_iter().enumerate() {
+            let field = format!("message.parts[{index}]");
+            let Part { text, data, raw, url, filename, media_type, .. } =
+                part.file.take().map_or(part, |file| *file);
+            match (text, data, raw, url) {
+                (Some(text), None, None, None) => texts.push(text),
+                (None, Some(data), None, None) => texts.push(data.to_string()),
+                (None, None, Some(raw), None) => {
+                    let bytes = BASE64.decode(raw.replace('-', "+").replace('_', "/"));
+                    let bytes =
+                        bytes.map_err(|_| invalid(&field, "has bytes that are not base64"))?;
+                    let name = file_name(filename, media_type.as_deref(), index);
+                    files.push((
+                        name.map_err(|problem| invalid(&format!("{field}.filename"), problem))?,
+                        bytes,
+                    ));
+                }
+                (None, None, None, Some(url)) => {
+                    let name = filename.map(|name| format!(" named {name}")).unwrap_or_default();
+                    texts.push(format!(
+                        "A file{name} is at this address, which the hub has not fetched: {url}"
+                    ));
+                }
+                _ => {
+                    return Err(invalid(
+                        &field,
+                        "must have exactly one of text, raw, url and data",
+                    ));
+                }
+            }
+        }
+        let text = match texts.join("\n\n") {
+            text if !text.trim().is_empty() => text,
+            _ if files.is_empty() => {
+                return Err(invalid("message.parts", "must hold some text or a file"));
+            }
+            _ => ONLY_FILES.to_owned(),
+        };
+        if files.len() > FILES_PER_SEND {
+            return Err(invalid(
+                "message.parts",
+                format!("may hold at most {FILES_PER_SEND} files"),
+            ));
+        }
+        match text.chars().count() {
+            length if length > longest_text => Err(invalid(
+                "message.parts",
+                format!(
+                    "have {length} characters of text, and the most is {longest_text}; send it as a file part"
+                ),
+            )),
+            _ => Ok(Self { text, files }),
+        }
+    }
+}
+
+/// A file keeps no media type, so one without a name gets an ending that says it.
+fn file_name(
+    given: Option<String>,
+    media_type: Option<&str>,
+    index: usize,
+) -> Result<FileName, &'static str> {
+    let endings = media_type.and_then(mime_guess::get_mime_extensions_str).unwrap_or_default();
+    let subtype = media_type.and_then(|media| media.split('/').nth(1));
+    let usual =
+        endings.iter().find(|ending| Some(**ending) == subtype || ["txt", "bin"].contains(ending));
+    let ending = usual.or(endings.first()).unwrap_or(&"bin");
+    given
+        .filter(|name| !name.is_empty())
+        .unwrap_or_else(|| format!("part-{}.{ending}", index + 1))
+        .try_into()
+}
