@@ -37,14 +37,13 @@ function skillItem(skill) {
 }
 
 /** @param {AgentDetail} agent */
-function aboutCard({ owner, description, skills, session, inbox_pending }) {
+function aboutCard({ owner, skills, session, inbox_pending }) {
   const seen = session?.connected
     ? h("span", "connected", "Connected")
     : session && time(session.updated_at);
   return card(
     "About",
     null,
-    description && h("p", "prose", description),
     facts([
       ["Owner", owner?.username ?? muted("Nobody")],
       ["Skills", skills.length > 0 && h("ul", "bare", skills.map(skillItem))],
@@ -127,7 +126,7 @@ export function agentPage(view, alias) {
   const url = path`api/networks/${network_id}/aliases/${alias}`;
   const [status, actions, pause] = [h("span", { role: "status" }), h("div", "row"), h("div")];
   const [body, about, senders] = [h("div", "stack", loading()), h("div"), h("div")];
-  const tiles = figures(alias);
+  const [description, tiles] = [h("span"), figures(alias)];
   const lists = [
     taskCard("Queue", { status: OPEN, to_name: alias }, "Nothing is waiting or running"),
     taskCard(
@@ -151,6 +150,7 @@ export function agentPage(view, alias) {
   function show([agent, ...pages]) {
     const { session, owner, may_ask } = agent;
     fill(status, session ? statusBadge(session.status) : "Not yet seen");
+    fill(description, agent.description);
     fill(pause, session && whyPaused(session));
     keepingFocus(actions, () =>
       fill(
@@ -194,5 +194,8 @@ export function agentPage(view, alias) {
   });
 
   const back = h("a", { class: "back", href: href("agents") }, icon("back"), "All agents");
-  return [h("div", {}, back, pageHead(alias, status, actions)), body];
+  return [
+    h("div", {}, back, pageHead(alias, h("span", "row", status, description), actions)),
+    body,
+  ];
 }

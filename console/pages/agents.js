@@ -136,7 +136,7 @@ const allColumns = (view) =>
     { title: "About", kind: "main about", cell: selfDescription },
     {
       title: "Owner",
-      kind: "name",
+      kind: "name labelled last",
       cell: ({ owner, may_ask }) => [
         owner && h("div", "clip", owner),
         !may_ask && canSend(view) && badge("Closed to you", "warn"),

@@ -54,14 +54,14 @@ export function filterForm(filters) {
   const search = input("q", {
     type: "search",
     value: q,
-    placeholder: "Search tasks and their answers",
+    placeholder: "Words in a task or answer",
     "aria-label": "Search tasks",
   });
   const times = select(
     "time",
     [
-      ["", "When it was sent"],
-      ["closed", "When it closed"],
+      ["", "When sent"],
+      ["closed", "When closed"],
     ],
     time,
   );

@@ -100,29 +100,30 @@ const parties = (task) =>
 const MATCHED = { content: "Request", context: "Context", result: "Answer" };
 
 /** @param {Match} match */
-const found = ({ field, before, text, after }) =>
-  h(
-    "p",
-    "match muted small",
-    h("b", {}, `${MATCHED[field]}: `),
-    before,
-    h("mark", {}, text),
-    after,
-  );
+const marked = ({ before, text, after }) => [before, h("mark", {}, text), after];
+
+/**
+ * The task's start, and where a search found it. A short request shows its match in place.
+ * @param {TaskBrief} task
+ */
+function words(task) {
+  const { task_id, priority, summary, match } = task;
+  const isInPlace =
+    match?.field === "content" && match.before + match.text + match.after === summary;
+  const link = isInPlace
+    ? h("a", { href: href(`tasks/${task_id}`) }, marked(match))
+    : taskLink(task);
+  const title = h("span", "strong", priority === "high" && badge("High", "warn"), link);
+  if (isInPlace) return h("div", "match", title);
+  return [
+    excerpt(title, task.shortened?.summary),
+    match && h("p", "match muted small", h("b", {}, `${MATCHED[match.field]}: `), marked(match)),
+  ];
+}
 
 /** @type {Column<TaskBrief>[]} */
 export const TASK_COLUMNS = [
-  {
-    title: "Task",
-    kind: "main",
-    cell: (task) => [
-      excerpt(
-        h("span", "strong", task.priority === "high" && badge("High", "warn"), taskLink(task)),
-        task.shortened?.summary,
-      ),
-      task.match && found(task.match),
-    ],
-  },
+  { title: "Task", kind: "main", cell: words },
   { title: "Status", cell: taskBadges },
   { title: "From and to", kind: "name", cell: parties },
   {

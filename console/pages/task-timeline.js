@@ -89,7 +89,14 @@ function step(event, events) {
       h("span", "grow", h("b", {}, label(kind ?? to_status)), muted([" by ", author(event)])),
       h("span", "muted small", time(created_at)),
     ),
-    detail && h("p", "muted small", detail, shortened?.detail && "…"),
+    // The result stands whole beside the timeline.
+    detail &&
+      h(
+        "p",
+        `muted small ${!kind && to_status === "replied" ? "clip" : ""}`,
+        detail,
+        shortened?.detail && "…",
+      ),
     shorteningNote(shortened?.detail),
     readAllButton(event),
     runNote(event, events),

@@ -78,7 +78,7 @@ function request(task) {
 /** @param {Task} task */
 function response(task) {
   const { to_name, completed_at, cost_usd } = task;
-  const took = completed_at && ` · ${duration(task.created_at, completed_at)}`;
+  const took = completed_at && ` in ${duration(task.created_at, completed_at)}`;
   const about = [taskBadges(task), muted([took, cost_usd !== null && ` · ${money(cost_usd)}`])];
   if (task.question_id) {
     const answer = h("p", "padded", toTask(task, "Go to the question"));
@@ -184,7 +184,8 @@ export function threadPage(view, thread_id) {
   function show(page) {
     const { tasks } = page;
     // At first, or if so many have come that there would be a gap.
-    if (!tasks.some((it) => shown.has(it.task_id))) {
+    const isAnew = !tasks.some((it) => shown.has(it.task_id));
+    if (isAnew) {
       shown.clear();
       fill(list);
       reached(page);
@@ -198,6 +199,9 @@ export function threadPage(view, thread_id) {
     fill(state, tasks.length === 0 && none);
     if (canSend(view) && !box.hasChildNodes())
       fill(box, followUpBox(view, thread_id, tasks[0]?.to_name, reload));
+    const newest = list.lastElementChild;
+    if (isAnew && newest && newest.getBoundingClientRect().top > innerHeight)
+      newest.scrollIntoView();
   }
 
   /** @type {Set<string>} Earlier tasks that have changed, which the newest page does not cover. */

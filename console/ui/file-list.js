@@ -44,7 +44,11 @@ export function fileItem(file, { isPreviewed, about, action }) {
       "div",
       "grow",
       h("bdi", "strong", file.name),
-      h("p", "muted small", about ?? ["SHA-256 ", h("code", {}, file.sha256)]),
+      h(
+        "p",
+        "clip muted small",
+        about ?? ["SHA-256 ", h("code", { title: file.sha256 }, file.sha256)],
+      ),
       bar,
     ),
     h("span", { class: "muted small", title: counted(file.size, "byte") }, size(file.size)),

@@ -14,6 +14,9 @@ export function textField(title) {
   const area = h("textarea", { required: true, rows: 6 });
   const list = h("ul", { class: "files", "aria-label": "Long pastes", "aria-live": "polite" });
 
+  area.addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+    if (key === "Enter" && (ctrlKey || metaKey)) area.form?.requestSubmit();
+  });
   onLongPaste(area, (text) => {
     const characters = [...text];
     const about = `pasted text of ${counted(characters.length, "character")}`;

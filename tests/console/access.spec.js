@@ -10,6 +10,7 @@ import {
   open,
   region,
   row,
+  skipPause,
   test,
   visit,
 } from "./support/fixtures.js";
@@ -49,11 +50,13 @@ test("an owner invites, adds, promotes and removes members", async ({ page, hub,
   const [bob, eve] = [await hub.register("bob"), await hub.register("eve")];
   const roleOf = async (user) =>
     (await hub.ok("GET", "/api/networks", undefined, user.token)).networks[1]?.member_role;
+  await page.clock.install();
   await open(page, ann, "access/invites");
   await button(page, "Create an invite").click();
   await answerDialog(page, "Create");
   const [, invite_code] = (await takeSecret(page)).split(`${hub.url}/#/join?code=`);
   await hub.ok("POST", "/api/networks/join", { invite_code }, bob.token);
+  await skipPause(page);
   await expect(row(page, "1 of 1")).toContainText("Used up");
   await page.getByRole("button", { name: "Revoke" }).click();
   await answerDialog(page, "Revoke invite");
@@ -78,6 +81,7 @@ test("a system admin creates a user, resets their password and disables them", a
   admin,
 }) => {
   const login = (password) => hub.ok("POST", "/api/auth/login", { username: "bob", password });
+  await page.clock.install();
   await open(page, admin, "access/users");
   await button(page, "Create a user").click();
   await page.getByLabel("Starts in").selectOption(admin.network);
@@ -91,6 +95,7 @@ test("a system admin creates a user, resets their password and disables them", a
   expect((await hub.ok("GET", "/api/networks", undefined, token)).networks).toMatchObject([
     { network_id: admin.network, member_role: "viewer" },
   ]);
+  await skipPause(page);
   await expect(row(region(page, "Their tokens"), "Sign-in")).toBeVisible();
 
   await button(page, "Disable user").click();

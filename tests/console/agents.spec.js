@@ -33,9 +33,8 @@ test("an agent's page shows its record, limits its senders and releases its name
   await open(page, ann, "agents");
   await expect(row(page, alias)).toContainText(/Reviews changesSkills: reviewann/);
   await link(page, alias).click();
-  await expect(region(page, "About")).toContainText(
-    /Reviews changes.*Owner\s*ann.*review: finds bugs/,
-  );
+  await expect(page.locator(".page-head")).toContainText("Reviews changes");
+  await expect(region(page, "About")).toContainText(/Owner\s*ann.*review: finds bugs/);
   await expect(page.getByRole("group", { name: "Failure rate" })).toContainText("50%");
   await expect(page.getByRole("group", { name: "Spend" })).toContainText("$1.50");
   await expect(row(region(page, "Queue"), "")).toHaveText([/From eve/]);

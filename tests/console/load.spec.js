@@ -137,7 +137,9 @@ for (const status of [429, 503]) {
     await answerDialog(page, "Create network", { Name: "later" });
     await expect(page.getByRole("dialog").getByText(WAITING)).toBeVisible();
     await page.clock.runFor(50_000);
-    await expect(page.getByRole("option", { selected: true })).toHaveText("later");
+    await expect(page.getByRole("banner").getByRole("option", { selected: true })).toHaveText(
+      "later",
+    );
   });
 }
 

@@ -1,4 +1,14 @@
-import { agent, expect, link, open, region, row, test, visit } from "./support/fixtures.js";
+import {
+  agent,
+  expect,
+  link,
+  open,
+  region,
+  row,
+  skipPause,
+  test,
+  visit,
+} from "./support/fixtures.js";
 
 const markup = (name) => `"'><img src=x onerror=alert(1)><u>${name}</u>`;
 
@@ -12,6 +22,7 @@ test("markup in an alias, a task, a network name or an audit detail shows as tex
     await expect(page.locator("u, img[src=x]")).toHaveCount(0);
   };
   await hub.ok("PUT", `/api/networks/${ann.network}`, { name: markup("network") }, ann.token);
+  await page.clock.install();
   await open(page, ann);
   await shows(page.getByLabel("Network", { exact: true }), "network");
 
@@ -24,10 +35,12 @@ test("markup in an alias, a task, a network name or an audit detail shows as tex
   const id = await worker.send(alias, markup("task"), { context: markup("context") });
   await worker.start(id);
   await shows(region(page, "Agents"), "alias", "host", "task");
+  await skipPause(page);
   await shows(region(page, "Who sends to whom"), "alias");
 
   await region(page, "Agents").getByRole("link", { name: alias }).click();
-  await shows(region(page, "About"), "host", "description", "skill");
+  await shows(region(page, "About"), "host", "skill");
+  await shows(page.getByRole("main"), "description");
   await link(page, "See all: Queue").click();
   await expect(page.getByLabel("To", { exact: true })).toHaveValue(alias);
   await shows(row(page, ""), "alias", "task");

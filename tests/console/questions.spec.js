@@ -8,10 +8,12 @@ import {
   button,
   expect,
   link,
+  loaded,
   open,
   region,
   row,
   sendTask,
+  skipPause,
   test,
   visit,
 } from "./support/fixtures.js";
@@ -43,6 +45,7 @@ test("the overview lists and counts open questions as they come and go", async (
 }) => {
   const worker = await agent(hub, ann, "worker");
   const [first, second] = [await sendTask(hub, ann, "One"), await sendTask(hub, ann, "Two")];
+  await page.clock.install();
   await open(page, ann);
   const card = region(page, "Open questions");
   await expect(card).toBeHidden();
@@ -50,9 +53,11 @@ test("the overview lists and counts open questions as they come and go", async (
   await worker.ask(second, "Which region?");
   await worker.ask(first, "May I delete it?");
   await expect(card.getByRole("status")).toHaveText("2 waiting");
+  await skipPause(page);
   await expect(row(card, "")).toHaveText([/Which region\?worker/, /May I delete it\?worker/]);
   await answerElsewhere(hub, ann, second, "Europe");
   await worker.ask(second, "Which zone?");
+  await skipPause(page);
   await expect(row(card, "")).toHaveText([/May I delete it/, /Which zone/]);
   await hub.ok("POST", `/api/tasks/${second}/cancel`, {}, ann.token);
   await expect(card.getByRole("status")).toHaveText("1 waiting");
@@ -91,6 +96,7 @@ test("an answer reaches the agent, and the timeline tells it from a late answer"
   ann,
 }) => {
   const { worker, id } = await asked(hub, ann, "Which region?");
+  await page.clock.install();
   await open(page, ann, `tasks/${id}`);
   await expect(region(page, "Question")).toContainText(/from worker, open until.*Which region\?/);
   await reply(page, "Europe\nand only there");
@@ -101,10 +107,12 @@ test("an answer reaches the agent, and the timeline tells it from a late answer"
   });
 
   await worker.ask(id, "Which zone?");
+  await skipPause(page);
   await expect(region(page, "Question")).toContainText("Which zone?");
   await expect(answerBox(page)).toHaveValue("");
   await worker.reply("api", id, "Deployed.");
   await worker.replyLate("api", id, "One more thing.");
+  await skipPause(page);
   await expect(steps(page)).toHaveText([
     /^Delivered by ann/,
     /^Running by worker/,
@@ -136,6 +144,7 @@ test("a draft survives live changes and other pages, and outlasts its question",
   ann,
 }) => {
   const { worker, id } = await asked(hub, ann, "Which region?");
+  await page.clock.install();
   await open(page, ann, `tasks/${id}`);
   await answerBox(page).fill("Eur");
   await worker.send("worker", "Look around", { parent_task_id: id });
@@ -159,6 +168,7 @@ test("a draft survives live changes and other pages, and outlasts its question",
   await button(page, "Discard the draft").click();
   await expect(region(page, "Question")).toBeHidden();
   await worker.ask(id, "Which zone?");
+  await skipPause(page);
   await expect(region(page, "Question")).toContainText("Which zone?");
   await expect(answerBox(page)).toHaveValue("");
   await expect(page.getByRole("alert")).toHaveCount(0);
@@ -177,6 +187,7 @@ test("a draft answers a later question only when the user says so", async ({ pag
   expect(await worker.ask(id)).toMatchObject({ answer: null, timed_out: true });
 
   await button(card, "Show the new question").click();
+  await loaded(page);
   await expect(card).toContainText("May I drop a*b*c?");
   await expect(card.getByRole("alert")).toHaveCount(0);
   await expect(answerBox(page)).toHaveValue("Yes");
@@ -322,7 +333,7 @@ test("a follow-up begins a thread, which reads as a live conversation", async ({
   await expect(messages.nth(4)).toContainText(/In French.*words\.txt/);
   await expect(box).toHaveValue("");
   await box.fill(mixedText(19_000));
-  await button(page, "Send").click();
+  await box.press("Control+Enter");
   await expect(messages.nth(6)).toContainText("Start of 19,000 characters");
   await expect(messages.nth(6)).not.toContainText("words.txt");
 

@@ -57,6 +57,8 @@ test("a search marks its matches, and its address keeps network and filters", as
   await visit(page, "tasks?from_name=ann");
   await link(page, "Look for a user of that name").click();
   await expect(row(page, "ann → worker")).toHaveCount(2);
+  await sendTask(hub, ann, "Sent meanwhile");
+  await expect(row(page, "ann → worker")).toHaveCount(3);
   await open(page, await hub.register("eve"), new URL(address).hash.slice(2));
   await expect(heading(page, "Not your network")).toBeVisible();
 });

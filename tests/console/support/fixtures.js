@@ -84,6 +84,9 @@ export async function visit(page, address) {
   await loaded(page);
 }
 
+/** Skips the pause before a page fetches again. The test must have installed the page's clock. */
+export const skipPause = (page) => page.clock.runFor(5000);
+
 export const button = (within, name) => within.getByRole("button", { name, exact: true });
 export const link = (within, name) => within.getByRole("link", { name, exact: true });
 export const row = (within, hasText) => within.locator("tbody tr", { hasText });
