@@ -190,6 +190,7 @@ export function shell(me, network, { switchNetwork, networkAdded, refresh, signO
       // Applying a filter draws the page anew, and the keyboard should stay in that filter.
       const sameField = [...content.querySelectorAll("input")].find((it) => it.name === focused);
       sameField?.focus();
+      if (sameField?.selectionStart === 0) sameField.selectionStart = sameField.value.length;
       if (document.activeElement !== sameField) focusHeading();
     },
   };

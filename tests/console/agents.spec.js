@@ -13,6 +13,7 @@ import {
   test,
   visit,
 } from "./support/fixtures.js";
+import { inspect } from "./support/looks.js";
 
 test("an agent's page shows its record, limits its senders and releases its name", async ({
   page,
@@ -88,6 +89,7 @@ test("a sender in the wrong network is shown where the agent is, and can send it
   await button(page, "Send a task").click();
   await page.getByRole("dialog").getByLabel("Agent").fill("shout");
   await expect(page.getByRole("dialog")).toContainText("shout is not in default. It is in team");
+  await inspect(page, "elsewhere");
   await page.getByRole("button", { name: "Send in team" }).click();
   await answerDialog(page, "Send", { "What to do": "Hello" });
   await expect(heading(page, "Hello")).toBeVisible();

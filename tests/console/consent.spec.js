@@ -12,6 +12,7 @@ import {
   signIn,
   test,
 } from "./support/fixtures.js";
+import { inspect } from "./support/looks.js";
 import { VERIFIER, authorizeUrl } from "./support/oauth.js";
 
 test("a client is denied, allowed as one agent, and revoked", async ({ page, hub, ann }) => {
@@ -105,6 +106,7 @@ test("single sign-on leads, comes back to its page, and only in the tab that beg
   await expect(page.getByRole("alert")).toContainText("not begun in this tab");
   await expect(page).not.toHaveURL(/code=/);
   await expect(page.getByLabel("Password")).toHaveCount(0);
+  await inspect(page, "sso");
   await button(page, "Emergency sign-in").click();
   await expect(page.getByLabel("Password")).toBeVisible();
 

@@ -14,6 +14,7 @@ import {
   test,
   visit,
 } from "./support/fixtures.js";
+import { inspect } from "./support/looks.js";
 import { copyTask } from "./support/seed.js";
 
 async function search(page, words) {
@@ -78,6 +79,7 @@ test("a rare word is looked for step by step, and the search can be stopped", as
   await page.route(further, () => {}, { times: 1 });
   await search(page, "needle");
   await expect(page.getByText("Searching. So far back to")).toBeVisible();
+  await inspect(page, "searching");
   await button(page, "Stop").click();
   await expect(page.getByText("Stopped at")).toBeVisible();
   await expect(page.getByText("No tasks match")).toBeHidden();
