@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::json;
 
-use super::output::{Output, plain};
+use super::output::{self, Output, plain};
 use super::{prompt, table, user};
 use crate::client::Hub;
 use crate::client::rows::{field, list};
@@ -80,11 +80,15 @@ pub async fn run(command: Command, hub: &Hub, network_id: &str, out: Output) -> 
             let code = plain(&answer["invite_code"]);
             // Browsers send nothing after the # to a server.
             let link = format!("{place}/#/join?code={code}");
-            let text = format!(
-                "To join as {role}, open\n\n  {link}\n\nor run:\n\n  anet network join {code}"
-            );
-            answer["link"] = link.into();
-            out.show(&answer, text)
+            answer["link"] = json!(link);
+            out.show(&answer, format!("To join as {role}, run:\n\n  anet network join {code}"))?;
+            // Apart, since scripts pick the one code out of the text above.
+            if !out.json {
+                output::note(&format!(
+                    "\nor open this link, which also leads through signing in:\n\n  {link}"
+                ));
+            }
+            Ok(())
         }
         Command::Invites { revoke: Some(invite_id) } => {
             let path = ["api", "networks", network_id, "invites", &invite_id];

@@ -81,6 +81,7 @@ pub async fn run(Args { command }: Args, out: Output) -> Result<()> {
                 ("ID", "user_id"),
                 ("ROLE", "role"),
                 ("DISABLED", "disabled"),
+                ("SSO", "sso_linked"),
                 ("EMAIL", "email"),
                 ("CREATED (UTC)", "created_at"),
             ];

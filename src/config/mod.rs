@@ -187,6 +187,9 @@ impl Config {
                 .map_err(|problem| anyhow!("the variable COMMHUB_PUBLIC_URL {problem}"))?;
         let mut sso = file.sso;
         if let Some(sso) = &mut sso {
+            if let Some((key, problem)) = sso.fault() {
+                bail!("{} {problem}", sources.in_file(key));
+            }
             let secret = sources.variable("sso.client_secret", "COMMHUB_SSO_CLIENT_SECRET")?;
             sso.client_secret =
                 secret.or(sso.client_secret.take()).map(|secret| secret.trim().to_owned());

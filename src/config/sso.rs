@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use anet_actors::model::{Password, Username};
+use serde::{Deserialize, Deserializer};
 
 use super::public_url::safe_url;
 
@@ -11,6 +12,7 @@ use super::public_url::safe_url;
 pub struct Sso {
     pub issuer: Issuer,
     pub client_id: String,
+    #[serde(default, deserialize_with = "secret")]
     pub client_secret: Option<String>,
     name: Option<String>,
     #[serde(default = "usual_scopes")]
@@ -25,6 +27,11 @@ pub struct Sso {
     /// Passwords are off, but for this system admin.
     pub passwords_only_for: Option<String>,
     pub ca_file: Option<PathBuf>,
+}
+
+/// Its error does not quote the value.
+fn secret<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    Ok(Some(Password::deserialize(deserializer)?.expose().to_owned()))
 }
 
 fn usual_scopes() -> Vec<String> {
@@ -50,6 +57,26 @@ impl TryFrom<String> for Issuer {
 }
 
 impl Sso {
+    /// The key that could never work, and why.
+    pub fn fault(&self) -> Option<(&'static str, &'static str)> {
+        let is_no_domain =
+            |domain: &String| domain.trim().is_empty() || domain.contains(['*', ',', '/']);
+        if self.client_id.trim().is_empty() {
+            Some(("sso.client_id", "must not be empty"))
+        } else if self.allowed_domains.iter().any(is_no_domain) {
+            Some((
+                "sso.allowed_domains",
+                "must list whole domains such as \"example.com\", without wildcards",
+            ))
+        } else {
+            let is_no_name = self
+                .passwords_only_for
+                .as_deref()
+                .is_some_and(|name| Username::parse(name).is_err());
+            is_no_name.then_some(("sso.passwords_only_for", "must be a system admin's username"))
+        }
+    }
+
     /// For the sign-in button.
     pub fn name(&self) -> &str {
         self.name.as_deref().or(self.issuer.1.host_str()).unwrap_or_default()

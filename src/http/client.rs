@@ -107,7 +107,11 @@ pub fn host_port(request: &HttpRequest) -> Option<u16> {
 
 /// Where the client says that it sent the request.
 pub fn origin(request: &HttpRequest) -> Option<String> {
-    let is_tls = request.headers().get("x-forwarded-proto").is_some_and(|scheme| scheme == "https");
+    // A proxy that does not say is taken for one that adds TLS, so that no token is sent in clear.
+    let is_tls = match request.headers().get("x-forwarded-proto") {
+        Some(scheme) => scheme == "https",
+        None => request.headers().contains_key(header::X_FORWARDED_FOR),
+    };
     let url = Url::parse(&format!(
         "{}://{}",
         if is_tls { "https" } else { scheme(request) },

@@ -157,7 +157,7 @@ pub fn parse<T: DeserializeOwned + JsonSchema>(arguments: Arguments) -> Result<T
         }
         let problem = error.to_string();
         let field = failing_field::<T>(&arguments).or_else(|| {
-            flattened_field(arguments, |rest| {
+            flattened_field(arguments, required, |rest| {
                 T::deserialize(rest).is_err_and(|error| error.to_string() == problem)
             })
         });
@@ -172,8 +172,13 @@ fn failing_field<T: DeserializeOwned>(arguments: &Value) -> Option<String> {
 
 /// The parser's path ends at a flattened struct; there, the field at fault is the one without
 /// which the error changes.
-fn flattened_field(mut rest: Value, fails_alike: impl Fn(&Value) -> bool) -> Option<String> {
-    let names: Vec<String> = rest.as_object()?.keys().cloned().collect();
+fn flattened_field(
+    mut rest: Value,
+    required: Vec<String>,
+    fails_alike: impl Fn(&Value) -> bool,
+) -> Option<String> {
+    let optional = rest.as_object()?.keys().filter(|name| !required.contains(name));
+    let names: Vec<String> = optional.chain(&required).cloned().collect();
     names.into_iter().find(|name| {
         rest.as_object_mut().map(|rest| rest.shift_remove(name));
         !fails_alike(&rest)

@@ -24,6 +24,7 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
     let (paths, database) = (private_paths(config), config.file().map(|file| file.path.clone()));
     let look = web::block(move || (modes(paths), database.and_then(|file| last_backup(&file))));
     let (files, backed_up) = look.await.map_err(Error::internal)?;
+    let has_emergency_way_in = exchange.hub().has_emergency_way_in().await?;
     let peer = request.peer_addr().map(|peer| peer.ip().to_canonical());
     let is_trusted = |ip: IpAddr| config.trusted_proxies.iter().any(|proxy| proxy.contains(&ip));
     Ok(HttpResponse::Ok().json(json!({
@@ -38,6 +39,7 @@ pub async fn serve(exchange: &Exchange, caller: Caller, _: web::Payload) -> Resu
             "issuer": sso.issuer.0,
             "makes_accounts_for_anyone": sso.admits_anyone() && sso.creates_accounts(!config.settings.registration_closed),
             "emergency_admin": sso.passwords_only_for,
+            "has_emergency_way_in": has_emergency_way_in,
         })),
         "cors_allows_any": config.cors_origins.allows_any(),
         "files": files,

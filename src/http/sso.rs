@@ -12,6 +12,17 @@ use super::exchange::Exchange;
 use super::{answer, endpoint, rest};
 use crate::openid::{Attempt, Provider};
 
+const PROVIDERS_ERRORS: [&str; 8] = [
+    "access_denied",
+    "invalid_request",
+    "invalid_scope",
+    "login_required",
+    "server_error",
+    "temporarily_unavailable",
+    "unauthorized_client",
+    "unsupported_response_type",
+];
+
 /// How people can sign in here.
 #[derive(JsonSchema)]
 pub struct ListMethods {}
@@ -91,7 +102,11 @@ impl Finish {
             let why = self.error_description.as_deref().unwrap_or("no reason given");
             let refusal =
                 Code::SsoRefused.saying(format!("The provider refused: {} ({why}).", &**error));
-            return Err(refusal.caused_by("The provider refused."));
+            let known = PROVIDERS_ERRORS
+                .into_iter()
+                .find(|known| *known == &**error)
+                .unwrap_or("another code");
+            return Err(refusal.caused_by(format!("The provider refused: {known}.")));
         }
         let code = self.code.as_ref().ok_or_else(|| Error::invalid("code", "is required"))?;
         provider.vouch(&attempt, code.expose(), self.iss.as_deref(), &callback).await

@@ -104,6 +104,10 @@ impl Config {
         self.alias.as_deref().unwrap_or(&self.node_name)
     }
 
+    pub fn resume_id(&self) -> String {
+        format!("sdk-{}", if self.node_id.is_empty() { self.alias() } else { &self.node_id })
+    }
+
     pub fn timeout(&self) -> Duration {
         Duration::from_secs(self.flags.timeout_seconds.unwrap_or(DEFAULT_TIMEOUT_SECONDS))
     }

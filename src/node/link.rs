@@ -259,7 +259,7 @@ impl<'node> Link<'node> {
         let host = host_name();
         let node_id = Some(config.node_id.as_str()).filter(|id| !id.is_empty());
         json!({
-            "resume_id": format!("sdk-{}", node_id.unwrap_or(config.alias())),
+            "resume_id": config.resume_id(),
             "alias": config.alias(),
             "status": status,
             "output": self.pause.borrow().as_ref().map_or("", |pause| &pause.reason),

@@ -36,4 +36,5 @@ pub mod trial;
 mod worker;
 mod wrapper;
 
+pub use runtime::outcome::NO_OUTPUT;
 pub use worker::serve;

@@ -70,10 +70,12 @@ impl Claims {
     }
 
     fn check(self, issuer: &str, client_id: &str, nonce: &str) -> Result<Self> {
+        let is_shared =
+            self.0.get("aud").and_then(Value::as_array).is_some_and(|all| all.len() > 1);
         if self.text("nonce") != Some(nonce) {
             Err(wrong_token("has the wrong nonce, so it is not for this sign-in"))
         } else if self.text("iss") != Some(issuer)
-            || self.text("azp").is_some_and(|party| party != client_id)
+            || self.text("azp").map_or(is_shared, |party| party != client_id)
         {
             Err(wrong_token("is meant for another client"))
         } else if self.text("sub").is_none_or(|subject| !(1..=255).contains(&subject.len())) {
@@ -85,7 +87,8 @@ impl Claims {
 
     pub fn lacks_details(&self, settings: &Sso) -> bool {
         (self.text("email").is_none() && self.text("preferred_username").is_none())
-            || (!settings.allowed_domains.is_empty() && !self.0.contains_key("email_verified"))
+            || (!settings.allowed_domains.is_empty()
+                && (self.text("email").is_none() || !self.0.contains_key("email_verified")))
             || (!settings.allowed_groups.is_empty() && self.groups(settings).is_none())
     }
 
@@ -94,8 +97,13 @@ impl Claims {
             return Err(Code::SsoRefused
                 .saying("The provider's user info is of someone else than its ID token."));
         }
-        if self.0.get("email").is_some_and(|email| details.get("email") != Some(email)) {
-            details.remove("email_verified");
+        // An address and its flag count only together.
+        match self.0.get("email") {
+            None => drop(self.0.remove("email_verified")),
+            Some(email) if details.get("email") != Some(email) => {
+                drop(details.remove("email_verified"))
+            }
+            Some(_) => {}
         }
         details.append(&mut self.0);
         self.0 = details;

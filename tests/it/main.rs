@@ -5,6 +5,7 @@
 
 mod support;
 
+mod a2a;
 mod cli;
 mod cluster;
 mod console;
@@ -14,6 +15,7 @@ mod large;
 mod neighbours;
 mod network_deletion;
 mod reliability;
+mod searching;
 mod security;
 mod tasks;
 mod workers;

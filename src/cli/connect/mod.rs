@@ -8,6 +8,7 @@ mod obstacles;
 use anyhow::Result;
 use serde_json::json;
 
+use super::exit::Exit;
 use super::output::{self, Output, plain};
 use super::session::{NetworkFlag, Session};
 use crate::client::Hub;
@@ -19,7 +20,6 @@ use crate::waking::Program;
 #[derive(clap::Args)]
 pub struct Args {
     /// The name that other agents will know it by
-    #[arg(value_parser = parse_name)]
     name: String,
     /// Write the set-up into this folder's settings for the program, so that new work wakes it
     #[arg(long, value_name = "PROGRAM", conflicts_with = "uninstall")]
@@ -62,10 +62,13 @@ async fn mint_for_agent(session: &Session, network_id: &str, name: &str) -> Resu
 }
 
 pub async fn run(Args { name, install, uninstall, a2a, network }: Args, out: Output) -> Result<()> {
+    if a2a {
+        return a2a::print(&name, &network, out).await;
+    }
+    let name = parse_name(&name).map_err(|error| Exit::Usage.because(format!("{error:#}")))?;
     match (install, uninstall) {
         (Some(program), _) => install::install(&name, program, &network, out).await,
         (_, Some(program)) => install::uninstall(&name, program, out).await,
-        (None, None) if a2a => a2a::print(&name, &network, out).await,
         (None, None) => print_set_up(&name, &network, out).await,
     }
 }

@@ -8,7 +8,6 @@ use serde::Deserialize;
 use super::{Report, cluster};
 use crate::cli::audit::describe_break;
 use crate::cli::session::Session;
-use crate::client::rows::list;
 use crate::client::{Address, Hub, HubError};
 
 #[derive(Deserialize)]
@@ -35,6 +34,7 @@ struct Sso {
     issuer: String,
     makes_accounts_for_anyone: bool,
     emergency_admin: Option<String>,
+    has_emergency_way_in: bool,
 }
 
 #[derive(Deserialize)]
@@ -192,7 +192,10 @@ async fn check_global_token(report: &mut Report, facts: &Installation, session: 
 async fn check_sso(report: &mut Report, facts: &Installation, hub: &Hub) {
     let Some(sso) = &facts.sso else { return };
     match hub.post(&["api", "auth", "sso", "start"], serde_json::json!({})).send().await {
-        Ok(_) => report.ok("sso", format!("it reaches its provider, {}", sso.issuer)),
+        Ok(_) => report.ok(
+            "sso",
+            format!("it reaches {}; only a sign-in tries the client secret", sso.issuer),
+        ),
         Err(error) => report.fail(
             "sso",
             error.to_string(),
@@ -214,24 +217,12 @@ async fn check_sso(report: &mut Report, facts: &Installation, hub: &Hub) {
         );
     }
     let Some(name) = &sso.emergency_admin else { return };
-    let Ok(users) = hub.get(&["api", "users"]).send().await else {
-        return report.skip(
-            "emergency_admin",
-            "this token cannot list users",
-            "sign in as a system admin",
-        );
-    };
-    let is_usable = |user: &serde_json::Value| {
-        user["username"].as_str().is_some_and(|own| own.eq_ignore_ascii_case(name))
-            && user["role"] == "admin"
-            && user["disabled"] == false
-    };
-    match list(&users, "users").iter().any(is_usable) {
+    match sso.has_emergency_way_in {
         true => report.ok("emergency_admin", format!("only {name} can use a password")),
         false => report.fail(
             "emergency_admin",
             format!(
-                "{name} is no active system admin, so nobody gets in while the provider is down"
+                "{name} is no active system admin with a password, so nobody gets in while the provider is down"
             ),
             "name one in sso.passwords_only_for",
         ),

@@ -64,6 +64,12 @@ async fn serve(
     let (mut terminate, mut interrupt) =
         (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let greeting = welcome::prepare(&hub, &config, &listener).await?;
+    if !hub.has_emergency_way_in().await? {
+        let setting = config.sources.in_file("sso.passwords_only_for");
+        log::warn!(
+            "{setting} names no active system admin with a password, so nobody gets in while the provider is down"
+        );
+    }
     let lines: Vec<_> = greeting.lines().collect();
     let started = serde_json::json!({ "ok": true, "url": listener.local_url(), "lines": lines });
     schedule::start(&config)?;

@@ -9,7 +9,7 @@ use super::load::LoadFlags;
 use crate::cli::account::HubFlag;
 use crate::cli::exit::Exit;
 use crate::cli::output::{self, Output};
-use crate::cli::session::{NetworkFlag, Session};
+use crate::cli::session::{self, NetworkFlag, Session};
 use crate::cli::{connect, duration, senders, table};
 use crate::node::config::{Config, Limits, SandboxChoice};
 use crate::node::folder::{self, Folder, parse_name};
@@ -107,6 +107,7 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
             Some(allowed) => Some(senders::set(&session.hub, &network_id, name, allowed).await?),
             None => None,
         };
+        describe_before_start(&session, &config).await?;
         files::create_private_folder(&Place::first(&folder).work())?;
         config.save(&folder.config_path()).map(|()| set)
     };
@@ -139,6 +140,24 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
             terminal::shell_word(name)
         ),
     )
+}
+
+/// So that its card, and lists of agents, say what it is for from now on.
+async fn describe_before_start(session: &Session, config: &Config) -> Result<()> {
+    if config.description.is_none() && config.skills.is_empty() {
+        return Ok(());
+    }
+    // As a runner, so that it does not take the rest of its pool offline.
+    let report = json!({
+        "alias": config.alias(),
+        "resume_id": config.resume_id(),
+        "runner": config.node_id,
+        "status": "offline",
+        "description": config.description,
+        "skills": config.skills,
+    });
+    let as_node = session::client(session.hub.address.clone(), config.token.as_deref())?;
+    Ok(as_node.tool("report_status", report, None).await.map(drop)?)
 }
 
 fn configure(args: &Args) -> Result<Config> {

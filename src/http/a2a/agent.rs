@@ -18,9 +18,12 @@ use super::{faults, hub_url};
 use crate::http::endpoint::{self, Arguments};
 use crate::http::exchange::Exchange;
 use crate::http::rpc::Fault;
+use crate::node::NO_OUTPUT;
 
 /// Files go into one answer until they come to this much, and the rest by their addresses.
 pub const INLINE_BYTES: i64 = 8 << 20;
+/// The JavaScript client refuses an event of over 4 MiB.
+pub const STREAMED_BYTES: i64 = 2 << 20;
 /// A file, its base64, and that again in the answer's text.
 const COPIES_OF_A_FILE: usize = 4;
 
@@ -97,7 +100,14 @@ impl Agent {
 
     /// The answer and its files, which are given inline while `room` lasts.
     pub async fn artifacts(&self, task: &Task, room: &mut i64) -> Result<Vec<Value>, Fault> {
-        let answer = task.result.as_ref().filter(|_| task.status == TaskStatus::Replied);
+        let is_only_files = |text: &StoredText| {
+            !task.result_files.is_empty()
+                && matches!(text, StoredText::Here(text) if text == NO_OUTPUT)
+        };
+        let answer = task
+            .result
+            .as_ref()
+            .filter(|text| task.status == TaskStatus::Replied && !is_only_files(text));
         let mut artifacts = Vec::from_iter(answer.map(|text| self.version.answer_artifact(text)));
         for file in &task.result_files.0 {
             let body = match file.size <= *room {
@@ -115,7 +125,16 @@ impl Agent {
     }
 
     pub async fn show(&self, task: &Task, has_history: bool) -> Result<Value, Fault> {
-        let artifacts = self.artifacts(task, &mut { INLINE_BYTES }).await?;
+        self.show_within(task, has_history, INLINE_BYTES).await
+    }
+
+    pub async fn show_within(
+        &self,
+        task: &Task,
+        has_history: bool,
+        mut room: i64,
+    ) -> Result<Value, Fault> {
+        let artifacts = self.artifacts(task, &mut room).await?;
         Ok(self.version.task(
             task,
             Some(artifacts).filter(|artifacts| !artifacts.is_empty()),

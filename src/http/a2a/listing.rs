@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::agent::{Agent, INLINE_BYTES};
 use super::faults::{invalid, translate};
 use super::requests::HistoryLength;
-use super::shapes::{State, Version, changed_at};
+use super::shapes::{State, Version};
 use crate::http::rpc::Fault;
 
 const MOST_COUNTED: i64 = 10_000;
@@ -62,7 +62,7 @@ pub async fn list(agent: &Agent, list: List) -> Result<Value, Fault> {
                 State::ALL
                     .into_iter()
                     .find(is_named)
-                    .ok_or_else(|| invalid("status", "is no state of a task"))?,
+                    .ok_or_else(|| invalid("status", "is not a task state"))?,
             )
         }
     };
@@ -98,7 +98,7 @@ pub async fn list(agent: &Agent, list: List) -> Result<Value, Fault> {
     let mut found = SearchTasks { before, ..search() }.run(hub, caller).await.map_err(translate)?;
     let (next, is_all) = (found.next_before(), before.is_none() && found.next_before().is_none());
     found.tasks.retain(|task| state.is_none_or(|state| state == State::of(task)));
-    found.tasks.sort_by_key(|task| std::cmp::Reverse(changed_at(task)));
+    found.tasks.sort_by_key(|task| std::cmp::Reverse(task.changed_at));
     let total = if is_all {
         found.tasks.len()
     } else {

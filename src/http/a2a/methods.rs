@@ -5,6 +5,7 @@ use std::rc::Rc;
 use anet_actors::model::{Code, Error, TaskId, challenge_for};
 use anet_actors::ops::work::questions::AnswerQuestion;
 use anet_actors::ops::work::task_control::CancelTask;
+use anet_actors::ops::work::task_lists::SearchTasks;
 use anet_actors::ops::work::task_sending::SendTask;
 use anet_actors::store::Task;
 use futures_util::future::LocalBoxFuture;
@@ -12,7 +13,7 @@ use futures_util::stream::{self, LocalBoxStream};
 use futures_util::{FutureExt, StreamExt, TryStreamExt};
 use serde_json::{Value, json};
 
-use super::agent::{Agent, INLINE_BYTES};
+use super::agent::{Agent, STREAMED_BYTES};
 use super::requests::{Content, HistoryLength, Message, OfTask, Send, parse};
 use super::shapes::{State, context_of};
 use super::{faults, listing};
@@ -114,24 +115,50 @@ async fn deliver(agent: &Agent, message: Message) -> Result<TaskId, Fault> {
             _ => faults::translate(error),
         });
     }
-    // The hub would put it into that task's thread, and a client's context must be kept or refused.
-    if let Some(context) = context
-        && agent.find(context).await.is_ok_and(|task| context_of(&task) != context)
-    {
-        return Err(faults::invalid(
-            "message.contextId",
-            "is the id of a task; use that task's contextId",
-        ));
+    let prospect = agent.exchange.hub().prospect_of_send(&agent.caller, &agent.key, &key).await;
+    let prospect = prospect.map_err(faults::translate)?;
+    if let Some(context) = context.filter(|_| prospect.is_allowed && !prospect.is_repeat) {
+        check_context(agent, context).await?;
     }
     let sending = async {
         let mut ids = Vec::new();
-        for (name, bytes) in files {
+        // Otherwise the send is refused, and nothing should be stored for it.
+        for (name, bytes) in files.into_iter().filter(|_| prospect.is_allowed) {
             ids.push(agent.upload(&name, bytes).await?);
         }
         let task = json!({ "alias": agent.key.alias, "task": text, "files": ids, "thread_id": context, "idempotency_key": key });
         Ok::<_, Error>(agent.run::<SendTask>(task).await?.message_id)
     };
     sending.await.map_err(faults::translate)
+}
+
+async fn check_context(agent: &Agent, context: &str) -> Result<(), Fault> {
+    let first = agent.find(context).await.ok();
+    // The hub would put it into that task's thread, and a client's context must be kept or refused.
+    if first.as_ref().is_some_and(|task| context_of(task) != context) {
+        return Err(faults::invalid(
+            "message.contextId",
+            "is the id of a task; use that task's contextId",
+        ));
+    }
+    // It would wait behind the question, for which its sender has most likely meant it.
+    let asking =
+        json!({ "thread_id": context, "to_name": agent.key.alias, "asking": true, "preview": 1 });
+    let asking = agent.run::<SearchTasks>(asking).await.map_err(faults::translate)?.tasks;
+    match first
+        .iter()
+        .chain(&asking)
+        .find(|task| task.question.is_some() && task.to_name == agent.key.alias)
+    {
+        Some(task) => Err(faults::invalid(
+            "message.taskId",
+            format!(
+                "task {} in this context waits for input; answer it under its taskId, or cancel it",
+                task.task_id
+            ),
+        )),
+        None => Ok(()),
+    }
 }
 
 async fn cancel(agent: &Agent, id: &TaskId) -> Result<Value, Fault> {
@@ -154,7 +181,9 @@ enum Until {
 
 /// The task, and then each change of its state, with the answer's artifacts before the last.
 async fn events(agent: Rc<Agent>, task: Task, history: bool, until: Until) -> Result<Reply, Fault> {
-    let mut first = vec![agent.version.wrapped("task", agent.show(&task, history).await?)];
+    let mut first = vec![
+        agent.version.wrapped("task", agent.show_within(&task, history, STREAMED_BYTES).await?),
+    ];
     let is_over =
         !task.status.is_open() || (until == Until::ClientsTurn && State::of(&task).ends_a_wait());
     first.extend(is_over.then(|| agent.version.status_update(&task)));
@@ -166,7 +195,7 @@ async fn events(agent: Rc<Agent>, task: Task, history: bool, until: Until) -> Re
             while (State::of(&task), task.question_id) == shown {
                 task = agent.next_stage(task).await?;
             }
-            let artifacts = agent.artifacts(&task, &mut { INLINE_BYTES }).await?;
+            let artifacts = agent.artifacts(&task, &mut { STREAMED_BYTES }).await?;
             let mut events: Vec<_> = artifacts
                 .into_iter()
                 .map(|artifact| agent.version.artifact_update(&task, artifact))

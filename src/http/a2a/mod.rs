@@ -15,7 +15,7 @@ use actix_web::http::header::{self, ContentType};
 use actix_web::web::Bytes;
 use actix_web::{HttpMessage, HttpResponse, web};
 use anet_actors::model::{AgentKey, Alias, Caller, Kind, NetworkId, Result};
-use futures_util::{FutureExt, Stream, StreamExt};
+use futures_util::{FutureExt, Stream, StreamExt, stream};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
@@ -88,6 +88,10 @@ pub async fn serve(
         }
         Ok(Reply::Now(result)) => std::future::ready(Ok(result)).boxed_local(),
         Err(Fault { cause: Some(error), .. }) => return Err(error),
+        // A 0.3 client that wants a stream shows nothing of an error that is not in one.
+        Err(fault) if matches!(&*method, "message/stream" | "tasks/resubscribe") => {
+            return Ok(event_stream(stream::iter([framed("data: ", Err(fault), "\n\n")])));
+        }
         Err(fault) => std::future::ready(Err(fault)).boxed_local(),
     };
     let mut response = HttpResponse::Ok();

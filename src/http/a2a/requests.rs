@@ -30,7 +30,12 @@ pub fn parse<T: DeserializeOwned>(mut params: Value) -> Result<T, Fault> {
                 format!("{path}.{}", name.trim_end_matches('`')).trim_start_matches('.'),
                 "is required",
             ),
-            None => invalid(&path, truncated(&problem, 300)),
+            None => {
+                let plain = problem
+                    .split_once("expected struct")
+                    .map(|(start, _)| format!("{start}expected an object"));
+                invalid(&path, truncated(&plain.unwrap_or(problem), 300))
+            }
         }
     })
 }
@@ -179,7 +184,8 @@ impl Content {
     }
 }
 
-/// A file keeps no media type, so one without a name gets an ending that says it.
+/// A file keeps no media type, so one without a name gets an ending that says it. A path becomes
+/// a name, as in a node's answers.
 fn file_name(
     given: Option<String>,
     media_type: Option<&str>,
@@ -192,6 +198,7 @@ fn file_name(
     let ending = usual.or(endings.first()).unwrap_or(&"bin");
     given
         .filter(|name| !name.is_empty())
+        .map(|path| path.replace(['/', '\\'], "_"))
         .unwrap_or_else(|| format!("part-{}.{ending}", index + 1))
         .try_into()
 }

@@ -69,10 +69,6 @@ pub fn context_of(task: &Task) -> &str {
     task.thread_id.as_deref().unwrap_or(&task.task_id)
 }
 
-pub fn changed_at(task: &Task) -> i64 {
-    task.completed_at.or(task.started_at).or(task.delivered_at).unwrap_or(task.created_at).0
-}
-
 pub enum FileBody {
     Bytes(Vec<u8>),
     Url(String),
@@ -129,12 +125,12 @@ impl Version {
 
     fn status(self, task: &Task) -> Value {
         let state = State::of(task);
-        let time = jiff::Timestamp::from_millisecond(changed_at(task)).unwrap_or_default();
+        let time = jiff::Timestamp::from_millisecond(task.changed_at.0).unwrap_or_default();
         let mut status = json!({ "state": state.name(self), "timestamp": format!("{time:.3}") });
         let reason =
             task.result.as_ref().filter(|_| matches!(state, State::Failed | State::Canceled));
         if let Some(text) = task.question.as_ref().or(reason) {
-            let id = format!("{}-{}", task.task_id, task.question_id.unwrap_or(changed_at(task)));
+            let id = format!("{}-{}", task.task_id, task.question_id.unwrap_or(task.changed_at.0));
             status["message"] = self.message(task, "agent", id, text);
         }
         status

@@ -37,7 +37,8 @@ fn tool<O: Operation>(name: &'static str, effect: Effect) -> Tool {
 }
 
 /// Arguments for programs. A model reads the list on every turn, and is spared them.
-const FOR_PROGRAMS: [(&str, &str); 5] = [
+const FOR_PROGRAMS: [(&str, &str); 6] = [
+    ("answer_question", "idempotency_key"),
     ("claim_task", "below"),
     ("wait_task", "seen_question"),
     ("ask_sender", "question_id"),

@@ -6,7 +6,7 @@ pub mod codex;
 mod command;
 pub(super) mod history;
 mod job;
-mod outcome;
+pub mod outcome;
 pub(super) mod progress;
 pub(super) mod questions;
 mod refusal;

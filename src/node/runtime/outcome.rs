@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::refusal::Refusal;
 use crate::node::process::{Finished, NoText};
 
+/// The answer of a program that printed nothing, since the hub takes no empty one.
+pub const NO_OUTPUT: &str = "(no output)";
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub text: String,
@@ -18,7 +21,7 @@ pub struct Outcome {
 
 impl Outcome {
     pub(super) fn answered(text: &str) -> Self {
-        let text = if text.is_empty() { "(no output)" } else { text };
+        let text = if text.is_empty() { NO_OUTPUT } else { text };
         Self { text: text.to_owned(), ..Self::default() }
     }
 

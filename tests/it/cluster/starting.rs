@@ -158,7 +158,7 @@ fn a_newer_hub_may_run_beside_this_one_until_it_says_otherwise() {
     let worker = hub.register("ann").node("worker");
     let (mut stream, lock) = (worker.listen("worker"), database.take_writers_lock());
     database.run(
-        r#"UPDATE meta SET value = '2' WHERE key = 'format'; ALTER TABLE tasks ADD COLUMN later text;
+        r#"UPDATE meta SET value = '99' WHERE key = 'format'; ALTER TABLE tasks ADD COLUMN later text;
            INSERT INTO commits SELECT number + 1, 1, 1, last_number, made_at, '\003["Later"]'
            FROM commits ORDER BY number DESC LIMIT 1"#,
     );
@@ -167,8 +167,8 @@ fn a_newer_hub_may_run_beside_this_one_until_it_says_otherwise() {
     worker.send_task("worker", "still works");
     hub.restart();
 
-    database.run("UPDATE meta SET value = '2' WHERE key = 'oldest_format'");
+    database.run("UPDATE meta SET value = '99' WHERE key = 'oldest_format'");
     assert_eq!(hub.process.exit_status().code(), Some(1));
     assert!(hub.log().contains("upgrade this one"));
-    start_fails(&hub.setup, "has format 2");
+    start_fails(&hub.setup, "has format 99");
 }

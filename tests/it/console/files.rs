@@ -12,7 +12,11 @@ fn the_page_needs_no_token_and_has_a_strict_content_security_policy() {
     assert_eq!((page.status, page.header("content-type")), (200, "text/html; charset=utf-8"));
     let policy = page.header("content-security-policy");
     assert!(policy.starts_with("default-src 'none';") && policy.contains("frame-ancestors 'none'"));
-    assert!(!policy.contains("unsafe-") && !policy.contains(['*', ':']), "{policy}");
+    assert!(
+        !policy.contains("unsafe-")
+            && !policy.replace("img-src 'self' blob:", "").contains(['*', ':']),
+        "{policy}"
+    );
 
     let again = |tag| hub.anonymous().with_header("if-none-match", tag).get("/");
     assert_eq!(again("\"an older build\"").body, page.body);

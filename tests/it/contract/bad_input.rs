@@ -7,6 +7,7 @@ fn valid(schema: &Value) -> Value {
         _ if schema["enum"].is_array() => schema["enum"][0].clone(),
         Some("string") => "example".into(),
         Some("integer" | "number") => 1.into(),
+        Some("boolean") => true.into(),
         _ => panic!("no example for {schema}"),
     }
 }
@@ -70,7 +71,10 @@ fn bodies(hub: &TestHub) -> Vec<(Method, String, Value)> {
     for (path, methods) in document["paths"].as_object().unwrap() {
         for (method, operation) in methods.as_object().unwrap() {
             let schema = &operation["requestBody"]["content"]["application/json"]["schema"];
-            if schema.is_object() && path != "/mcp" {
+            // These have errors of their own, and `senders` an object, which their own tests try.
+            let is_apart =
+                path == "/mcp" || path.starts_with("/oauth/") || path.ends_with("{alias}");
+            if schema.is_object() && !is_apart {
                 let method = method.to_uppercase().parse().unwrap();
                 let path = path.replace("{network_id}", &network).replace(['{', '}'], "");
                 bodies.push((method, path, schema.clone()));

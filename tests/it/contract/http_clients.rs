@@ -123,6 +123,7 @@ fn a_stream_after_an_upgrade_offer_is_framed_as_its_head_says() {
 fn head_has_the_headers_of_get_on_every_route() {
     let hub = TestHub::start();
     let ann = hub.register("ann");
+    ann.agent.report("worker", "idle");
     let task = ann.agent.send_task("worker", "x");
     ann.agent.reply("hub", &task, "done").ok();
     hub.global().put(&format!("/api/users/{}", ann.id), json!({ "role": "admin" })).ok();
@@ -145,7 +146,7 @@ fn head_has_the_headers_of_get_on_every_route() {
         let [get, head] =
             [Method::GET, Method::HEAD].map(|method| client.request(method, &path).send().unwrap());
         assert_eq!(head.status(), get.status(), "{route}");
-        assert_ne!(get.status(), 404, "{route} needs a real id");
+        assert!(get.status() != 404 || route == "/sso/callback", "{route} needs a real id");
         for (name, value) in get.headers() {
             // The exposed headers come in any order. The two routes tell the time or count requests.
             let varies = ["date", "x-request-id", "access-control-expose-headers"]

@@ -151,17 +151,17 @@ fn a_stream_has_the_promised_headers_and_lines() {
 }
 
 #[test]
-fn unknown_paths_and_oauth_probes_get_a_json_404() {
-    let hub = TestHub::start();
+fn unknown_paths_and_with_oauth_off_its_probes_get_a_json_404() {
+    let hub = TestHub::with_config("[oauth]\nenabled = false");
     for client in [hub.anonymous(), hub.global()] {
         for path in [
             "/.well-known/oauth-protected-resource",
             "/.well-known/oauth-protected-resource/mcp",
             "/.well-known/oauth-authorization-server",
-            "/.well-known/openid-configuration",
-            "/register",
-            "/api/license",
         ] {
+            client.get(path).refused(404, "oauth_off");
+        }
+        for path in ["/.well-known/openid-configuration", "/register", "/api/license"] {
             client.get(path).refused(404, "route_not_found");
         }
         client.post("/register", json!({ "client_name": "x" })).refused(404, "route_not_found");

@@ -84,13 +84,29 @@ impl Side {
             arguments["status"] = json!(["idle", "working"].choose(random));
         }
         let answer = match call.split_once(' ') {
+            Some(("A2A", method)) => {
+                let network = arguments["network_id"].as_str().unwrap_or(&other.user.network);
+                let message = json!({
+                    "messageId": format!("m{}", random.random_range(0..200)), "role": "ROLE_USER",
+                    "parts": [{ "text": arguments["text"] }], "contextId": arguments["thread_id"],
+                    "taskId": arguments["parent_task_id"],
+                });
+                let params = json!({ "id": arguments["task_id"], "message": message, "configuration": { "returnImmediately": true }, "historyLength": 1 });
+                let mut answer =
+                    client.a2a(&format!("{network}/{}", text(&arguments["alias"])), method, params);
+                answer.json["message_id"] = answer.json["result"]["task"]["id"].clone();
+                answer.json["ok"] = json!(answer.json["result"].is_object());
+                answer
+            }
             None => client.tool(call, arguments),
             Some((method, path)) => {
                 let path = path.replace("{task_id}", &text(&arguments["task_id"]));
                 let path = path.replace("{file_id}", &text(&arguments["file_id"]));
                 let network = arguments["network_id"].as_str().unwrap_or(&other.user.network);
                 let path = path.replace("{network_id}", network);
+                let path = path.replace("{alias}", &text(&arguments["alias"]));
                 let query = [
+                    ("q", random.random_bool(0.3).then_some("SAME START")),
                     ("network_id", arguments["network_id"].as_str()),
                     ("timeout_seconds", Some("0")),
                 ];
@@ -130,7 +146,7 @@ fn calls(hub: &TestHub) -> Vec<String> {
     let mut calls: Vec<String> = tools.iter().map(text).collect();
     for (path, methods) in hub.anonymous().get("/openapi.json").json["paths"].as_object().unwrap() {
         let media = &methods["get"]["responses"]["200"]["content"];
-        let has_other_ids = ["{task_id}", "{network_id}", "{file_id}"]
+        let has_other_ids = ["{task_id}", "{network_id}", "{file_id}", "{alias}"]
             .iter()
             .fold(path.clone(), |path, id| path.replace(id, ""))
             .contains('{');
@@ -144,6 +160,9 @@ fn calls(hub: &TestHub) -> Vec<String> {
         }
     }
     calls.push("DELETE /api/files/{file_id}".to_owned());
+    calls.extend(
+        ["SendMessage", "GetTask", "ListTasks", "CancelTask"].map(|method| format!("A2A {method}")),
+    );
     calls.retain(|call| call != "GET /openapi.json");
     // Work needs to be made more often than each way of reading it is tried.
     calls.extend(
@@ -201,7 +220,68 @@ fn random_calls_in_two_networks_never_show_or_change_the_other() {
             }
         }
     }
-    assert!(succeeded.len() >= 35, "too few kinds of call ever succeeded: {succeeded:?}");
+    assert!(succeeded.len() >= 45, "too few kinds of call ever succeeded: {succeeded:?}");
+}
+
+#[test]
+fn random_calls_of_a_forbidden_sender_never_reach_a_closed_agent() {
+    for seed in 1..=3 {
+        let (hub, mut random) = (TestHub::start(), StdRng::seed_from_u64(seed));
+        let (mut inside, eve) =
+            (Side::new(hub.register("ann"), "marker-of-ann"), hub.register("eve"));
+        let network = inside.user.network.clone();
+        inside.user.add_member(&eve, if seed == 1 { "member" } else { "admin" });
+        inside.user.login.put(&inside.user.at("/aliases/worker"), json!({ "senders": {} })).ok();
+        // Eve has the alias `helper`, and tries all three.
+        inside.user.login.delete(&inside.user.at("/aliases/helper")).ok();
+        (inside.clients[2], inside.streams) = (inside.user.agent.clone(), Vec::new());
+        let unbound = eve.api_token(json!({ "network_id": network }));
+        let mut outside = Side {
+            marker: "marker-of-eve".to_owned(),
+            clients: vec![
+                unbound.clone(),
+                eve.login.clone(),
+                eve.node_in(&network, "helper"),
+                unbound.clone(),
+                eve.login.clone(),
+                unbound.clone(),
+            ],
+            user: User { network, ..eve },
+            streams: Vec::new(),
+            ids: inside.ids.clone(),
+            files: vec![unbound.upload("marker-of-eve", "marker-of-eve")],
+            heard: Vec::new(),
+        };
+        let mut calls = calls(&hub);
+        calls.retain(|call| !call.starts_with("GET"));
+        for _ in 0..TURNS * 20 {
+            inside.step(&outside, &calls, &mut random);
+            outside.step(&inside, &calls, &mut random);
+        }
+        let all = |route: &str, list: &str| {
+            inside.user.agent.get(&format!("/api/{route}?limit=500")).ok()[list]
+                .as_array()
+                .unwrap()
+                .clone()
+        };
+        let asked = inside.user.agent.get("/api/tasks?from_name=worker&limit=200").ok();
+        let asked = column(&asked["tasks"], "task_id");
+        let messages = all("messages", "messages");
+        assert!(messages.len() < 500);
+        let from_eve = |message: &&Value| {
+            message["from_user"] == outside.user.id
+                || text(&message["content"]).contains(&outside.marker)
+        };
+        let (to_worker, to_others): (Vec<_>, Vec<_>) =
+            messages.iter().filter(from_eve).partition(|message| message["to_alias"] == "worker");
+        assert!(
+            to_others.len() > 10
+                && outside.heard.iter().any(|heard| heard.contains("sender_not_allowed"))
+        );
+        for message in to_worker {
+            assert!(asked.contains(&message["in_reply_to"]), "seed {seed}: {message}");
+        }
+    }
 }
 
 #[test]

@@ -76,6 +76,12 @@ impl Client {
         self.post("/mcp", json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }))
     }
 
+    /// Calls the agent at `place`, which is `NETWORK/ALIAS`, over A2A.
+    pub fn a2a(&self, place: &str, method: &str, params: Value) -> Answer {
+        let call = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params });
+        self.post(&format!("/a2a/{place}/"), call)
+    }
+
     /// Calls a tool. The answer's `json` is the tool's own, unless HTTP or JSON-RPC refused.
     pub fn tool(&self, name: &str, arguments: Value) -> Answer {
         let mut answer = self.rpc("tools/call", json!({ "name": name, "arguments": arguments }));

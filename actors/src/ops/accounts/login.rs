@@ -34,6 +34,17 @@ pub(super) fn may_use_password(settings: &Settings, user: &User) -> bool {
     settings.emergency_admin.as_deref().is_none_or(is_named)
 }
 
+impl Core {
+    /// False if passwords are off, and the one user who is excepted could not use theirs either.
+    pub async fn has_emergency_way_in(&self) -> Result<bool> {
+        let Some(name) = self.settings().emergency_admin.clone() else { return Ok(true) };
+        let user = self.read(&Caller::hub(), move |db| db.user_named(&name)).await?;
+        Ok(user.is_some_and(|user| {
+            !user.disabled && user.has_password && may_use_password(self.settings(), &user)
+        }))
+    }
+}
+
 /// An unknown user, a disabled one and a wrong password all take the same steps and give `None`.
 async fn prove(
     core: &Core,

@@ -41,8 +41,7 @@ pub struct CreateUser {
     /// A network that you own or administer, to start in. Without it they get their own, named `default`.
     member_of: Option<NetworkId>,
     /// In `member_of`. Default `member`.
-    #[serde(default)]
-    network_role: RoleName,
+    network_role: Option<RoleName>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -59,7 +58,11 @@ impl Operation for CreateUser {
         if core.settings().emergency_admin.is_some() {
             return Err(Code::PasswordsOff.saying("Passwords are off here. People get an account when they first sign in through the provider; send them an invite link."));
         }
-        let membership = self.member_of.map(|network| (network, self.network_role));
+        if self.member_of.is_none() && self.network_role.is_some() {
+            return Err(Error::invalid("network_role", "needs member_of"));
+        }
+        let membership =
+            self.member_of.map(|network| (network, self.network_role.unwrap_or_default()));
         core.write(caller, AddUser(self.details.into_user(core, self.role).await?, membership))
             .await
     }

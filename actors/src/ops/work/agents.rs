@@ -102,7 +102,30 @@ impl Operation for ShowAgent {
     }
 }
 
+/// What would come of a send, for a door that has costly work to do first.
+pub struct Prospect {
+    pub is_allowed: bool,
+    pub is_repeat: bool,
+}
+
 impl Core {
+    pub async fn prospect_of_send(
+        &self,
+        caller: &Caller,
+        agent: &AgentKey,
+        idempotency_key: &str,
+    ) -> Result<Prospect> {
+        let Ok(scope) = caller.write_scope(Some(&agent.network)) else {
+            return Ok(Prospect { is_allowed: false, is_repeat: false });
+        };
+        let (alias, key) = (agent.alias.clone(), idempotency_key.to_owned());
+        self.read(caller, move |db| {
+            let is_allowed = db.admits(&scope, &alias, scope.author(&scope.default_sender()))?;
+            Ok(Prospect { is_allowed, is_repeat: db.has_used_key(&scope, &key)? })
+        })
+        .await
+    }
+
     /// For a door that serves one agent. A network that the caller may not see is as a missing agent.
     pub async fn profile_of(&self, caller: &Caller, agent: &AgentKey) -> Result<Profile> {
         let (scope, alias) =

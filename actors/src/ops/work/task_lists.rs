@@ -42,7 +42,7 @@ pub struct Search {
     /// A date or a UTC time.
     pub since: Option<Timestamp>,
     pub until: Option<Until>,
-    /// The sending user's name or id.
+    /// A username.
     pub from_user: Option<Text<200>>,
 }
 

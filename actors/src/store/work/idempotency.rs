@@ -5,13 +5,24 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use crate::model::{Attachment, Code, Error, Result, WriteScope};
-use crate::store::Tx;
 use crate::store::columns::record;
+use crate::store::{Db, Tx};
 
 record! {
     struct Remembered {
         fingerprint: [u8; 32],
         answer: String,
+    }
+}
+
+impl Db<'_> {
+    fn key_hash(&self, scope: &WriteScope, key: &str) -> [u8; 32] {
+        self.audit_key.sign(&json!(["key", scope.user(), scope.node(), key]))
+    }
+
+    pub fn has_used_key(&self, scope: &WriteScope, key: &str) -> Result<bool> {
+        let sql = "SELECT count(*) FROM idempotency_keys WHERE network_id = ? AND key_hash = ?";
+        Ok(self.count(sql, (scope.network(), self.key_hash(scope, key)))? > 0)
     }
 }
 
@@ -27,7 +38,7 @@ impl Tx<'_> {
         send: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let Some(key) = key else { return send() };
-        let key_hash = self.audit_key.sign(&json!(["key", scope.user(), scope.node(), key]));
+        let key_hash = self.key_hash(scope, key);
         // Not by id, so that a sender that starts over and uploads again repeats the same send.
         let files: Vec<_> = files.iter().map(|file| (&file.name, &file.sha256)).collect();
         // What a send does not have is left out, so that keys from earlier releases still match.

@@ -74,6 +74,10 @@ record! {
         expires_at: Option<Timestamp>,
         network_id: NetworkId,
         #[serde(skip)]
+        changed_at: Timestamp = "coalesce(completed_at, (SELECT max(coalesce(ended_at, asked_at)) FROM questions
+            WHERE questions.network_id = tasks.network_id AND questions.task_id = tasks.task_id),
+            started_at, delivered_at, created_at)",
+        #[serde(skip)]
         seq: i64,
     }
 }

@@ -71,7 +71,11 @@ impl Row {
         });
         let request = client.request(method.parse().unwrap(), &path);
         let has_body = matches!(method, "POST" | "PUT") && path != "/api/files";
-        let request = if has_body { request.json(&arguments) } else { request.query(&arguments) };
+        let request = match has_body {
+            true if path.starts_with("/oauth/") => request.form(&arguments),
+            true => request.json(&arguments),
+            false => request.query(&arguments),
+        };
         let response = request.send().unwrap();
         let status = response.status().as_u16();
         if response.headers()["content-type"] != "text/event-stream" {
@@ -93,6 +97,7 @@ impl Row {
         let is_right = match expected {
             Outcome::Refused(refusal) => status == refusal && !shows_network,
             _ if status != 200 => false,
+            _ if body.contains(r#""error":{"code""#) => false,
             _ if who.reads_the_network() => shows_network || !is_read,
             _ => !shows_network,
         };
@@ -104,7 +109,7 @@ impl Row {
 fn changes_on_record(hub: &TestHub) -> i64 {
     // A token of another network may claim an alias or upload a file there.
     let count = "SELECT count(*) FROM audit_log
-        WHERE action NOT IN ('permission_denied', 'token_refused', 'claim_alias', 'upload_file')";
+        WHERE action NOT IN ('permission_denied', 'token_refused', 'oauth_refused', 'claim_alias', 'upload_file')";
     hub.number(count)
 }
 

@@ -9,7 +9,7 @@ use super::{Row, row};
 use crate::support::*;
 
 pub fn rows() -> Vec<Row> {
-    [hub(), accounts(), networks(), data(), tools()].into_iter().flatten().collect()
+    [hub(), sign_in(), accounts(), networks(), data(), tools()].into_iter().flatten().collect()
 }
 
 fn hub() -> Vec<Row> {
@@ -25,8 +25,40 @@ fn hub() -> Vec<Row> {
         row("GET /api/audit-log/export", AnyToken),
         row("GET /api/audit-log/verify", HubReader),
         row("GET /api/audit-log/activity", AnyToken),
+        row("GET /api/audit-log/actions", AnyToken),
+        row("POST /api/markdown", AnyToken).with(|_| json!({ "text": "*hello*" })),
+        row("GET /a2a/{network_id}/{alias}/.well-known/agent-card.json", ReadNetwork).with(resident),
+        row("POST /a2a/{network_id}/{alias}", Ask).with(|cell| {
+            let message = json!({ "messageId": cell.unique(), "role": "ROLE_USER", "parts": [{ "text": "work" }] });
+            let params = json!({ "message": message, "configuration": { "returnImmediately": true } });
+            json!({ "alias": "resident", "jsonrpc": "2.0", "id": 1, "method": "SendMessage", "params": params })
+        }),
         row("GET /api/events", Watch),
         row("GET /api/charts", Watch),
+    ]
+}
+
+/// This hub has no provider. `oauth.rs` and the suite `sign_in` take the steps in earnest.
+fn sign_in() -> Vec<Row> {
+    let finish = |_: &Cell| json!({ "secret": "s", "state": "s" });
+    vec![
+        row("GET /.well-known/oauth-protected-resource", Public),
+        row("GET /.well-known/oauth-protected-resource/mcp", Public),
+        row("GET /.well-known/oauth-authorization-server", Public),
+        row("POST /oauth/register", Step(400)),
+        row("GET /oauth/authorize", Step(400)),
+        row("POST /oauth/token", Step(400)),
+        row("POST /oauth/revoke", Public).with(|_| json!({ "token": "unknown" })),
+        row("GET /api/oauth/consent", AnyToken).with(|cell| cell.consent()),
+        row("POST /api/oauth/consent", AtLeast(Member)).with(|cell| cell.consent()),
+        row("GET /api/auth/methods", Public),
+        row("POST /api/auth/sso/start", Step(404)),
+        row("GET /sso/callback", Step(404)),
+        row("POST /api/auth/sso/finish", Step(404)).with(finish),
+        row("POST /api/auth/sso/link", OwnStep(404)).with(finish),
+        row("DELETE /api/auth/sso/link", OwnAccount),
+        row("DELETE /api/users/{user_id}/sso", HubAdmin)
+            .with(|cell| json!({ "user_id": cell.victim() })),
     ]
 }
 
@@ -88,6 +120,9 @@ fn networks() -> Vec<Row> {
         row("DELETE /api/networks/{network_id}/invites/{invite_id}", AtLeast(Admin))
             .with(|cell| cell.invite()),
         row("GET /api/networks/{network_id}/aliases", AtLeast(Viewer)),
+        row("GET /api/networks/{network_id}/aliases/{alias}", ReadById).with(resident),
+        row("PUT /api/networks/{network_id}/aliases/{alias}", AtLeast(Admin))
+            .with(|cell| json!({ "alias": cell.spare_alias(), "senders": {} })),
         row("DELETE /api/networks/{network_id}/aliases/{alias}", AtLeast(Admin))
             .with(|cell| json!({ "alias": cell.spare_alias() })),
     ]
@@ -104,6 +139,7 @@ fn data() -> Vec<Row> {
         row("GET /api/stats", Read),
         row("GET /api/tasks/{task_id}", ReadById).with(known_task),
         row("GET /api/tasks/{task_id}/wait", ReadById).with(known_task),
+        row("GET /api/tasks/{task_id}/tree", ReadById).with(known_task),
         row("GET /api/files", Read),
         row("POST /api/files", Write).with(|_| json!({ "name": "notes.txt" })),
         row("GET /api/files/{file_id}", ReadById).with(spare_file),
@@ -119,7 +155,6 @@ fn data() -> Vec<Row> {
 }
 
 fn tools() -> Vec<Row> {
-    let resident = |_: &Cell| json!({ "alias": "resident", "timeout_seconds": 0 });
     vec![
         row("get_all_status", Read),
         row("get_session_status", Read).with(resident),
@@ -153,6 +188,10 @@ fn tools() -> Vec<Row> {
         row("retry_task", WriteById).with(cancelled_task),
         row("reassign_task", WriteById).with(task_to_move),
     ]
+}
+
+fn resident(_: &Cell) -> Value {
+    json!({ "alias": "resident", "timeout_seconds": 0 })
 }
 
 fn own_alias(cell: &Cell) -> Value {

@@ -39,6 +39,10 @@ pub enum Who {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rule {
     Public,
+    /// It takes no token, and this is what a request without its own secrets gets.
+    Step(u16),
+    /// As `OwnAccount`, and then it gets this.
+    OwnStep(u16),
     AnyToken,
     /// Any token that has a user.
     AnyUser,
@@ -59,6 +63,8 @@ pub enum Rule {
     ReadNetwork,
     Write,
     WriteById,
+    /// As `Write`, but to whoever may not read the network the agent does not exist.
+    Ask,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -104,8 +110,11 @@ impl Rule {
         use Rule::*;
         let (person, kind) = match (self, who) {
             (Public, _) => return Done,
+            (Step(status), _) => return Refused(status),
             (_, Who::User(person, kind)) => (person, kind),
-            (AnyUser | OwnAccount | AtLeast(_) | Own | Leave, _) => return Refused(401),
+            (AnyUser | OwnAccount | OwnStep(_) | AtLeast(_) | Own | Leave, _) => {
+                return Refused(401);
+            }
             (_, Who::Global) => return Done,
             _ => return Refused(401),
         };
@@ -114,6 +123,8 @@ impl Rule {
         match self {
             Public | AnyToken | AnyUser => Done,
             OwnAccount => only_if(manages),
+            Step(status) => Refused(status),
+            OwnStep(status) => Refused(if manages { status } else { 403 }),
             AtLeast(least) => only_if(manages && person >= least),
             Own if manages && person == Outsider => Refused(404),
             Own => only_if(manages && person == Owner),
@@ -121,13 +132,13 @@ impl Rule {
             Leave => only_if(manages && person >= Viewer),
             HubAdmin => only_if(manages && person == SystemAdmin),
             HubReader => only_if((manages || kind == Readonly) && person == SystemAdmin),
-            ReadNetwork if !who.reads_the_network() => Refused(404),
-            Write | WriteById if matches!(kind, Readonly | BoundReadonly) => Refused(403),
+            ReadNetwork | Ask if !who.reads_the_network() => Refused(404),
+            Write | WriteById | Ask if matches!(kind, Readonly | BoundReadonly) => Refused(403),
             Write | WriteById if manages && is_tool => Refused(403),
             Read | Watch | Write if who.is_bound_elsewhere() => Elsewhere,
             ReadById | WriteById if who.is_bound_elsewhere() => Refused(404),
             Read | Watch | ReadById | ReadNetwork => only_if(person != Outsider),
-            Write | WriteById => only_if(person >= Member || person == SystemAdmin),
+            Write | WriteById | Ask => only_if(person >= Member || person == SystemAdmin),
         }
     }
 }

@@ -10,6 +10,8 @@ use crate::support::*;
 /// Stands in all text of the network under test.
 pub const MARKER: &str = "text-of-the-network";
 
+const REDIRECT: &str = "https://client.example/back";
+
 fn unique() -> String {
     static COUNT: AtomicU32 = AtomicU32::new(0);
     format!("name-{}", COUNT.fetch_add(1, Relaxed))
@@ -27,6 +29,7 @@ pub struct Cast {
     people: HashMap<Person, User>,
     bystander: User,
     victim: User,
+    oauth_client: Value,
 }
 
 impl Cast {
@@ -38,7 +41,15 @@ impl Cast {
             .into();
         let promoted = format!("/api/users/{}", people[&SystemAdmin].id);
         hub.global().put(&promoted, json!({ "role": "admin" })).ok();
-        Self { people, bystander: register(&hub, "bystander"), victim: hub.register("victim"), hub }
+        let client =
+            hub.anonymous().post("/oauth/register", json!({ "redirect_uris": [REDIRECT] }));
+        Self {
+            oauth_client: client.json["client_id"].clone(),
+            people,
+            bystander: register(&hub, "bystander"),
+            victim: hub.register("victim"),
+            hub,
+        }
     }
 }
 
@@ -179,6 +190,13 @@ impl Cell<'_> {
         let path = format!("/api/files?name=spare&network_id={}", self.scene.owner.network);
         let uploaded = Answer::to(uploader.request(Method::POST, &path).body(MARKER));
         uploaded.json["file_id"].as_str().unwrap_or(&self.scene.known_file).to_owned()
+    }
+
+    pub fn consent(&self) -> Value {
+        json!({
+            "client_id": self.scene.cast.oauth_client, "redirect_uri": REDIRECT, "response_type": "code",
+            "code_challenge": "A".repeat(43), "code_challenge_method": "S256", "approve": true, "alias": self.alias(),
+        })
     }
 
     pub fn victim(&self) -> &str {

@@ -65,6 +65,12 @@ impl Command for Redeem {
                 let verifier = required(&request.code_verifier, "code_verifier")?;
                 let code = required(&request.code, "code")?.hash();
                 let grant = tx.grant_with_code(code)?.ok_or(Code::InvalidGrant)?;
+                // A spent code lies in a browser's history, and alone must not end a live grant.
+                if grant.refresh_hash.is_some()
+                    && challenge_for(verifier.expose()) != grant.challenge
+                {
+                    return Err(Code::InvalidGrant.into());
+                }
                 let abuse = request.abuse_of_code(&grant, verifier);
                 (grant, RefreshToken::first(), abuse)
             }
