@@ -59,6 +59,7 @@ const WRONG_TOKENS = {
   "another nonce": [{ claims: { nonce: "other" } }, /wrong nonce/],
   "no nonce": [{ claims: { nonce: undefined } }, /wrong nonce/],
   "another audience": [{ claims: { aud: "other" } }, /meant for another client/],
+  "a second audience": [{ claims: { aud: [CLIENT_ID, "other"] } }, /another client/],
   "another authorized party": [
     { claims: { aud: [CLIENT_ID, "other"], azp: "other" } },
     /meant for another client/,
