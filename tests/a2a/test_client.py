@@ -72,6 +72,23 @@ async def test_a_question_is_answered_on_the_same_task(agent):
     assert (done.id, done.state, done.answer) == (asked.id, "completed", "you said main")
 
 
+async def test_an_answer_without_its_task_is_refused_and_does_not_hang(agent):
+    asked = await agent.send("ask Which line?")
+    refused = await refusal(agent.send("12", context_id=asked.context))
+    assert refused.code == -32602
+    assert "taskId" in str(refused)
+    assert asked.id in str(refused)
+    assert (await agent.cancel(asked.id)).state == "canceled"
+    assert (await agent.send("go on", context_id=asked.context)).answer == "GO ON"
+
+
+async def test_a_repeated_message_finds_its_task_at_the_question(agent):
+    message = {"message_id": "asks once", "context_id": "repeats a question"}
+    asked = await agent.send("ask Sure?", **message)
+    assert await agent.send("ask Sure?", **message) == asked
+    assert (await agent.send("yes", task_id=asked.id)).answer == "you said yes"
+
+
 async def test_a_stream_ends_at_a_question_and_the_answer_streams_the_rest(agent):
     asked = (await collect(agent.stream("ask Which file?")))[-1].task
     assert (asked.state, asked.says) == ("input-required", "Which file?")

@@ -36,6 +36,7 @@ pub async fn run(hub: &Hub, bystander: &Bystander) {
         charts,
         empty_charts,
         running_tasks,
+        rare_words,
         read_bursts,
         audit_activity,
         unknown_keys,
@@ -162,6 +163,17 @@ impl Stage<'_> {
         let filter = |_| json!({ "alias": alias(0), "status": "running" }).to_string();
         self.flood_tool("list_tasks by the busiest alias and running", 8, "list_tasks", filter)
             .await;
+    }
+
+    async fn rare_words(&self) {
+        let (tally, paths) =
+            (Tally::default(), [format!("/api/tasks?network_id={}&q=rare", self.hub.network)]);
+        self.measure(
+            "searches for a word that is in no task, 8 at once",
+            &tally,
+            self.flood_reads(&tally, 8, &paths),
+        )
+        .await;
     }
 
     async fn read_bursts(&self) {

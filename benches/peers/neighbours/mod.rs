@@ -44,6 +44,22 @@ async fn time_own_reads(hub: &Hub, tasks: usize) {
         judge_figure(&what, time_read(&mut owner, &path).await, "ms", Target::Under(10.0));
     }
 
+    let search = |word: &str| format!("/api/tasks?network_id={}&q={word}", hub.network);
+    assert_eq!(owner.get(&search("XXX")).await["count"], 50);
+    judge_figure(
+        "first page of a common word",
+        time_read(&mut owner, &search("XXX")).await,
+        "ms",
+        Target::Under(100.0),
+    );
+    let (started, mut before) = (Instant::now(), 0);
+    while let Some(next) =
+        owner.get(&format!("{}&before={before}", search("rare"))).await["next_before"].as_i64()
+    {
+        before = next;
+    }
+    show("all pages of a word that is in no task", "ms", &[milliseconds(started.elapsed())]);
+
     // Equal times tell an outsider nothing about who else uses the hub.
     for (column, known, unknown) in
         [("username", bystander::NAME, "nobody"), ("ip", history::ADDRESS, "192.0.2.99")]
