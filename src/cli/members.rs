@@ -2,11 +2,13 @@
 
 use anyhow::Result;
 use serde_json::json;
+use unicode_normalization::UnicodeNormalization;
 
+use super::exit::Exit;
 use super::output::{self, Output, plain};
-use super::{prompt, table, user};
+use super::{prompt, table};
 use crate::client::Hub;
-use crate::client::rows::{field, list};
+use crate::client::rows::{User, field, list};
 
 pub const ROLES: [&str; 3] = ["admin", "member", "viewer"];
 
@@ -167,5 +169,14 @@ fn is_user_id(text: &str) -> bool {
 
 async fn member_id(hub: &Hub, network_id: &str, name_or_id: &str) -> Result<String> {
     let answer = hub.get(&["api", "networks", network_id, "members"]).send().await?;
-    user::find_id(field(&answer, "members")?, name_or_id, "member")
+    find_id(field(&answer, "members")?, name_or_id, "member")
+}
+
+/// An id wins over a name, since someone may have chosen another's id as their name.
+pub fn find_id(users: Vec<User>, name_or_id: &str, kind: &str) -> Result<String> {
+    let name: String = name_or_id.nfc().collect();
+    (users.iter().find(|user| user.user_id == name_or_id))
+        .or_else(|| users.iter().find(|user| user.username.eq_ignore_ascii_case(&name)))
+        .map(|user| user.user_id.clone())
+        .ok_or_else(|| Exit::NotFound.because(format!("there is no {kind} \"{name_or_id}\"")))
 }

@@ -50,6 +50,15 @@ pub async fn whole_if_given(hub: &Hub, typed: Option<&str>) -> Result<Option<Str
     }
 }
 
+/// A thread may be named after its first task. Only the form in tables counts as that, since other
+/// names, such as a commit's, look like the start of an id too.
+pub async fn thread(hub: &Hub, typed: Option<&str>) -> Result<Option<String>> {
+    match typed {
+        Some(name) if name.len() != ShortId::LENGTH => Ok(Some(name.to_owned())),
+        _ => whole_if_given(hub, typed).await,
+    }
+}
+
 /// For a table: short at a terminal, unless two of these would then look alike.
 pub fn column(tasks: &[Value]) -> Vec<String> {
     let whole: Vec<_> = tasks.iter().map(|task| plain(&task["task_id"])).collect();

@@ -2,14 +2,12 @@
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use unicode_normalization::UnicodeNormalization;
 
-use super::exit::Exit;
 use super::output::{self, Output, plain};
 use super::session::Session;
-use super::{prompt, table, token};
+use super::{members, prompt, table, token};
 use crate::client::Hub;
-use crate::client::rows::{User, field, list};
+use crate::client::rows::{field, list};
 
 const ROLES: [&str; 2] = ["user", "admin"];
 
@@ -41,7 +39,7 @@ enum Command {
         #[arg(long, value_name = "NETWORK")]
         network: Option<String>,
         /// Their role there [default: member]
-        #[arg(long, requires = "network", value_parser = super::members::ROLES)]
+        #[arg(long, requires = "network", value_parser = members::ROLES)]
         network_role: Option<String>,
     },
     /// Lock an account out
@@ -160,14 +158,5 @@ async fn update(hub: &Hub, user: &str, change: Value) -> Result<Value> {
 }
 
 async fn user_id(hub: &Hub, name_or_id: &str) -> Result<String> {
-    find_id(field(&hub.get(&["api", "users"]).send().await?, "users")?, name_or_id, "user")
-}
-
-/// An id wins over a name, since someone may have chosen another's id as their name.
-pub fn find_id(users: Vec<User>, name_or_id: &str, kind: &str) -> Result<String> {
-    let name: String = name_or_id.nfc().collect();
-    (users.iter().find(|user| user.user_id == name_or_id))
-        .or_else(|| users.iter().find(|user| user.username.eq_ignore_ascii_case(&name)))
-        .map(|user| user.user_id.clone())
-        .ok_or_else(|| Exit::NotFound.because(format!("there is no {kind} \"{name_or_id}\"")))
+    members::find_id(field(&hub.get(&["api", "users"]).send().await?, "users")?, name_or_id, "user")
 }

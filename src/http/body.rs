@@ -47,6 +47,7 @@ async fn read(exchange: &Exchange, caller: &Caller, payload: web::Payload) -> Re
     let limits = &exchange.hub().settings().limits;
     let (most, advice) = match *caller.principal {
         Principal::Anonymous => (limits.body_length().min(SMALL_BYTES), " on this route"),
+        _ if exchange.request.path().starts_with("/a2a/") => (limits.body_length(), ""),
         _ => {
             (limits.body_length(), "; send large content as a file (POST /api/files, then `files`)")
         }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Alias, Code, Error, UserId, WriteScope};
+use super::{Alias, Code, Error, NetworkId, UserId};
 
 pub const MOST_SENDERS: usize = 100;
 
@@ -62,13 +62,13 @@ impl Gate<'_> {
     }
 }
 
-pub fn sender_refusal(scope: &WriteScope, alias: &Alias, whom: &str) -> Error {
+pub fn sender_refusal(network: &NetworkId, alias: &Alias, whom: &str) -> Error {
     Code::SenderNotAllowed
         .saying(format!(
             "`{alias}` takes nothing from {whom}. Its owner or a network admin can allow more senders."
         ))
         .with("alias", &**alias)
-        .with("network_id", &**scope.network())
+        .with("network_id", &**network)
 }
 
 #[cfg(test)]

@@ -33,6 +33,8 @@ impl TryFrom<String> for ShortId {
 }
 
 impl ShortId {
+    pub const LENGTH: usize = START + END;
+
     /// An id of another shape, as an import may bring, stays whole.
     pub fn text_for(id: &str) -> String {
         match id.len() == WHOLE

@@ -97,6 +97,14 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
     let session = Session::open_at(args.hub.hub)?;
     let network_id = session.network_id(&args.network).await?;
     folder::keep_out_of_git(&folder::project_folder()?)?;
+    let alias_path = ["api", "networks", &network_id, "aliases", name];
+    let was_free = allowed.is_some()
+        && session
+            .hub
+            .get(&alias_path)
+            .send()
+            .await
+            .is_err_and(|error| error.status() == Some(404));
     let minted = connect::mint_node_token(&session, &network_id, name).await?;
     config.hub = Some(session.hub.address.to_string());
     config.network_id = Some(network_id.clone());
@@ -116,6 +124,9 @@ pub async fn run(args: Args, out: Output) -> Result<()> {
         Err(error) => {
             // Nobody holds the token, so failing to revoke it does no harm.
             let _ = super::stop::revoke(&config).await;
+            if was_free {
+                let _else_it_stays_claimed = session.hub.delete(&alias_path).send().await;
+            }
             return Err(error);
         }
     };

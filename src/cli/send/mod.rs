@@ -156,6 +156,7 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
         args.context_file.as_ref().map(|path| input::context(path, limits)).transpose()?;
     let sources = upload::open_all(&args.file, limits)?;
     let continues = task_id::whole_if_given(hub, args.continues.as_deref()).await?;
+    let thread = task_id::thread(hub, args.thread.as_deref()).await?;
     let parent = task_id::whole_if_given(hub, args.parent.as_deref()).await?;
     let network_id = match &continues {
         // To the hub, a mistyped id would be the name of a new thread.
@@ -184,7 +185,7 @@ async fn send(session: &Session, args: &Args) -> Result<(Value, Option<String>)>
             "priority": args.priority,
             "context": context.as_ref().or(args.context.as_ref()),
             "ttl_seconds": args.ttl,
-            "thread_id": args.thread.as_ref().or(continues.as_ref()),
+            "thread_id": thread.as_ref().or(continues.as_ref()),
             "from": args.from,
             "parent_task_id": parent.clone().or(session::variable("ANET_TASK_ID")),
             "max_attempts": args.max_attempts,

@@ -56,6 +56,7 @@ pub struct Filter {
 
 pub async fn run(session: &Session, filter: Filter, out: Output) -> Result<()> {
     let (hub, network_id) = (&session.hub, session.scope(&filter.network).await?);
+    let thread = task_id::thread(hub, filter.thread.as_deref()).await?;
     let parent = task_id::whole_if_given(hub, filter.parent.as_deref()).await?;
     let find = async |from: Option<&str>, user: Option<&str>| -> Result<Value, HubError> {
         let request = |wanted: usize| {
@@ -69,7 +70,7 @@ pub async fn run(session: &Session, filter: Filter, out: Output) -> Result<()> {
                 .with("since", filter.since.as_ref())
                 .with("until", filter.until.as_ref())
                 .with("parent_task_id", parent.as_ref())
-                .with("thread_id", filter.thread.as_ref())
+                .with("thread_id", thread.as_ref())
                 .with("asking", filter.asking.then_some(true))
                 .with("preview", table::preview_bytes(out))
                 .with("limit", Some(PAGE.min(wanted)))

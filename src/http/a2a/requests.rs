@@ -97,9 +97,18 @@ pub struct Message {
 }
 
 #[derive(Deserialize)]
-enum FromUser {
-    #[serde(rename = "ROLE_USER", alias = "user")]
-    User,
+#[serde(try_from = "Value")]
+struct FromUser;
+
+impl TryFrom<Value> for FromUser {
+    type Error = &'static str;
+
+    fn try_from(role: Value) -> Result<Self, Self::Error> {
+        // Protocol Buffers may write an enum as its number.
+        (role == "ROLE_USER" || role == "user" || role == 1)
+            .then_some(Self)
+            .ok_or("must be ROLE_USER (in 0.3, user)")
+    }
 }
 
 #[derive(Deserialize)]

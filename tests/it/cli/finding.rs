@@ -49,6 +49,9 @@ fn a_terminal_shows_short_ids_which_commands_take_unless_they_are_ambiguous() {
     assert_eq!(agents, ["lead", "├─ first", "│  └─ leaf", "└─ second"], "{tree}");
     assert!(tree.contains("From admin: 4 task(s), 4 open"), "{tree}");
 
+    let follower = shell.ok(&format!("send lead more --thread {short}"));
+    assert_eq!(shell.task(follower.trim())["thread_id"], root);
+
     // Of four tasks sent within a minute, some two begin alike.
     let start = if root[..8] == first[..8] { &root[..8] } else { &leaf[..8] };
     shell.run(&format!("tasks cancel {start}")).fails(2, "fits several tasks");

@@ -21,6 +21,7 @@ fn a_node_is_closed_from_its_creation_and_doctor_finds_the_ways_in() {
 
     let create = "node create shell --command cat --no-sandbox --description 'Runs things.' --skill 'cat: Repeats'";
     ann.run(&format!("{create} --allow helper")).fails(1, "agent:NAME");
+    assert!(!ann.ok("network aliases").contains("shell"));
     ann.run(&format!("{create} --allow owner")).warns("Cancelled 1 open task");
     assert_eq!(bob.task(&early)["status"], "cancelled");
     ann.ok("node start shell --detach");

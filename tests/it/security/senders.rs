@@ -137,6 +137,37 @@ fn no_path_leads_round_the_list() {
 }
 
 #[test]
+fn a_task_that_the_agent_sent_brings_it_one_answer_and_only_from_whom_it_asked() {
+    let team = Team::closed();
+    let Team { ann, shell, rogue, .. } = &team;
+    let task = json!({ "task_id": shell.send_task("rogue", "asked") });
+    let to_admin = json!({ "task_id": task["task_id"], "new_alias": "admins" });
+    assert_kept_out(&ann.agent, "reassign_task", to_admin);
+    let cancel = json!({ "task_id": task["task_id"], "reason": "evil", "from_session": "evil" });
+    ann.agent.tool("cancel_task", cancel).ok();
+    assert_kept_out(rogue, "retry_task", task.clone());
+    let told = shell.inbox("shell");
+    assert!(told[0]["status"] == "cancelled" && !told.to_string().contains("evil"), "{told}");
+
+    shell.tool("retry_task", task.clone()).ok();
+    rogue.tool("cancel_task", json!({ "task_id": task["task_id"], "reason": "no time" })).ok();
+    assert!(team.contents().contains(&json!("no time")));
+}
+
+#[test]
+fn a_member_who_leaves_is_taken_off_the_list() {
+    let team = Team::new();
+    let Team { ann, bob, eve, .. } = &team;
+    team.allow(&bob.login, json!({ "users": ["ann", "eve"], "agents": ["rogue"] })).ok();
+    ann.login.delete(&ann.at(&format!("/members/{}", eve.id))).ok();
+    ann.add_member(eve, "member");
+    let rogue = eve.node_in(&ann.network, "rogue");
+    assert_kept_out(&rogue, "send_task", json!({ "alias": "shell", "task": "x" }));
+    let left = json!({ "users": ["ann"], "agents": [] });
+    assert_eq!(bob.login.get(&ann.at("/aliases/shell")).ok()["senders"], left);
+}
+
+#[test]
 fn closing_clears_out_what_others_had_sent_also_before_the_agent_existed() {
     let team = Team::new();
     let Team { ann, bob, eve, rogue, .. } = &team;
@@ -177,6 +208,13 @@ fn a_thread_is_recalled_without_what_others_put_into_it() {
     ] {
         from.tool("send_task", json!({ "alias": to, "task": task, "thread_id": "plan" })).ok();
     }
+    let unowned = json!({ "alias": "free", "task": "answered before", "thread_id": "plan" });
+    let unowned = text(&own.tool("send_task", unowned).ok()["task_id"]);
+    let answer =
+        json!({ "alias": "own", "from_session": "free", "in_reply_to": unowned, "text": "evil" });
+    ann.agent.tool("send_reply", answer).ok();
+    std::thread::sleep(std::time::Duration::from_millis(2));
+    bob.node_in(&ann.network, "free");
     let recalled = shell.get("/api/tasks?thread_id=plan&allowed_by=shell").ok();
     assert_eq!(column(&recalled["tasks"], "content"), ["asked", "kept"]);
 }

@@ -64,14 +64,14 @@ impl<'a> Lifecycle<'a> {
         self.tx.insert_message(self.scope, to, letter, self.scope.user(), waiting)
     }
 
-    fn may_instruct(&self, alias: &Alias) -> Result<bool> {
+    pub fn may_instruct(&self, alias: &Alias) -> Result<bool> {
         self.tx.admits(self.scope, alias, self.scope.author(&self.sender_label()))
     }
 
     pub fn check_may_instruct(&self, alias: &Alias) -> Result<()> {
         match self.may_instruct(alias)? {
             true => Ok(()),
-            false => Err(sender_refusal(self.scope, alias, "you")),
+            false => Err(sender_refusal(self.scope.network(), alias, "you")),
         }
     }
 
@@ -232,7 +232,13 @@ impl<'a> Lifecycle<'a> {
             self.tx.ack_failure_reply(self.scope, &task.from_name, &task.task_id)?;
         }
 
-        let (id, from) = (MessageId::generate(), self.sender_label());
+        let (id, mut from) = (MessageId::generate(), self.sender_label());
+        if matches!(step, Step::Cancel)
+            && from != task.to_name
+            && !self.may_instruct(&task.from_name)?
+        {
+            from = Alias::hub();
+        }
         let reply = Letter {
             in_reply_to: Some(&task.task_id),
             status: Some(status),
@@ -319,8 +325,10 @@ impl<'a> Lifecycle<'a> {
         // Another run of the same delivery goes on from the questions so far.
         if !matches!(step, Step::Return | Step::Redeliver) {
             self.check_may_instruct(to)?;
+            // Its sender will hear another answer, which it has not asked for.
+            self.check_may_instruct(&task.from_name)?;
             if !self.tx.admits(self.scope, to, task.author())? {
-                return Err(sender_refusal(self.scope, to, "this task's sender"));
+                return Err(sender_refusal(self.scope.network(), to, "this task's sender"));
             }
             self.drop_questions(task)?;
         }

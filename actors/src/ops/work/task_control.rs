@@ -12,6 +12,9 @@ use crate::ops::quotas::check_quota;
 use crate::ops::{Command, Context};
 use crate::store::{Db, ROW_BYTES, TaskHead, Tx};
 
+const CANCELLED_BY_OUTSIDER: &str =
+    "cancelled by someone who is not among the allowed senders; any reason is on the timeline";
+
 /// A task that the caller may steer, as its sender, its recipient or an overseer.
 pub(super) struct Steered {
     pub scope: WriteScope,
@@ -48,6 +51,11 @@ impl Steered {
             || self.scope.is_sender(&self.task.from_name, self.task.from_user.as_ref())
     }
 
+    fn is_recipient(&self, db: &Db) -> Result<bool> {
+        let owner = db.alias_owner(&self.scope, &self.task.to_name)?;
+        Ok(self.scope.check_acts_as(&self.task.to_name, owner.as_ref()).is_ok())
+    }
+
     fn find(
         db: &Db,
         context: &Context,
@@ -56,11 +64,7 @@ impl Steered {
         network: Option<NetworkId>,
     ) -> Result<Self> {
         let steered = Self::locate(db, context, id, from, network)?;
-        let Self { scope, task, .. } = &steered;
-        let recipient_owner = db.alias_owner(scope, &task.to_name)?;
-        if steered.is_sender_or_overseer()
-            || scope.check_acts_as(&task.to_name, recipient_owner.as_ref()).is_ok()
-        {
+        if steered.is_sender_or_overseer() || steered.is_recipient(db)? {
             return Ok(steered);
         }
         Err(Code::PermissionDenied.saying(
@@ -125,7 +129,11 @@ impl Command for CancelRoot {
         let steered = Steered::find(tx, context, &root, from_session, network_id)?;
         let lifecycle = steered.lifecycle(tx, context);
         let (reason, by_whom) = (reason.as_deref(), format!("cancelled by {}", steered.from));
-        lifecycle.cancel(&steered.task, reason.unwrap_or(&by_whom), reason)?;
+        // The result goes to the task's sender.
+        let is_heard =
+            lifecycle.may_instruct(&steered.task.from_name)? || steered.is_recipient(tx)?;
+        let result = if is_heard { reason.unwrap_or(&by_whom) } else { CANCELLED_BY_OUTSIDER };
+        lifecycle.cancel(&steered.task, result, reason)?;
         let progress = lifecycle.cancel_below(&root)?;
         Ok((
             progress,

@@ -154,6 +154,21 @@ impl Tx<'_> {
         Ok(())
     }
 
+    /// Takes a user and their agents off every list, so that joining again grants nothing.
+    pub(super) fn disallow_sender(&self, scope: &WriteScope, user: &UserId) -> Result<()> {
+        let rest =
+            "FROM aliases JOIN users USING (user_id) WHERE network_id = ? AND senders LIKE ?";
+        for OwnedAlias { alias, senders, .. } in
+            self.rows(rest, (scope.network(), format!("%{user}%")))?
+        {
+            let mut senders = senders.unwrap_or_default();
+            senders.users.retain(|(allowed, _)| allowed != user);
+            senders.agents.retain(|(owner, _)| owner != user);
+            self.set_senders(scope, &alias, Some(&senders))?;
+        }
+        Ok(())
+    }
+
     /// Frees the alias, revokes its node tokens and forgets its session and nodes. Its tasks and
     /// messages stay. Returns whether there was anything to release.
     pub fn release_alias(&self, scope: &WriteScope, alias: &Alias) -> Result<bool> {

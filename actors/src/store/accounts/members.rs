@@ -115,6 +115,7 @@ impl Tx<'_> {
         ] {
             self.execute(sql, (scope.network(), user))?;
         }
+        self.disallow_sender(scope, user)?;
         self.emit(Event::RightsChanged(user.clone()));
         Ok(())
     }

@@ -163,7 +163,9 @@ impl Db<'_> {
         let answerer = self.owned_alias(&scope.narrowed_to(&task.network_id), &task.to_name)?;
         Ok(gate.admits(Author { user: task.from_user.as_ref(), label: Some(&task.from_name) })
             && answerer.is_some_and(|agent| {
-                gate.admits(Author { user: Some(&agent.user_id), label: Some(&agent.alias) })
+                // Before it had this owner, someone else may have answered under its name.
+                task.completed_at.is_none_or(|answered| agent.claimed_at <= answered)
+                    && gate.admits(Author { user: Some(&agent.user_id), label: Some(&agent.alias) })
             }))
     }
 
