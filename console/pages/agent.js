@@ -87,7 +87,9 @@ function figures(to_name) {
     failures.show(
       closed ? percent(failed / closed) : "–",
       tasks("failed,expired"),
-      closed ? `${number(failed)} of its last ${number(closed)}` : "no task has closed",
+      closed
+        ? `${number(failed)} of its last ${number(closed)}`
+        : "none replied, failed or expired",
     );
     spend.show(money(cost_usd ?? 0), tasks(), "in all, as it reported");
   }

@@ -19,23 +19,41 @@ export function filtersOf(query) {
 }
 
 /**
+ * The start of an id, or its first 8 digits and its last few, as the command line shows it.
+ * @param {string} text
+ */
+export const isShortId = (text) => /^[\da-f-]{8,35}$/i.test(text);
+
+/**
+ * The API takes a short id under another name.
+ * @param {string} [id]
+ */
+export const idFilter = (id = "") =>
+  isShortId(id) ? { task_id: undefined, short_id: id } : { task_id: id, short_id: undefined };
+
+/**
+ * @param {string} typed
+ * @param {string} id
+ */
+function fits(typed, id) {
+  if (!isShortId(typed)) return typed === id;
+  const [short, cut] = [typed.toLowerCase(), typed.includes("-") ? typed.length : 8];
+  return id.startsWith(short.slice(0, cut)) && id.endsWith(short.slice(cut));
+}
+
+/**
  * Whether a task from the stream belongs in the list, but for `q`, which only the hub can tell.
  * @param {Filters} filters
  * @param {TaskBrief} task
  */
 export function matches(filters, task) {
-  const { status, asking, from_user, since, until, time } = filters;
-  const exact = /** @type {const} */ ([
-    "from_name",
-    "to_name",
-    "task_id",
-    "parent_task_id",
-    "thread_id",
-  ]);
+  const { status, asking, task_id, from_user, since, until, time } = filters;
+  const exact = /** @type {const} */ (["from_name", "to_name", "parent_task_id", "thread_id"]);
   const at = time === "closed" ? task.completed_at : task.created_at;
   const sender = [task.from_user, task.from_username].map((it) => it?.toLowerCase());
   return (
     exact.every((name) => !filters[name] || task[name] === filters[name]) &&
+    (!task_id || fits(task_id, task.task_id)) &&
     (!status || status.split(",").includes(task.status)) &&
     (!asking || Boolean(task.question_id)) &&
     (!from_user || sender.includes(from_user.toLowerCase())) &&
@@ -54,7 +72,7 @@ export function filterForm(filters) {
   const search = input("q", {
     type: "search",
     value: q,
-    placeholder: "Words in a task or answer",
+    placeholder: "Words in a task or answer, or an id",
     "aria-label": "Search tasks",
   });
   const times = select(

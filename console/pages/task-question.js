@@ -1,9 +1,10 @@
 // A task's open question, and the form that answers it.
 
-import { path, send } from "../lib/api.js";
+import { get, path, send } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { time } from "../lib/format.js";
 import { canSend, holds } from "../lib/rights.js";
+import { agentHref } from "../lib/route.js";
 import { form, submitButton } from "../ui/forms.js";
 import { longText } from "../ui/long-text.js";
 import { textField } from "../ui/text-field.js";
@@ -34,6 +35,13 @@ function whoCanAnswer({ me }, { from_name, from_user, from_username }) {
   return ["Only its sender ", h("bdi", {}, from_username ?? from_name), `, ${overseers}`];
 }
 
+/** @param {Task} task */
+const whyClosed = ({ to_name }) => [
+  "You are not among the allowed senders of ",
+  h("a", { href: agentHref(to_name) }, h("bdi", {}, to_name)),
+  ", so it takes no answer from you. Its owner or an admin can add you.",
+];
+
 /**
  * While there is a draft, the card stays with the question that it was written for. Otherwise a
  * "yes" could go to a question that came while it was being typed.
@@ -48,7 +56,7 @@ export function questionCard(view, id, changed) {
   let shown = drafts.get(key)?.shown;
   /** @type {Task | undefined} */
   let latest;
-  let drawn = "";
+  let [drawn, mayAsk] = ["", true];
   view.signal.addEventListener("abort", () =>
     draft.value() ? drafts.set(key, { draft, shown }) : drafts.delete(key),
   );
@@ -65,6 +73,17 @@ export function questionCard(view, id, changed) {
   );
   element.classList.add("asking", "warn");
   element.hidden = true;
+
+  /**
+   * A closed agent takes answers only from its allowed senders, whatever their role.
+   * @param {Task} task
+   */
+  async function fetch(task) {
+    if (!task.question_id || !canAnswer(view, task)) return;
+    const url = path`api/networks/${task.network_id}/aliases/${task.to_name}`;
+    // On a failure the box stays, and the hub decides.
+    mayAsk = (await get(url).catch(() => undefined))?.may_ask ?? true;
+  }
 
   async function answer() {
     const [text, question_id] = [draft.value(), shown?.question_id];
@@ -106,7 +125,7 @@ export function questionCard(view, id, changed) {
     latest = task;
     const before = drawn;
     if (!shown || !draft.value()) shown = task.question_id ? task : undefined;
-    drawn = `${shown?.question_id} ${task.question_id}`;
+    drawn = `${shown?.question_id} ${task.question_id} ${mayAsk}`;
     if (drawn === before) return;
     if (!shown && element.contains(document.activeElement)) document.querySelector("h1")?.focus();
     element.hidden = !shown;
@@ -122,8 +141,9 @@ export function questionCard(view, id, changed) {
       reply.querySelector("[role=alert]")?.remove();
     }
     fill(news, !isOpen && endedNotice(Boolean(task.question_id)));
-    reply.hidden = !canAnswer(view, task);
-    fill(others, reply.hidden && whoCanAnswer(view, task));
+    const hasRole = canAnswer(view, task);
+    reply.hidden = !hasRole || !mayAsk;
+    fill(others, reply.hidden && (hasRole ? whyClosed(task) : whoCanAnswer(view, task)));
   }
-  return { element, show };
+  return { element, fetch, show };
 }

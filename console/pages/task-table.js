@@ -78,9 +78,16 @@ export const excerpt = (start, shortening) => [
   shorteningNote(shortening),
 ];
 
-/** @param {{ task_id: string, summary: string }} task */
-export const taskLink = ({ task_id, summary }) =>
-  h("a", { href: href(`tasks/${task_id}`) }, summary.trim() || "(blank)");
+/**
+ * It carries a match as the text spells it, so the page need not fold case and accents.
+ * @param {{ task_id: string, match?: Match }} task
+ */
+const taskHref = ({ task_id, match }) =>
+  href(`tasks/${task_id}`, { mark: match?.text, in: match?.field });
+
+/** @param {{ task_id: string, summary: string, match?: Match }} task */
+export const taskLink = (task) =>
+  h("a", { href: taskHref(task) }, task.summary.trim() || "(blank)");
 
 /** @param {{ status: string, question_id?: number }} task */
 export const taskBadges = ({ status, question_id }) => [
@@ -107,12 +114,10 @@ const marked = ({ before, text, after }) => [before, h("mark", {}, text), after]
  * @param {TaskBrief} task
  */
 function words(task) {
-  const { task_id, priority, summary, match } = task;
+  const { priority, summary, match } = task;
   const isInPlace =
     match?.field === "content" && match.before + match.text + match.after === summary;
-  const link = isInPlace
-    ? h("a", { href: href(`tasks/${task_id}`) }, marked(match))
-    : taskLink(task);
+  const link = isInPlace ? h("a", { href: taskHref(task) }, marked(match)) : taskLink(task);
   const title = h("span", "strong", priority === "high" && badge("High", "warn"), link);
   if (isInPlace) return h("div", "match", title);
   return [

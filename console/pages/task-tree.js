@@ -55,8 +55,9 @@ function bar(task, origin) {
  * It stays hidden until it is started, which a task that stands alone never needs.
  * @param {View} view
  * @param {string} id
+ * @param {() => void} onFirstDraw
  */
-export function treeCard(view, id) {
+export function treeCard(view, id, onFirstDraw) {
   const [totals, axis, body, footer] = [muted(""), h("div", "axis"), h("tbody"), h("footer")];
   /** @type {(title: string, kind?: string) => HTMLElement} */
   const th = (title, kind) => h("th", { scope: "col", class: kind }, title);
@@ -162,6 +163,7 @@ export function treeCard(view, id) {
     const current = body.querySelector(".current");
     if (isFirst && current instanceof HTMLElement)
       box.scrollTop = current.offsetTop - box.clientHeight / 2;
+    if (isFirst) onFirstDraw();
   }
 
   /** @param {string | null} task_id */

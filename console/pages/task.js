@@ -1,6 +1,6 @@
 // One task: its question, texts, late answers, facts, timeline and delegation tree.
 
-import { get, getAll, path } from "../lib/api.js";
+import { ApiError, get, getAll, path } from "../lib/api.js";
 import { fill, h, keepingFocus } from "../lib/dom.js";
 import { duration, fullTime, label, money, parseTime, time } from "../lib/format.js";
 import { canSend, holds } from "../lib/rights.js";
@@ -11,6 +11,7 @@ import { longText } from "../ui/long-text.js";
 import { card, facts, loading, muted, pageHead } from "../ui/widgets.js";
 import { followUpButton } from "./send.js";
 import { isOpen, steeringButtons } from "./task-actions.js";
+import { isShortId } from "./task-filters.js";
 import { questionCard } from "./task-question.js";
 import { senderOf, taskBadges, titleOf } from "./task-table.js";
 import { runNote, timelineCard } from "./task-timeline.js";
@@ -25,8 +26,9 @@ const CHILD_PREVIEW = 100;
 /**
  * A card that is drawn again only when its content changes, so that a reader keeps their place.
  * @param {string} title
+ * @param {string} [sought]
  */
-function textCard(title) {
+function textCard(title, sought) {
   const element = h("div", { hidden: true });
   let drawn = "";
   /**
@@ -39,7 +41,7 @@ function textCard(title) {
     if (content === drawn) return;
     drawn = content;
     element.hidden = !text && !whenEmpty;
-    const words = text ? longText(title, text) : undefined;
+    const words = text ? longText(title, text, { sought }) : undefined;
     const body = words?.body ?? h("p", "prose muted", whenEmpty);
     fill(element, card(title, words?.tools, body, fileList(files)));
   }
@@ -133,6 +135,22 @@ function details({ task, events }) {
 }
 
 /**
+ * Leaves for the task that a short id fits, or for a list if it fits several. This network's come first.
+ * @param {View} view
+ * @param {string} short_id
+ */
+async function followShortId({ network, signal }, short_id) {
+  /** @type {{ tasks: Task[] }} */
+  const { tasks } = await get("api/tasks", { short_id, preview: CHILD_PREVIEW });
+  const first = tasks.find((it) => it.network_id === network.network_id) ?? tasks[0];
+  if (!first || signal.aborted) return;
+  const isOnly = tasks.every((it) => it === first || it.network_id !== first.network_id);
+  const list = href("tasks", { network: first.network_id, task_id: short_id });
+  location.replace(isOnly ? href(`tasks/${first.task_id}`) : list);
+  await new Promise((left) => signal.addEventListener("abort", left));
+}
+
+/**
  * @param {View} view
  * @param {string} id
  */
@@ -143,9 +161,16 @@ export function taskPage(view, id) {
     h("div", "row"),
     h("div", "stack", loading()),
   ];
-  const [request, context, result] = [textCard("Request"), textCard("Context"), textCard("Result")];
+  /** @param {string} field */
+  const sought = (field) => (view.query.in === field ? view.query.mark : undefined);
+  const request = textCard("Request", sought("content"));
+  const context = textCard("Context", sought("context"));
+  const result = textCard("Result", sought("result"));
   const [title, aside] = [h("bdi", {}, "Task"), h("div", "stack")];
-  const tree = treeCard(view, id);
+  // The tree comes later, and pushes a match out of view.
+  const tree = treeCard(view, id, () =>
+    texts.querySelector("mark")?.scrollIntoView({ block: "center" }),
+  );
   const late = lateAnswers();
   const question = questionCard(view, id, () => reload());
   const texts = h("div", "stack", request.element, context.element, result.element, late.element);
@@ -200,8 +225,14 @@ export function taskPage(view, id) {
       // A member may steer the tasks of their own agents.
       if (network.member_role === "member")
         owners ??= (await get(path`api/networks/${network.network_id}/aliases`)).aliases;
-      const detail = await get(path`api/tasks/${id}`, { preview: CHILD_PREVIEW });
-      await late.fetch(detail);
+      const detail = await get(path`api/tasks/${id}`, { preview: CHILD_PREVIEW }).catch(
+        async (error) => {
+          const isUnknown = error instanceof ApiError && error.code === "task_not_found";
+          if (isUnknown && isShortId(id)) await followShortId(view, id);
+          throw error;
+        },
+      );
+      await Promise.all([late.fetch(detail), question.fetch(detail.task)]);
       return detail;
     },
     show,

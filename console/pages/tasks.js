@@ -8,11 +8,11 @@ import { icon } from "../ui/icons.js";
 import { table } from "../ui/table.js";
 import { button, choiceLinks, emptyState, pageHead } from "../ui/widgets.js";
 import { sendButton } from "./send.js";
-import { clearLink, filterForm, filtersOf, matches } from "./task-filters.js";
+import { clearLink, filterForm, filtersOf, idFilter, matches } from "./task-filters.js";
 import { stepwiseSearch } from "./task-search.js";
 import { PREVIEW, TASK_COLUMNS, brief } from "./task-table.js";
 
-/** @import { Change, TaskBrief, TaskPage, View } from "../types.js" */
+/** @import { Change, Task, TaskBrief, TaskPage, View } from "../types.js" */
 /** @import { Filters } from "./task-filters.js" */
 
 const STATUSES = ["delivered", "acked", "running", "replied", "failed", "cancelled", "expired"];
@@ -34,7 +34,7 @@ export function backToTasks(view) {
 /** @param {Filters} filters */
 function noMatch(filters) {
   const { asking, q, from_name, from_user } = filters;
-  let advice = "Names and ids must match exactly.";
+  let advice = "Names must match exactly. An id may be whole or short.";
   if (q) advice = "The words must stand together, as typed. Case and accents do not matter.";
   else if (asking) advice = "None of these has an open question.";
   const asUser = href("tasks", { ...filters, from_name: undefined, from_user: from_name });
@@ -77,7 +77,14 @@ export function tasksPage(view) {
   const isNarrowed = Object.values(narrowing).some(Boolean);
   const isStepwise = Boolean(filters.q || filters.since || filters.until || filters.from_user);
   const { network_id, network_name } = view.network;
-  const query = { ...filters, before, limit: PAGE_SIZE, preview: PREVIEW, network_id };
+  const query = {
+    ...filters,
+    ...idFilter(filters.task_id),
+    before,
+    limit: PAGE_SIZE,
+    preview: PREVIEW,
+    network_id,
+  };
   sessionStorage.setItem(lastListKey(view), href("tasks", { ...filters, before }));
 
   /** @type {TaskBrief[]} */
@@ -118,9 +125,19 @@ export function tasksPage(view) {
     draw();
   }
 
-  /** @param {TaskPage} page */
-  function show(page) {
-    [tasks, news.hidden] = [[], true];
+  /**
+   * The hub searches only texts, so what may be an id is looked up as well.
+   * @returns {Promise<Task[]>}
+   */
+  async function named() {
+    const id = filters.q?.trim() ?? "";
+    if (before || !/^[\da-f-]{8,36}$/i.test(id)) return [];
+    return (await get("api/tasks", { ...query, q: undefined, ...idFilter(id) })).tasks;
+  }
+
+  /** @param {[TaskPage, Task[]]} answers */
+  function show([page, byId]) {
+    [tasks, news.hidden] = [byId.map(brief).filter((it) => matches(filters, it)), true];
     fill(caution, page.warning && h("p", "notice warn", page.warning));
     add(page);
     search.begin(page);
@@ -154,7 +171,7 @@ export function tasksPage(view) {
   }
 
   const reload = sync(view, {
-    fetch: () => get("api/tasks", query),
+    fetch: () => Promise.all([get("api/tasks", query), named()]),
     show,
     apply,
     // A search may take many steps, so it begins again only once its page has overflowed.

@@ -26,20 +26,45 @@ const rawParts = (characters) => ({
 });
 
 /**
+ * Marks a stretch of the text in `box`, which may span elements or reach past either end.
+ * @param {HTMLElement} box
+ * @param {number} from
+ * @param {number} length
+ */
+function mark(box, from, length) {
+  const walker = document.createTreeWalker(box, NodeFilter.SHOW_TEXT);
+  const ranges = [];
+  for (let node; from + length > 0 && (node = walker.nextNode());) {
+    const [size, range] = [node.nodeValue?.length ?? 0, new Range()];
+    if (from < size) {
+      range.setStart(node, Math.max(from, 0));
+      range.setEnd(node, Math.min(from + length, size));
+      ranges.push(range);
+    }
+    from -= size;
+  }
+  ranges.forEach((range) => range.surroundContents(h("mark")));
+}
+
+/**
  * Gives the text's `body`, and the `tools` that go beside its title.
  * @param {string} title
  * @param {string} text
- * @param {{ isStart?: boolean, isQuestion?: boolean }} [options] The start of a text is not offered
- * as the whole. A question opens raw: it may ask to approve a command, whose `*` Markdown would eat.
+ * @param {{ isStart?: boolean, isQuestion?: boolean, sought?: string }} [options] The start of a text
+ * is not offered as the whole. A question opens raw: it may ask to approve a command, whose `*`
+ * Markdown would eat. The text opens where `sought` first stands.
  */
-export function longText(title, text, { isStart, isQuestion } = {}) {
+export function longText(title, text, { isStart, isQuestion, sought = "" } = {}) {
   const characters = [...text];
   const about = title.toLowerCase();
   const isTall = characters.length > TALL;
   const raw = rawParts(characters);
   /** @type {Parts | undefined} */
   let formatted;
-  let [isRaw, isParsed, part] = [Boolean(isQuestion), false, 0];
+  const found = sought ? text.indexOf(sought) : -1;
+  // Only among raw parts does a place in the text tell its part.
+  const opensRaw = Boolean(isQuestion) || (found >= 0 && raw.count > 1);
+  let [isRaw, isParsed, part] = [opensRaw, false, 0];
 
   const box = h(
     "div",
@@ -71,11 +96,23 @@ export function longText(title, text, { isStart, isQuestion } = {}) {
     const look = parts === formatted ? "markdown" : isRaw ? "prose raw" : "prose";
     box.className = isTall ? `${look} scrolling` : look;
     fill(box, parts.draw(at)).scrollTop = 0;
+    if (found >= 0 && parts === raw)
+      mark(box, found - characters.slice(0, at * PART).join("").length, sought.length);
+    else if (found >= 0 && box.textContent.includes(sought))
+      mark(box, box.textContent.indexOf(sought), sought.length);
     fill(place, parts.count > 1 && parts.place(at), `${number(characters.length)} characters`);
     rawSwitch.ariaPressed = String(isRaw);
     previous.hidden = next.hidden = parts.count < 2;
     previous.disabled = at === 0;
     next.disabled = at >= parts.count - 1;
+  }
+
+  function reveal() {
+    if (found < 0) return;
+    // The format may hide it, as it does a link's address.
+    if (!box.querySelector("mark") && !isRaw) toggle();
+    // By then the text is on the page.
+    requestAnimationFrame(() => box.querySelector("mark")?.scrollIntoView({ block: "center" }));
   }
 
   /** @param {string} words */
@@ -94,7 +131,9 @@ export function longText(title, text, { isStart, isQuestion } = {}) {
       draw: (at) => markdown(parts[at] ?? [], at > 0),
       place: (at) => `Part ${number(at + 1)} of ${number(parts.length)} · `,
     };
-    if (!isRaw) turnTo(0);
+    if (isRaw) return;
+    turnTo(0);
+    if (!opensRaw) reveal();
   }
 
   function formatOnce() {
@@ -105,7 +144,8 @@ export function longText(title, text, { isStart, isQuestion } = {}) {
       .finally(() => (box.ariaBusy = null));
   }
 
-  turnTo(0);
+  turnTo(found < 0 ? 0 : Math.floor([...text.slice(0, found)].length / PART));
+  reveal();
   formatOnce();
   const footer =
     isTall && h("div", "row parts", !isStart && place, previous, next, !isStart && whole);

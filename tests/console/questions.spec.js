@@ -90,6 +90,25 @@ test("tasks that ask are marked, and have a live filter", async ({ page, hub, an
   await expect(row(region(page, "Delegation"), "Count the files")).toContainText("Asking");
 });
 
+test("an admin whom a closed agent does not allow is told so, and gets no box", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  const [{ id }, bob] = [await asked(hub, ann, "Which region?"), await hub.register("bob")];
+  await addMember(hub, ann, bob, "admin");
+  const allow = (users) =>
+    hub.ok("PUT", `/api/networks/${ann.network}/aliases/worker`, { senders: { users } }, ann.token);
+  await allow([]);
+  await open(page, bob, `tasks/${id}`, ann.network);
+  await expect(region(page, "Question")).toContainText("not among the allowed senders of worker");
+  await expect(answerBox(page)).toBeHidden();
+  await allow(["bob"]);
+  await page.reload();
+  await reply(page, "Europe");
+  await expect(region(page, "Question")).toBeHidden();
+});
+
 test("an answer reaches the agent, and the timeline tells it from a late answer", async ({
   page,
   hub,

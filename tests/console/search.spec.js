@@ -7,6 +7,7 @@ import {
   expect,
   heading,
   link,
+  loaded,
   open,
   region,
   row,
@@ -62,6 +63,66 @@ test("a search marks its matches, and its address keeps network and filters", as
   await expect(row(page, "ann → worker")).toHaveCount(3);
   await open(page, await hub.register("eve"), new URL(address).hash.slice(2));
   await expect(heading(page, "Not your network")).toBeVisible();
+});
+
+test("an id finds its task, whole or short, in the filter, the search and the address", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  const id = await sendTask(hub, ann, "The one");
+  const short = id.slice(0, 8) + id.slice(-6);
+  await sendTask(hub, ann, `Mentions ${short}`);
+  copyTask(hub, id, 2, "content = 'Twin'");
+  await page.clock.install();
+  await open(page, ann, `tasks?task_id=${short}`);
+  await expect(row(page, "")).toHaveText([/The one/]);
+  await hub.ok("POST", `/api/tasks/${id}/cancel`, {}, ann.token);
+  await expect(row(page, "")).toHaveText([/The one.*Cancelled/]);
+  await visit(page, "tasks");
+  await search(page, short.toUpperCase());
+  await expect(row(page, "")).toHaveText([/The one/, /Mentions/]);
+  await search(page, id);
+  await expect(row(page, "")).toHaveText([/The one/]);
+
+  await visit(page, `tasks/${short}`);
+  await expect(heading(page, "The one")).toBeVisible();
+  await expect(page).toHaveURL(new RegExp(id));
+  await page.goBack();
+  await expect(page.getByLabel("Search tasks")).toHaveValue(id);
+  await visit(page, "tasks/00000000");
+  await expect(row(page, "")).toHaveText([/Twin/, /Twin/]);
+  await page.goto("/#/tasks/ffffffff");
+  await expect(page.getByRole("alert")).toBeVisible();
+});
+
+test("a task opens at its match, however long or formatted the text", async ({
+  page,
+  hub,
+  ann,
+}) => {
+  const worker = await agent(hub, ann, "worker");
+  const request = "See **the Café** at [this](https://example.com/hidden)";
+  const id = await sendTask(hub, ann, request);
+  for (let n = 0; n < 7; n++) await sendTask(hub, ann, "Step", { parent_task_id: id });
+  await worker.reply("api", id, `😀${"# hay hay\n".repeat(99_900)}NéedleEnd`);
+  await open(page, ann, "tasks");
+  for (const [words, card, match, isRaw] of [
+    ["needleend", "Result", "NéedleEnd", "true"],
+    ["cafe", "Request", "Café", "false"],
+    ["hidden", "Request", "hidden", "true"],
+  ]) {
+    await search(page, words);
+    await expect(page.locator("mark")).toHaveText([match]);
+    await row(page, "").getByRole("link").click();
+    await expect(region(page, card).locator("mark")).toHaveText([match]);
+    await expect(row(region(page, "Delegation"), "Step")).toHaveCount(7);
+    await loaded(page);
+    await expect(page.locator("mark")).toBeInViewport();
+    const raw = region(page, card).getByRole("button", { name: "Raw" });
+    await expect(raw).toHaveAttribute("aria-pressed", isRaw);
+    await link(page, "Back to the list").click();
+  }
 });
 
 test("a rare word is looked for step by step, and the search can be stopped", async ({
