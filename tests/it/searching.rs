@@ -185,7 +185,7 @@ fn a_new_member_is_shown_where_an_agent_is_or_starts_in_its_network() {
     admin
         .post(&format!("/api/networks/{}/members", text(&network)), json!({ "username": "bob" }))
         .ok();
-    assert_eq!(column(&send(&bob.login)["found_in"], "network_id"), [network.clone()]);
+    assert_eq!(column(&send(&bob.login)["found_in"], "network_id"), std::slice::from_ref(&network));
 
     admin
         .post(
