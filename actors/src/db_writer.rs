@@ -18,6 +18,12 @@ use crate::store::{self, Checkpoints, Tx};
 
 /// Each payer's time in one batch. A flood so delays others by little, however costly its commands.
 const SLICE: Duration = Duration::from_millis(1);
+/// With nobody to delay, fewer and larger commits are cheaper.
+const LONE_SLICE: Duration = Duration::from_millis(4);
+/// Others also wait at the disk for the pages that a flood changes, so it gets less.
+const SHORT_SLICE: Duration = Duration::from_micros(250);
+/// So many waiting commands of one payer are a flood.
+const FLOOD: usize = 100;
 /// Where a command spends most of its time waiting for the database, and so does a commit.
 const REMOTE_SLICE: Duration = Duration::from_millis(10);
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
@@ -95,6 +101,13 @@ pub(crate) struct DbWriter {
     _life: watch::Sender<()>,
 }
 
+/// A payer's time in one batch.
+struct Share {
+    payer: Payer,
+    /// `None` once it is used up.
+    left: Option<Duration>,
+}
+
 impl Actor for DbWriter {
     type Context = actix::Context<Self>;
 }
@@ -137,22 +150,25 @@ impl DbWriter {
         Ok(())
     }
 
-    /// While a checkpoint is catching up, each payer gets one command, so that it can.
-    fn slice(&self) -> Duration {
-        match &self.checkpoints {
-            Some(checkpoints) if checkpoints.is_catching_up() => Duration::ZERO,
-            Some(_) => SLICE,
-            None => REMOTE_SLICE,
+    fn is_shared(&self) -> bool {
+        Instant::now() < self.shared_until
+    }
+
+    /// While a checkpoint is catching up, everyone gets less, so that it can.
+    fn slice(&self, payer: &Payer) -> Duration {
+        let Some(checkpoints) = &self.checkpoints else { return REMOTE_SLICE };
+        if !self.is_shared() {
+            return LONE_SLICE;
+        }
+        match (self.queue.waiting_of(payer) >= FLOOD, checkpoints.is_catching_up()) {
+            (false, false) => SLICE,
+            (true, true) => Duration::ZERO,
+            _ => SHORT_SLICE,
         }
     }
 
     /// Runs commands until nobody who is waiting has time left in this batch.
-    fn fill(
-        &self,
-        tx: &Tx,
-        batch: &mut Vec<Box<dyn Job>>,
-        spent: &mut Vec<(Payer, Duration)>,
-    ) -> Result<()> {
+    fn fill(&self, tx: &Tx, batch: &mut Vec<Box<dyn Job>>, shares: &mut Vec<Share>) -> Result<()> {
         let began = Instant::now();
         let mut now = began;
         while now - began < LONGEST_BATCH
@@ -161,13 +177,13 @@ impl DbWriter {
         {
             let outcome = self.run(tx, &mut *job);
             batch.push(job);
-            let at = spent.iter().position(|(other, _)| *other == payer).unwrap_or_else(|| {
-                spent.push((payer.clone(), Duration::ZERO));
-                spent.len() - 1
+            let at = shares.iter().position(|share| share.payer == payer).unwrap_or_else(|| {
+                shares.push(Share { payer: payer.clone(), left: Some(self.slice(&payer)) });
+                shares.len() - 1
             });
             let before = std::mem::replace(&mut now, Instant::now());
-            spent[at].1 += now - before;
-            if spent[at].1 < self.slice() {
+            shares[at].left = shares[at].left.and_then(|left| left.checked_sub(now - before));
+            if shares[at].left.is_some() {
                 self.queue.give_turn(payer);
             }
             outcome?;
@@ -179,15 +195,15 @@ impl DbWriter {
         if self.queue.waiting() == 0 {
             return;
         }
-        let (mut batch, mut spent, mut bulletin) = (Vec::new(), Vec::new(), None);
+        let (mut batch, mut shares, mut bulletin) = (Vec::new(), Vec::new(), None);
         let committed = self.connection.transaction(|tx| {
-            self.fill(tx, &mut batch, &mut spent)?;
+            self.fill(tx, &mut batch, &mut shares)?;
             bulletin = self.live.connections.take_bulletin().map(Arc::new);
             bulletin.iter().for_each(|bulletin| tx.emit(Event::Bulletin(bulletin.clone())));
             Ok(())
         });
-        for (payer, time) in spent {
-            if time >= self.slice() {
+        for Share { payer, left } in shares {
+            if left.is_none() {
                 self.queue.give_turn(payer.clone());
             }
             if !matches!(payer, Payer::Hub | Payer::Strangers)
@@ -218,9 +234,9 @@ impl DbWriter {
         }
         batch.into_iter().for_each(|job| job.answer(committed.as_ref().err()));
         self.is_idle = false;
+        let is_shared = self.is_shared();
         if let Some((checkpoints, file)) = self.checkpoints.as_mut().zip(self.connection.file())
-            && let Err(error) =
-                checkpoints.advance(file, commands, Instant::now() < self.shared_until)
+            && let Err(error) = checkpoints.advance(file, commands, is_shared)
         {
             log::debug!("a checkpoint failed: {error}");
         }

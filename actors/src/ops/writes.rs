@@ -85,6 +85,10 @@ impl WriteQueue {
             .collect()
     }
 
+    pub fn waiting_of(&self, payer: &Payer) -> usize {
+        self.0.lock().waiting_of(payer)
+    }
+
     pub fn waiting(&self) -> usize {
         self.0.lock().waiting()
     }

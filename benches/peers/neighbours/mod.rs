@@ -78,6 +78,8 @@ pub async fn run() {
     let tasks = history::write(&mut hub).await;
     println!("{tasks} tasks stored");
     time_own_reads(&hub, tasks).await;
+    // Otherwise the first rows share the disk with the writing out of that history.
+    rustix::fs::sync();
     abuses::run(&hub, &bystander).await;
     bystander.check_stored(&mut hub);
 }

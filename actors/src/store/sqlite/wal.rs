@@ -20,6 +20,8 @@ const SMALL_REST: i64 = 200;
 const BUSY_PAGES: i64 = (48 << 20) / PAGE_BYTES;
 /// Otherwise it is kept short, because commits queue at the disk behind a large copy.
 const CALM_PAGES: i64 = (4 << 20) / PAGE_BYTES;
+/// And shorter still where those commits are other users'.
+const SHARED_PAGES: i64 = (1 << 20) / PAGE_BYTES;
 /// Load is heavy when commits carry this many commands on average.
 const BUSY_BATCH: f64 = 8.0;
 const IDLE_BYTES: u64 = 16 << 20;
@@ -78,8 +80,8 @@ impl Checkpoints {
         is_shared: bool,
     ) -> Result<()> {
         self.average_batch += (batch as f64 - self.average_batch) / 64.0;
-        let due =
-            if is_shared || self.average_batch < BUSY_BATCH { CALM_PAGES } else { BUSY_PAGES };
+        let short = if is_shared { SHARED_PAGES } else { CALM_PAGES };
+        let due = if is_shared || self.average_batch < BUSY_BATCH { short } else { BUSY_PAGES };
         let mut length = writer.connection.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?;
         let pages: i64 = length.query_row([], |row| row.get(1))?;
         if pages < self.copied_at {
@@ -94,7 +96,7 @@ impl Checkpoints {
             } else {
                 checkpoint(&writer.connection)?;
             }
-        } else if !self.is_copying && pages >= due.max(self.copied_at + CALM_PAGES) {
+        } else if !self.is_copying && pages >= due.max(self.copied_at + short) {
             // If a reader kept the log from starting over, the next try is a short log later.
             self.ask_helper(pages);
         }
