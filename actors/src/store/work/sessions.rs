@@ -114,6 +114,18 @@ record! {
 }
 
 record! {
+    /// A send needs the owner next, and on PostgreSQL each read is a round trip.
+    struct OwnedSession {
+        status: AgentStatus,
+        node_id: Option<String>,
+        owner: Option<UserId> = "(SELECT user_id FROM aliases
+            WHERE aliases.network_id = sessions.network_id AND aliases.alias = sessions.alias)",
+        is_closed: bool = "EXISTS (SELECT 1 FROM aliases WHERE senders IS NOT NULL
+            AND aliases.network_id = sessions.network_id AND aliases.alias = sessions.alias)",
+    }
+}
+
+record! {
     pub struct Addressee {
         alias: Alias,
         matches: bool = "status = coalesce(?1, status) AND server IS NOT DISTINCT FROM coalesce(?2, server)",
@@ -212,12 +224,16 @@ impl Db<'_> {
     }
 
     pub fn session_brief(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<SessionBrief>> {
-        let read = || {
-            self.row("FROM sessions WHERE network_id = ? AND alias = ?", (scope.network(), alias))
-        };
-        let Some(memory) = self.memory else { return read() };
+        let (rest, agent) =
+            ("FROM sessions WHERE network_id = ? AND alias = ?", (scope.network(), alias));
+        let Some(memory) = self.memory else { return self.row(rest, agent) };
         let known = memory.sessions.of(scope.key(alias), || {
-            Ok(read()?.map(|SessionBrief { status, node_id }| (status, node_id)))
+            let Some(OwnedSession { status, node_id, owner, is_closed }) = self.row(rest, agent)?
+            else {
+                return Ok(None);
+            };
+            memory.owners.of(scope.key(alias), || Ok(owner.map(|owner| (owner, is_closed))))?;
+            Ok(Some((status, node_id)))
         });
         Ok(known?.map(|(status, node_id)| SessionBrief { status, node_id }))
     }
