@@ -96,7 +96,9 @@ def desk():
     request = yield CLAUDE.hub_call("wait_task", task_id=CLAUDE.last_answer(request)["task_id"])
     while "A test of plums." not in json.dumps(request["messages"]):
         request = yield Say("I will be told.")
-    while NOTICE not in json.dumps(request["messages"]):
+    # A quick answer may have brought a notice already.
+    notices = json.dumps(request["messages"]).count(NOTICE)
+    while json.dumps(request["messages"]).count(NOTICE) == notices:
         request = yield Say("It has answered.")
     while not CLAUDE.results(request)[-1].count("claim_id"):
         request = yield CLAUDE.hub_call("claim_task", alias="desk", timeout_seconds=30)
