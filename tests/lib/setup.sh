@@ -9,20 +9,8 @@ as_root() {
     if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
-# alone LOCK COMMAND...: two suites that run at once must not install the same thing together.
-alone() (
-    mkdir -p "$ROOT/target"
-    exec {lock}>"$ROOT/target/$1.lock"
-    flock "$lock"
-    "${@:2}"
-)
-
 # need_apt PACKAGE...: installs these Debian packages.
 need_apt() {
-    alone apt install_packages "$@"
-}
-
-install_packages() {
     local package missing=()
     for package in "$@"; do
         [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
@@ -40,11 +28,6 @@ install_packages() {
 
 # use_venv NAME REQUIREMENTS...: puts the virtualenv target/venvs/NAME first on PATH.
 use_venv() {
-    alone venv install_venv "$@"
-    PATH=$ROOT/target/venvs/$1/bin:$PATH
-}
-
-install_venv() {
     local venv=$ROOT/target/venvs/$1 wanted file options=()
     shift
     command -v python3 >/dev/null || need_apt python3
@@ -57,6 +40,7 @@ install_venv() {
         "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile "${options[@]}"
         echo "$wanted" >"$venv/installed"
     fi
+    PATH=$venv/bin:$PATH
 }
 
 # run_pytest SUITE [ARGUMENT...]: runs tests/SUITE with the fixtures of anet_hub.py, and with the
@@ -74,10 +58,6 @@ run_pytest() {
 
 # need_npm FOLDER: installs the folder's package-lock.json.
 need_npm() {
-    alone npm install_modules "$1"
-}
-
-install_modules() {
     command -v npm >/dev/null || need_apt nodejs npm
     cmp -s "$1/package-lock.json" "$1/node_modules/.installed" && return 0
     (cd "$1" && npm ci --no-audit --no-fund --loglevel=error)
