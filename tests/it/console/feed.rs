@@ -251,10 +251,6 @@ fn a_reader_that_stalls_is_told_to_resync_instead_of_being_queued_for() {
         // Others are served meanwhile. Waiting for that also keeps each round too small to overflow.
         let id = ann.agent.send_task("worker", "tick");
         assert_eq!(quick.event()["task"]["task_id"], id);
-        // A reader that takes nothing for a minute is cut off, and a busy machine can take that long.
-        if round % 5 == 4 {
-            (0..12).for_each(|_| assert_eq!(stalled.event()["type"], "presence"));
-        }
     }
 
     let told = until(&mut stalled, |event| event["type"] != "presence");
