@@ -8,7 +8,7 @@ use r2d2_sqlite::SqliteConnectionManager;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
-use super::functions;
+use super::{functions, gathering};
 use crate::model::{Clock, Error, Event, Result};
 use crate::store::writer_memory::WriterMemory;
 use crate::store::{Db, Key, Tx};
@@ -60,7 +60,7 @@ impl WriteConnection {
         clock: &Clock,
     ) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = Connection::open_with_flags(path, flags)?;
+        let connection = Connection::open_with_flags_and_vfs(path, flags, gathering::vfs())?;
         configure(&connection, text_key)?;
         connection.pragma_update(None, "page_size", PAGE_BYTES)?;
         make_durable(&connection)?;
@@ -83,7 +83,7 @@ impl WriteConnection {
         tx.execute("BEGIN IMMEDIATE", [])?;
         let outcome = work(&tx).and_then(|output| {
             tx.save_row_counts()?;
-            tx.execute("COMMIT", []).map(|_| output)
+            gathering::gathered(|| tx.execute("COMMIT", [])).map(|_| output)
         });
         if outcome.is_err() {
             self.memory.forget();

@@ -7,6 +7,7 @@ pub(crate) mod encryption;
 pub(crate) mod exporting;
 pub(crate) mod file;
 mod functions;
+mod gathering;
 mod link;
 pub(crate) mod lock;
 pub(crate) mod migrating;
