@@ -25,14 +25,22 @@ impl<T: Clone> ByAgent<T> {
     }
 
     pub fn of(&self, agent: AgentKey, read: impl FnOnce() -> Result<T>) -> Result<T> {
-        let mut known = self.0.borrow_mut();
-        if let Some(value) = known.get(&agent) {
+        if let Some(value) = self.0.borrow().get(&agent) {
             return Ok(value.clone());
         }
+        read().inspect(|value| self.learn(&agent, value.clone()))
+    }
+
+    pub fn knows(&self, agent: &AgentKey) -> bool {
+        self.0.borrow().contains_key(agent)
+    }
+
+    pub fn learn(&self, agent: &AgentKey, value: T) {
+        let mut known = self.0.borrow_mut();
         if known.len() >= MOST_AGENTS {
             known.clear();
         }
-        Ok(known.entry(agent).or_insert(read()?).clone())
+        known.insert(agent.clone(), value);
     }
 
     fn forget(&self, agent: &AgentKey) {

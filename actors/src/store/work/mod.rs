@@ -11,6 +11,7 @@ pub(crate) mod inbox;
 pub(crate) mod notices;
 pub(crate) mod profiles;
 pub(crate) mod questions;
+pub(crate) mod recipients;
 pub(crate) mod sessions;
 pub(crate) mod showing;
 pub(crate) mod stats;

@@ -107,25 +107,6 @@ impl crate::store::Shown for Node {
 }
 
 record! {
-    pub struct SessionBrief {
-        status: AgentStatus,
-        node_id: Option<String>,
-    }
-}
-
-record! {
-    /// A send needs the owner next, and on PostgreSQL each read is a round trip.
-    struct OwnedSession {
-        status: AgentStatus,
-        node_id: Option<String>,
-        owner: Option<UserId> = "(SELECT user_id FROM aliases
-            WHERE aliases.network_id = sessions.network_id AND aliases.alias = sessions.alias)",
-        is_closed: bool = "EXISTS (SELECT 1 FROM aliases WHERE senders IS NOT NULL
-            AND aliases.network_id = sessions.network_id AND aliases.alias = sessions.alias)",
-    }
-}
-
-record! {
     pub struct Addressee {
         alias: Alias,
         matches: bool = "status = coalesce(?1, status) AND server IS NOT DISTINCT FROM coalesce(?2, server)",
@@ -221,21 +202,6 @@ impl Db<'_> {
             "FROM sessions WHERE network_id = ?3 AND alias > ?4 ORDER BY alias LIMIT ?5",
             (status, server, scope.network(), after, limit),
         )
-    }
-
-    pub fn session_brief(&self, scope: &WriteScope, alias: &Alias) -> Result<Option<SessionBrief>> {
-        let (rest, agent) =
-            ("FROM sessions WHERE network_id = ? AND alias = ?", (scope.network(), alias));
-        let Some(memory) = self.memory else { return self.row(rest, agent) };
-        let known = memory.sessions.of(scope.key(alias), || {
-            let Some(OwnedSession { status, node_id, owner, is_closed }) = self.row(rest, agent)?
-            else {
-                return Ok(None);
-            };
-            memory.owners.of(scope.key(alias), || Ok(owner.map(|owner| (owner, is_closed))))?;
-            Ok(Some((status, node_id)))
-        });
-        Ok(known?.map(|(status, node_id)| SessionBrief { status, node_id }))
     }
 
     /// The other aliases that now hold the report's `resume_id` or `node_id`.
