@@ -20,6 +20,7 @@ use super::exchange::Exchange;
 const BYTES_A_SECOND: f64 = 16_384.0;
 /// A parsed value takes some 70 bytes, however short its text.
 const VALUES_PER_CALL: usize = 200;
+pub const SEND_A_FILE: &str = "; send large content as a file (POST /api/files, then `files`)";
 
 /// The pieces of a body. Only time spent waiting for the client counts against it.
 pub fn paced(payload: web::Payload, limits: &Limits) -> impl Stream<Item = Result<Bytes>> + use<> {
@@ -43,14 +44,16 @@ pub fn declared_length(exchange: &Exchange) -> Option<usize> {
     exchange.request.get_header::<ContentLength>().map(usize::from)
 }
 
-async fn read(exchange: &Exchange, caller: &Caller, payload: web::Payload) -> Result<Vec<u8>> {
+async fn read(
+    exchange: &Exchange,
+    caller: &Caller,
+    payload: web::Payload,
+    advice: &str,
+) -> Result<Vec<u8>> {
     let limits = &exchange.hub().settings().limits;
     let (most, advice) = match *caller.principal {
         Principal::Anonymous => (limits.body_length().min(SMALL_BYTES), " on this route"),
-        _ if exchange.request.path().starts_with("/a2a/") => (limits.body_length(), ""),
-        _ => {
-            (limits.body_length(), "; send large content as a file (POST /api/files, then `files`)")
-        }
+        _ => (limits.body_length(), advice),
     };
     let make_room = async |body: &mut Vec<u8>, length: usize, capacity: usize| {
         if length > most {
@@ -82,7 +85,7 @@ pub async fn read_form(
     caller: &Caller,
     payload: web::Payload,
 ) -> Result<Arguments> {
-    let body = read(exchange, caller, payload).await?;
+    let body = read(exchange, caller, payload, "").await?;
     if body.trim_ascii_start().starts_with(b"{") {
         return Err(Code::InvalidInput
             .saying("Send the body as application/x-www-form-urlencoded, not as JSON."));
@@ -97,8 +100,9 @@ pub async fn read_json(
     exchange: &Exchange,
     caller: &mut Caller,
     payload: web::Payload,
+    advice_if_too_large: &str,
 ) -> Result<Option<Value>> {
-    let body = read(exchange, caller, payload).await?;
+    let body = read(exchange, caller, payload, advice_if_too_large).await?;
     if exchange.hub().may_be_outdated(caller) {
         *caller = exchange.hub().renewed(caller).await?;
     }

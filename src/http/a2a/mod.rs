@@ -117,7 +117,7 @@ async fn read_request(
     if !matches!(&*media_type, "application/json" | "application/a2a+json") {
         return refuse(faults::CONTENT_TYPE.saying("Content-Type must be application/json."));
     }
-    let message = match body::read_json(exchange, caller, payload).await {
+    let message = match body::read_json(exchange, caller, payload, "").await {
         Ok(Some(message)) => message,
         Ok(None) => return refuse(Fault::new(rpc::PARSE_ERROR, "Parse error: the body is empty")),
         Err(error) if error.code.kind() == Kind::Invalid => {

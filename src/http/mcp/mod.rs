@@ -46,7 +46,7 @@ pub async fn serve(
         Fault::bad_request(rpc::PARSE_ERROR, format!("Parse error: {why}")).respond(&Value::Null)
     };
     caller.budget = budget::asked_for(exchange, &caller)?;
-    match body::read_json(exchange, &mut caller, payload).await {
+    match body::read_json(exchange, &mut caller, payload, body::SEND_A_FILE).await {
         Ok(Some(Value::Array(batch))) => batch::serve(exchange, caller, batch).await,
         Ok(Some(message)) => serve_one(exchange, caller, message).await,
         Ok(None) => Ok(unparsable("the body is empty")),

@@ -57,7 +57,8 @@ async fn serve(
     if exchange.route.takes_body() {
         // Nothing else is taken from a URL, which proxies log.
         arguments.retain(|name, _| name == "network_id");
-        add_body(exchange, body::read_json(exchange, &mut caller, payload).await?, &mut arguments)?;
+        let json = body::read_json(exchange, &mut caller, payload, body::SEND_A_FILE).await?;
+        add_body(exchange, json, &mut arguments)?;
     }
     arguments.extend(exchange.path_arguments()?);
     let mut calling = Box::pin(call(exchange.clone(), endpoint, caller, arguments));
@@ -144,7 +145,8 @@ pub async fn body_arguments<T: DeserializeOwned + JsonSchema>(
     payload: web::Payload,
 ) -> Result<T> {
     let mut arguments = Arguments::new();
-    add_body(exchange, body::read_json(exchange, caller, payload).await?, &mut arguments)?;
+    let json = body::read_json(exchange, caller, payload, body::SEND_A_FILE).await?;
+    add_body(exchange, json, &mut arguments)?;
     parsed(exchange, arguments)
 }
 
