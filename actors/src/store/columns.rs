@@ -24,8 +24,8 @@ macro_rules! record {
     (
         $(#[$meta:meta])*
         $visibility:vis struct $name:ident {
-            $(#[$first_meta:meta])* $first:ident: $first_type:ty $(= $first_sql:literal)?,
-            $($(#[$field_meta:meta])* $field:ident: $type:ty $(= $sql:literal)?,)*
+            $(#[$first_meta:meta])* $first:ident: $first_type:ty $(= $first_sql:expr)?,
+            $($(#[$field_meta:meta])* $field:ident: $type:ty $(= $sql:expr)?,)*
         }
     ) => {
         $(#[$meta])*
@@ -48,7 +48,7 @@ macro_rules! record {
         }
     };
     (@column $field:ident) => { stringify!($field) };
-    (@column $field:ident $sql:literal) => { $sql };
+    (@column $field:ident $sql:expr) => { $sql };
 }
 pub(crate) use record;
 

@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
+use super::tasks::changed_at;
 use crate::model::*;
 use crate::store::columns::record;
 use crate::store::{Db, OwnedAlias, TaskFilter, go_on_if};
@@ -52,9 +53,7 @@ record! {
         to_name: Alias,
         created_at: Timestamp,
         completed_at: Option<Timestamp>,
-        changed_at: Timestamp = "coalesce(completed_at, (SELECT max(coalesce(ended_at, asked_at)) FROM questions
-            WHERE questions.network_id = tasks.network_id AND questions.task_id = tasks.task_id),
-            started_at, delivered_at, created_at)",
+        changed_at: Timestamp = changed_at!(),
         content: StoredText = "unseal(content)",
         context: Option<StoredText> = "unseal(context)",
         result: Option<StoredText> = "unseal(result)",

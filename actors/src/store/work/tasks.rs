@@ -8,6 +8,16 @@ use crate::model::*;
 use crate::store::columns::record;
 use crate::store::{Agent, Db, Filter, Tx, shown};
 
+/// When a task last changed, in SQL.
+macro_rules! changed_at {
+    () => {
+        "coalesce(completed_at, (SELECT max(coalesce(ended_at, asked_at)) FROM questions
+            WHERE questions.network_id = tasks.network_id AND questions.task_id = tasks.task_id),
+            started_at, delivered_at, created_at)"
+    };
+}
+pub(super) use changed_at;
+
 record! {
     #[derive(Serialize, JsonSchema)]
     pub struct Task {
@@ -74,9 +84,7 @@ record! {
         expires_at: Option<Timestamp>,
         network_id: NetworkId,
         #[serde(skip)]
-        changed_at: Timestamp = "coalesce(completed_at, (SELECT max(coalesce(ended_at, asked_at)) FROM questions
-            WHERE questions.network_id = tasks.network_id AND questions.task_id = tasks.task_id),
-            started_at, delivered_at, created_at)",
+        changed_at: Timestamp = changed_at!(),
         #[serde(skip)]
         seq: i64,
     }
