@@ -29,6 +29,8 @@ const REMOTE_SLICE: Duration = Duration::from_millis(10);
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
 /// For so long after one user's command has followed another's, the hub counts as shared.
 const SHARING: Duration = Duration::from_secs(10);
+/// A batch of fewer commands is not worth halving.
+const SMALL_BATCH: usize = 16;
 
 #[derive(Default)]
 pub struct WriterStats {
@@ -62,6 +64,7 @@ impl Writer {
             stats: counters,
             queue,
             checkpoints,
+            crowd: Crowd::default(),
             last_payer: None,
             shared_until: Instant::now(),
             is_idle: true,
@@ -93,6 +96,7 @@ pub(crate) struct DbWriter {
     queue: WriteQueue,
     /// For a file.
     checkpoints: Option<Checkpoints>,
+    crowd: Crowd,
     last_payer: Option<Payer>,
     shared_until: Instant,
     /// Whether nothing was committed since the last [`TidyWal`].
@@ -106,6 +110,22 @@ struct Share {
     payer: Payer,
     /// `None` once it is used up.
     left: Option<Duration>,
+}
+
+/// How many callers are writing. Were all in one batch, the writer would be idle while they get
+/// their answers and ask again; in two halves, one is answered while the other is written.
+#[derive(Default)]
+struct Crowd(usize);
+
+impl Crowd {
+    /// Some may be between two commands, so a smaller count is believed only slowly.
+    fn count(&mut self, callers: usize) {
+        self.0 = callers.max(self.0.saturating_sub(1));
+    }
+
+    fn half(&self) -> usize {
+        self.0.div_ceil(2).max(SMALL_BATCH)
+    }
 }
 
 impl Actor for DbWriter {
@@ -172,6 +192,7 @@ impl DbWriter {
         let began = Instant::now();
         let mut now = began;
         while now - began < LONGEST_BATCH
+            && batch.len() < self.crowd.half()
             && tx.has_room_for_command()
             && let Some((payer, mut job)) = self.queue.take()
         {
@@ -217,6 +238,7 @@ impl DbWriter {
             batch = self.queue.take_all();
         }
         let commands = batch.len();
+        self.crowd.count(commands + self.queue.waiting());
         self.stats.commands.fetch_add(commands as u64, Ordering::Relaxed);
         match &committed {
             Ok(((), events)) => {
