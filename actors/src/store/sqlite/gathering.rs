@@ -2,7 +2,8 @@
 //!
 //! SQLite makes two system calls for each page, and those cost as much as all else in a commit.
 //! This VFS is the system's own, but joins them. It holds bytes back only from a commit's start
-//! until its last frame, so SQLite syncs and publishes nothing that has not been written.
+//! until its last frame, and writes them before any read or sync of the log, so SQLite never
+//! relies on what is not written. The connection must have no attached database.
 #![expect(unsafe_code, reason = "a VFS has only a C interface")]
 
 use std::cell::RefCell;
@@ -75,7 +76,7 @@ impl Run {
 #[repr(C)]
 struct Methods {
     ours: sqlite3_io_methods,
-    plain_write: unsafe extern "C" fn(*mut sqlite3_file, *const c_void, c_int, i64) -> c_int,
+    plain: sqlite3_io_methods,
 }
 
 fn plain_vfs() -> *mut sqlite3_vfs {
@@ -115,16 +116,49 @@ unsafe extern "C" fn open(
         let code = (*plain)
             .xOpen
             .map_or(ffi::SQLITE_CANTOPEN, |open| open(plain, name, file, flags, granted));
-        if code == SQLITE_OK
-            && flags & ffi::SQLITE_OPEN_WAL != 0
-            && let Some(plain_write) = (*(*file).pMethods).xWrite
-        {
-            let ours = sqlite3_io_methods { xWrite: Some(write), ..*(*file).pMethods };
-            let methods = file.byte_add(methods_offset(&*plain)).cast::<Methods>();
-            methods.write(Methods { ours, plain_write });
+        if code == SQLITE_OK && flags & ffi::SQLITE_OPEN_WAL != 0 {
+            let (methods, plain) =
+                (file.byte_add(methods_offset(&*plain)).cast::<Methods>(), *(*file).pMethods);
+            let ours = sqlite3_io_methods {
+                xWrite: Some(write),
+                xRead: Some(read),
+                xSync: Some(sync),
+                ..plain
+            };
+            methods.write(Methods { ours, plain });
             (*file).pMethods = methods.cast();
         }
         code
+    }
+}
+
+/// An open log, for the length of one call from SQLite.
+struct Log<'a> {
+    file: *mut sqlite3_file,
+    plain: &'a sqlite3_io_methods,
+}
+
+impl Log<'_> {
+    /// # Safety
+    /// `file` must have got its methods from [`open`], and stay open.
+    unsafe fn of(file: *mut sqlite3_file) -> Self {
+        // SAFETY: as the caller promises.
+        Self { file, plain: unsafe { &(*(*file).pMethods.cast::<Methods>()).plain } }
+    }
+
+    fn write(&self, bytes: &[u8], offset: i64) -> c_int {
+        // SAFETY: it is this file's own method, and the slice is valid for the call.
+        self.plain.xWrite.map_or(ffi::SQLITE_IOERR_WRITE, |write| unsafe {
+            write(self.file, bytes.as_ptr().cast(), bytes.len() as c_int, offset)
+        })
+    }
+
+    fn after_flush(&self, then: impl FnOnce() -> Option<c_int>) -> c_int {
+        let flush = |run: &mut Run| run.flush(|bytes, offset| self.write(bytes, offset));
+        match RUN.try_with(|run| run.borrow_mut().as_mut().map(flush)) {
+            Ok(Some(failure)) if failure != SQLITE_OK => failure,
+            _ => then().unwrap_or(ffi::SQLITE_IOERR),
+        }
     }
 }
 
@@ -134,22 +168,38 @@ unsafe extern "C" fn write(
     length: c_int,
     offset: i64,
 ) -> c_int {
-    // SAFETY: only `open` installs this, as part of `Methods`. SQLite lends `length` bytes.
-    let (plain_write, bytes) = unsafe {
-        let bytes = std::slice::from_raw_parts(data.cast::<u8>(), length as usize);
-        ((*(*file).pMethods.cast::<Methods>()).plain_write, bytes)
-    };
-    // SAFETY: it is this file's own method, and the slice is valid for the call.
-    let write = |bytes: &[u8], offset| unsafe {
-        plain_write(file, bytes.as_ptr().cast(), bytes.len() as c_int, offset)
-    };
+    // SAFETY: only `open` installs this, and SQLite lends `length` bytes.
+    let (log, bytes) =
+        unsafe { (Log::of(file), std::slice::from_raw_parts(data.cast::<u8>(), length as usize)) };
     // A connection may also write as its thread ends.
-    let Ok(Some(mut run)) = RUN.try_with(RefCell::take) else { return write(bytes, offset) };
-    let code = run.add(bytes, offset, write);
+    let Ok(Some(mut run)) = RUN.try_with(RefCell::take) else { return log.write(bytes, offset) };
+    let code = run.add(bytes, offset, |bytes, offset| log.write(bytes, offset));
     if !begins_last_frame(bytes) {
         RUN.set(Some(run));
     }
     code
+}
+
+/// With `auto_vacuum`, which an operator may have set, a commit can read its own frames.
+unsafe extern "C" fn read(
+    file: *mut sqlite3_file,
+    data: *mut c_void,
+    length: c_int,
+    offset: i64,
+) -> c_int {
+    // SAFETY: only `open` installs this, and the arguments go on as they came.
+    unsafe {
+        let log = Log::of(file);
+        log.after_flush(|| Some(log.plain.xRead?(file, data, length, offset)))
+    }
+}
+
+unsafe extern "C" fn sync(file: *mut sqlite3_file, flags: c_int) -> c_int {
+    // SAFETY: as in `read`.
+    unsafe {
+        let log = Log::of(file);
+        log.after_flush(|| Some(log.plain.xSync?(file, flags)))
+    }
 }
 
 #[cfg(test)]
@@ -208,6 +258,25 @@ mod tests {
             let expected = log_after_work(&plain, Connection::open(&plain).unwrap(), seed);
             assert!(log_after_work(&ours, gathering.unwrap(), seed) == expected, "seed {seed}");
         }
+    }
+
+    #[test]
+    fn frames_that_are_held_back_can_be_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("anet.db");
+        let connection =
+            Connection::open_with_flags_and_vfs(path, OpenFlags::default(), vfs()).unwrap();
+        let setting_up = "PRAGMA journal_mode = WAL; PRAGMA cache_size = 5; CREATE TABLE t (text)";
+        connection.execute_batch(setting_up).unwrap();
+        // Too large for the cache, and too small to fill a run.
+        let text = "0123456789".repeat(8000);
+        let read_back: String = gathered(|| {
+            connection.execute_batch("BEGIN")?;
+            connection.execute("INSERT INTO t VALUES (?)", [&text])?;
+            connection.query_row("SELECT text FROM t", [], |row| row.get(0))
+        })
+        .unwrap();
+        assert!(read_back == text);
     }
 
     /// What is written for a commit of 100 frames, each write ending with `code`.
