@@ -64,11 +64,8 @@ impl Lane {
             answer.await.map_err(|_| Error::internal("a read ended without an answer"))?;
         outcome.map_err(|error| match error.code {
             Code::QueryTooSlow => {
-                let advice = format!(
-                    "It was stopped after {} seconds. {}",
-                    self.time_limit.as_secs(),
-                    error.message
-                );
+                let advice =
+                    format!("It was stopped after {:?}. {}", self.time_limit, error.message);
                 error.saying(advice)
             }
             _ => error,

@@ -35,7 +35,7 @@ fn a_read_that_runs_out_of_time_says_how_to_narrow_it() {
     let (hub, ann, _, _) = team("[limits]\nread_seconds = 1");
     make_charts_endless(&hub);
     let message = text(&ann.login.get("/api/charts").refused(400, "query_too_slow")["message"]);
-    assert!(message.contains("after 1 seconds") && message.contains("Narrow it"), "{message}");
+    assert!(message.contains("after 1s.") && message.contains("Narrow it"), "{message}");
     ann.login.get("/api/tasks").ok();
 }
 
