@@ -8,7 +8,7 @@ use crate::model::*;
 use crate::ops::work::task_control::GoOnCancelling;
 use crate::ops::work::{patrol, questions};
 use crate::ops::{Command, Context, Core, STEP, retention};
-use crate::store::{Db, Tx};
+use crate::store::{Db, TallyStep, Tx};
 
 const TICK: Duration = Duration::from_secs(1);
 
@@ -103,19 +103,21 @@ async fn finish_cancellations(core: &Core) -> Result<()> {
 }
 
 async fn tally(core: &Core) -> Result<()> {
-    while core.read(&Caller::hub(), |db| db.is_tally_due()).await? {
-        core.write(&Caller::hub(), Tally).await?;
+    let mut step = TallyStep::SHORT;
+    while let Some(due) = core.read(&Caller::hub(), |db| db.due_tally_step()).await? {
+        step = step.max(due);
+        core.write(&Caller::hub(), Tally(step)).await?;
     }
     Ok(())
 }
 
-struct Tally;
+struct Tally(TallyStep);
 
 impl Command for Tally {
     type Output = bool;
 
     fn apply(self, tx: &Tx, _: &Context) -> Result<bool> {
-        tx.tally_if_due()
+        tx.tally_if_due(self.0)
     }
 }
 

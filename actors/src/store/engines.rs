@@ -9,7 +9,7 @@ use super::sqlite::connection::WriteConnection;
 use super::sqlite::file::{StoreOptions, require_database};
 use super::sqlite::lock::DatabaseLock;
 use super::sqlite::recovery::Rekeyed;
-use super::{Db, OpenError, Tx, postgres, sqlite};
+use super::{Db, OpenError, TallyStep, Tx, postgres, sqlite};
 use crate::model::{Clock, Event, Moment, Result};
 
 #[derive(Clone)]
@@ -57,9 +57,9 @@ impl Database {
                 (Writer::Postgres(writer), readers, None, &options.clock)
             }
         };
-        if writer.transaction(|tx| tx.is_tally_due())?.0 {
+        if writer.transaction(|tx| tx.due_tally_step())?.0.is_some() {
             log::info!("adding tasks to the totals");
-            while writer.transaction(|tx| tx.tally_if_due())?.0 {}
+            while writer.transaction(|tx| tx.tally_if_due(TallyStep::LONG))?.0 {}
         }
         let (last_run, _) = writer.transaction(|tx| tx.saved_moment())?;
         Ok(Store { writer, readers, lock, last_run, clock: clock.clone() })

@@ -61,6 +61,7 @@ pub(crate) use work::showing::shown;
 pub use work::showing::{Cuts, MaybeText, Part, Parts, Shown, Space};
 pub use work::stats::{AgentCost, StatusCount};
 pub use work::storage::ROW_BYTES;
+pub use work::tally::TallyStep;
 pub use work::task_events::{Hold, Holder, TaskEvent, Transition};
 pub use work::task_lists::TaskFilter;
 pub use work::task_matching::Likeness;

@@ -14,9 +14,20 @@ pub(super) const ANY_STATUS: &str =
     "status IN ('delivered', 'acked', 'running', 'replied', 'failed', 'cancelled', 'expired')";
 /// Readers go through fewer untallied tasks than this in a moment.
 const DUE_TASKS: i64 = 2000;
+
 /// One step ends at so many tasks, or at so many totals to change.
-const STEP_TASKS: i64 = 6000;
-const STEP_TOTALS: usize = 1200;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TallyStep {
+    tasks: i64,
+    totals: usize,
+}
+
+impl TallyStep {
+    /// Other writes hardly notice it.
+    pub const SHORT: Self = Self { tasks: 600, totals: 120 };
+    /// Many tasks share each change of a total, which is cheaper when they come by the thousand.
+    pub const LONG: Self = Self { tasks: 6000, totals: 1200 };
+}
 
 /// What the totals need of a task.
 pub(super) struct Counted<'a> {
@@ -55,9 +66,14 @@ impl Db<'_> {
         self.count("SELECT seq FROM task_tally", [])
     }
 
-    pub fn is_tally_due(&self) -> Result<bool> {
+    /// `None` until enough tasks have come.
+    pub fn due_tally_step(&self) -> Result<Option<TallyStep>> {
         let last = self.count("SELECT coalesce(max(seq), 0) FROM tasks", [])?;
-        Ok(last - self.tallied_up_to()? >= DUE_TASKS)
+        Ok(match (last - self.tallied_up_to()?) / DUE_TASKS {
+            ..=0 => None,
+            1 => Some(TallyStep::SHORT),
+            _ => Some(TallyStep::LONG),
+        })
     }
 
     pub(super) fn each_counted(
@@ -124,17 +140,17 @@ impl Sums {
 
 impl Tx<'_> {
     /// Takes one step if enough tasks have come, and returns whether it did.
-    pub fn tally_if_due(&self) -> Result<bool> {
-        if !self.is_tally_due()? {
+    pub fn tally_if_due(&self, step: TallyStep) -> Result<bool> {
+        if self.due_tally_step()?.is_none() {
             return Ok(false);
         }
         let (mut sums, mut last) = (Sums::default(), self.tallied_up_to()?);
         let mut next = Filter::all().and("seq > ? ORDER BY seq LIMIT ?", last);
-        next.params.push(Box::new(STEP_TASKS));
+        next.params.push(Box::new(step.tasks));
         self.each_counted("tasks", next, |task| {
             sums.add(&task);
             last = task.seq;
-            go_on_if(sums.totals() < STEP_TOTALS)
+            go_on_if(sums.totals() < step.totals)
         })?;
         let name = |number| sums.names.name(number);
         for (&(network, status), count) in &sums.statuses {
