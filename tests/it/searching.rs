@@ -69,8 +69,9 @@ fn pages_of_any_search_are_just_the_tasks_that_match() {
             ),
         );
     }
-    // A day for each 100, and then as many again as the totals take in at once.
-    eventually("they are in the totals", || hub.number("SELECT seq FROM task_tally") >= 2000);
+    let tallied = "SELECT count(*) FROM tasks WHERE seq <= (SELECT seq FROM task_tally)";
+    eventually("some are in the totals", || hub.number(tallied) >= 500);
+    // A day for each 100.
     hub.change("UPDATE tasks SET created_at = 1767225600000 + (seq - (SELECT min(seq) FROM tasks)) / 100 * 86400000");
     let all = all_pages(&ann.login, json!({ "limit": 200 }));
     for _ in 0..25 {

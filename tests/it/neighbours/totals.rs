@@ -123,7 +123,7 @@ fn charts_counts_and_lists_agree_with_the_rows_through_any_changes() {
     for round in 0..3 {
         add_tasks(&hub, [&ann.network, &bob.network], 3000, &mut random);
         let untallied = "SELECT max(seq) - (SELECT seq FROM task_tally) FROM tasks";
-        eventually("most are in the totals", || hub.number(untallied) < 2000);
+        eventually("the totals have caught up", || hub.number(untallied) < 2000);
 
         let old = hub.texts(&format!(
             "SELECT task_id FROM tasks WHERE network_id = '{}' AND seq % 40 = {round}",
