@@ -18,14 +18,17 @@ const MOST_BYTES: usize = 120 << 10;
 const FRAME_HEADER_BYTES: usize = 24;
 
 thread_local! {
-    /// Present while this thread commits, until the last frame.
-    static RUN: RefCell<Option<Run>> = const { RefCell::new(None) };
+    static RUN: RefCell<Run> = const { RefCell::new(Run::new()) };
 }
 
 /// Frames that are not written yet.
 struct Run {
+    /// From the start of this thread's commit until its last frame.
+    is_open: bool,
     offset: i64,
     bytes: Vec<u8>,
+    /// After one write has failed the log has a gap, so the rest of the commit fails too.
+    code: c_int,
 }
 
 /// The name of the VFS. Should it fail to register, opening a file with it says so.
@@ -37,9 +40,9 @@ pub(super) fn vfs() -> &'static CStr {
 
 /// Runs a `COMMIT`. One that fails leaves nothing behind to be written later.
 pub(super) fn gathered<T>(commit: impl FnOnce() -> T) -> T {
-    RUN.set(Some(Run { offset: 0, bytes: Vec::with_capacity(MOST_BYTES) }));
+    RUN.with_borrow_mut(|run| run.reset(true));
     let outcome = commit();
-    RUN.set(None);
+    RUN.with_borrow_mut(|run| run.reset(false));
     outcome
 }
 
@@ -49,6 +52,15 @@ fn begins_last_frame(bytes: &[u8]) -> bool {
 }
 
 impl Run {
+    const fn new() -> Self {
+        Self { is_open: false, offset: 0, bytes: Vec::new(), code: SQLITE_OK }
+    }
+
+    fn reset(&mut self, is_open: bool) {
+        self.bytes.clear();
+        (self.is_open, self.code) = (is_open, SQLITE_OK);
+    }
+
     /// Takes a part of a frame, and passes anything else on after what it holds.
     fn add(&mut self, bytes: &[u8], offset: i64, write: impl Fn(&[u8], i64) -> c_int) -> c_int {
         let goes_on = !self.bytes.is_empty() && offset == self.offset + self.bytes.len() as i64;
@@ -58,17 +70,20 @@ impl Run {
                 failure => return failure,
             }
         }
-        if !goes_on && bytes.len() != FRAME_HEADER_BYTES {
+        if !self.is_open || (!goes_on && bytes.len() != FRAME_HEADER_BYTES) {
             return write(bytes, offset);
         }
         self.bytes.extend_from_slice(bytes);
-        if begins_last_frame(bytes) { self.flush(&write) } else { SQLITE_OK }
+        self.is_open = !begins_last_frame(bytes);
+        if self.is_open { SQLITE_OK } else { self.flush(&write) }
     }
 
     fn flush(&mut self, write: impl Fn(&[u8], i64) -> c_int) -> c_int {
-        let code = if self.bytes.is_empty() { SQLITE_OK } else { write(&self.bytes, self.offset) };
-        self.bytes.clear();
-        code
+        if !self.bytes.is_empty() {
+            self.code = write(&self.bytes, self.offset);
+            self.bytes.clear();
+        }
+        self.code
     }
 }
 
@@ -154,9 +169,9 @@ impl Log<'_> {
     }
 
     fn after_flush(&self, then: impl FnOnce() -> Option<c_int>) -> c_int {
-        let flush = |run: &mut Run| run.flush(|bytes, offset| self.write(bytes, offset));
-        match RUN.try_with(|run| run.borrow_mut().as_mut().map(flush)) {
-            Ok(Some(failure)) if failure != SQLITE_OK => failure,
+        let write = |bytes: &[u8], offset| self.write(bytes, offset);
+        match RUN.try_with(|run| run.borrow_mut().flush(write)) {
+            Ok(failure) if failure != SQLITE_OK => failure,
             _ => then().unwrap_or(ffi::SQLITE_IOERR),
         }
     }
@@ -171,13 +186,10 @@ unsafe extern "C" fn write(
     // SAFETY: only `open` installs this, and SQLite lends `length` bytes.
     let (log, bytes) =
         unsafe { (Log::of(file), std::slice::from_raw_parts(data.cast::<u8>(), length as usize)) };
+    let write = |bytes: &[u8], offset| log.write(bytes, offset);
     // A connection may also write as its thread ends.
-    let Ok(Some(mut run)) = RUN.try_with(RefCell::take) else { return log.write(bytes, offset) };
-    let code = run.add(bytes, offset, |bytes, offset| log.write(bytes, offset));
-    if !begins_last_frame(bytes) {
-        RUN.set(Some(run));
-    }
-    code
+    RUN.try_with(|run| run.borrow_mut().add(bytes, offset, write))
+        .unwrap_or_else(|_| write(bytes, offset))
 }
 
 /// With `auto_vacuum`, which an operator may have set, a commit can read its own frames.
@@ -281,7 +293,7 @@ mod tests {
 
     /// What is written for a commit of 100 frames, each write ending with `code`.
     fn writes_of_a_commit(code: c_int) -> (Vec<usize>, c_int) {
-        let (mut run, lengths) = (Run { offset: 0, bytes: Vec::new() }, RefCell::new(Vec::new()));
+        let (mut run, lengths) = (Run { is_open: true, ..Run::new() }, RefCell::new(Vec::new()));
         let mut parts = [&[0; FRAME_HEADER_BYTES][..], &[7; 2048]].repeat(100);
         parts[198] = &[1; FRAME_HEADER_BYTES];
         let mut offset = 32;
@@ -301,5 +313,21 @@ mod tests {
         let (lengths, code) = writes_of_a_commit(SQLITE_OK);
         assert_eq!((lengths.len(), lengths.iter().sum(), code), (3, 100 * 2072, SQLITE_OK));
         assert_eq!(writes_of_a_commit(ffi::SQLITE_FULL).1, ffi::SQLITE_FULL);
+    }
+
+    #[test]
+    fn after_a_failed_write_nothing_more_of_that_commit_is_written() {
+        let mut run = Run { is_open: true, ..Run::new() };
+        let (header, last_header) = ([0; FRAME_HEADER_BYTES], [1; FRAME_HEADER_BYTES]);
+        let never = |_: &[u8], _| unreachable!("a write");
+        assert_eq!(run.add(&header, 32, never), SQLITE_OK);
+        // As inside a read, whose failure SQLite might get over.
+        assert_eq!(run.flush(|_, _| ffi::SQLITE_FULL), ffi::SQLITE_FULL);
+        assert_eq!(run.add(&[7; 2048], 56, never), ffi::SQLITE_FULL);
+        assert_eq!(run.add(&last_header, 2104, never), ffi::SQLITE_FULL);
+        assert_eq!(run.flush(never), ffi::SQLITE_FULL);
+
+        run.reset(true);
+        assert_eq!(run.add(&last_header, 32, |_, _| SQLITE_OK), SQLITE_OK);
     }
 }
