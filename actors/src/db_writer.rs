@@ -257,6 +257,7 @@ impl DbWriter {
         batch.into_iter().for_each(|job| job.answer(committed.as_ref().err()));
         self.is_idle = false;
         let is_shared = self.is_shared();
+        self.live.is_shared.store(is_shared, Ordering::Relaxed);
         if let Some((checkpoints, file)) = self.checkpoints.as_mut().zip(self.connection.file())
             && let Err(error) = checkpoints.advance(file, commands, is_shared)
         {

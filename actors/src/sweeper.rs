@@ -1,6 +1,7 @@
 //! The periodic sweeper: expiry, lost agents, stale sessions, retention and other tidying.
 //! It looks through the read pool first, so an idle hub writes nothing.
 
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use crate::model::settings::seconds;
@@ -104,11 +105,13 @@ async fn finish_cancellations(core: &Core) -> Result<()> {
 
 async fn tally(core: &Core) -> Result<()> {
     let mut step = TallyStep::SHORT;
-    while let Some(due) = core.read(&Caller::hub(), |db| db.due_tally_step()).await? {
-        step = step.max(due);
+    loop {
+        let is_shared = core.live.is_shared.load(Ordering::Relaxed);
+        let due = core.read(&Caller::hub(), move |db| db.due_tally_step(is_shared)).await?;
+        let Some(due) = due else { return Ok(()) };
+        step = if is_shared { due } else { step.max(due) };
         core.write(&Caller::hub(), Tally(step)).await?;
     }
-    Ok(())
 }
 
 struct Tally(TallyStep);

@@ -13,6 +13,7 @@ mod turns;
 mod twins;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub(crate) use directory::{Listener, Signal, Topic};
 pub(crate) use feed::Change;
@@ -37,6 +38,8 @@ pub(crate) struct Live {
     pub feed: Feed,
     pub refusals: Refusals,
     pub twins: Twins,
+    /// Whether several users were writing at the time of the last commit.
+    pub is_shared: AtomicBool,
 }
 
 impl Live {
@@ -49,6 +52,7 @@ impl Live {
             feed,
             refusals,
             twins: Twins::new(salt),
+            is_shared: AtomicBool::new(false),
         }
     }
 

@@ -57,7 +57,7 @@ impl Database {
                 (Writer::Postgres(writer), readers, None, &options.clock)
             }
         };
-        if writer.transaction(|tx| tx.due_tally_step())?.0.is_some() {
+        if writer.transaction(|tx| tx.is_tally_due())?.0 {
             log::info!("adding tasks to the totals");
             while writer.transaction(|tx| tx.tally_if_due(TallyStep::LONG))?.0 {}
         }

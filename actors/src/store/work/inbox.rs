@@ -188,6 +188,7 @@ impl Db<'_> {
         Ok(None)
     }
 
+    /// `recipients.rs` counts the same rows.
     pub fn inbox_count(&self, scope: &Scope, alias: &Alias) -> Result<i64> {
         self.total(UNACKED, Filter::within(scope).and("session_name = ?", alias).also("acked = 0"))
     }

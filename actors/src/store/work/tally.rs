@@ -14,6 +14,8 @@ pub(super) const ANY_STATUS: &str =
     "status IN ('delivered', 'acked', 'running', 'replied', 'failed', 'cancelled', 'expired')";
 /// Readers go through fewer untallied tasks than this in a moment.
 const DUE_TASKS: i64 = 2000;
+/// More than come between two sweeps, so short steps are falling behind.
+const OVERDUE_TASKS: i64 = 30_000;
 
 /// One step ends at so many tasks, or at so many totals to change.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,14 +68,20 @@ impl Db<'_> {
         self.count("SELECT seq FROM task_tally", [])
     }
 
-    /// `None` until enough tasks have come.
-    pub fn due_tally_step(&self) -> Result<Option<TallyStep>> {
-        let last = self.count("SELECT coalesce(max(seq), 0) FROM tasks", [])?;
-        Ok(match (last - self.tallied_up_to()?) / DUE_TASKS {
-            ..=0 => None,
-            1 => Some(TallyStep::SHORT),
-            _ => Some(TallyStep::LONG),
-        })
+    fn untallied(&self) -> Result<i64> {
+        Ok(self.count("SELECT coalesce(max(seq), 0) FROM tasks", [])? - self.tallied_up_to()?)
+    }
+
+    pub fn is_tally_due(&self) -> Result<bool> {
+        Ok(self.untallied()? >= DUE_TASKS)
+    }
+
+    /// `None` until enough tasks have come. Where others would wait, a long step is the last resort.
+    pub fn due_tally_step(&self, is_shared: bool) -> Result<Option<TallyStep>> {
+        let (untallied, many) =
+            (self.untallied()?, if is_shared { OVERDUE_TASKS } else { 2 * DUE_TASKS });
+        let step = if untallied < many { TallyStep::SHORT } else { TallyStep::LONG };
+        Ok((untallied >= DUE_TASKS).then_some(step))
     }
 
     pub(super) fn each_counted(
@@ -141,7 +149,7 @@ impl Sums {
 impl Tx<'_> {
     /// Takes one step if enough tasks have come, and returns whether it did.
     pub fn tally_if_due(&self, step: TallyStep) -> Result<bool> {
-        if self.due_tally_step()?.is_none() {
+        if !self.is_tally_due()? {
             return Ok(false);
         }
         let (mut sums, mut last) = (Sums::default(), self.tallied_up_to()?);
