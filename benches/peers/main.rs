@@ -7,6 +7,7 @@
 mod agents;
 mod browsing;
 mod claims;
+mod host;
 mod http;
 mod hub;
 mod jetstream;
@@ -68,6 +69,7 @@ fn main() {
     actix_web::rt::System::new().block_on(async {
         for scenario in wanted {
             println!("\n== {scenario}");
+            let before = host::Ticks::now();
             match scenario.as_str() {
                 "send" => throughput::send().await,
                 "redis" => redis::run().await,
@@ -87,6 +89,8 @@ fn main() {
                 "neighbours" => neighbours::run().await,
                 _ => soak::run().await,
             }
+            let withheld = host::Ticks::now().percent_withheld_since(&before);
+            load::show("the cores' time that the host withheld", "%", &[withheld]);
         }
     });
     std::process::exit(load::MISSED_A_TARGET.load(std::sync::atomic::Ordering::Relaxed).into());

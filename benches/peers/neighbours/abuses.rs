@@ -9,12 +9,15 @@ use tokio::time::sleep;
 use super::bystander::{self, Bystander, GAP, WORKER};
 use super::history::ADDRESS;
 use crate::browsing::{self, BURST, month_charts};
+use crate::host::Ticks;
 use crate::http::{Connection, tool_answer};
 use crate::hub::{Hub, PASSWORD, alias, spread, task_for, text};
 use crate::load::*;
 use crate::tally::Tally;
 
 const TARGET_MILLISECONDS: f64 = 50.0;
+/// Makes 1,000 trips. With fewer, a single pause decides the p99.
+const LENGTH: Duration = Duration::from_secs(10);
 
 struct Stage<'a> {
     hub: &'a Hub,
@@ -24,7 +27,7 @@ struct Stage<'a> {
 
 /// `ANET_BENCH_ABUSES` may list some by name, with commas between.
 pub async fn run(hub: &Hub, bystander: &Bystander) {
-    let stage = Stage { hub, bystander, time: scaled_time(ROUND) };
+    let stage = Stage { hub, bystander, time: scaled_time(LENGTH) };
     macro_rules! named {
         ($($name:ident),*) => {
             [$((stringify!($name), Box::pin(stage.$name()) as Abuse)),*]
@@ -75,10 +78,13 @@ impl Stage<'_> {
         abuse: impl Future<Output = ()>,
     ) {
         println!("{what}");
+        let before = Ticks::now();
         let times = self.bystander.during(tokens, abuse).await;
+        let withheld = Ticks::now().percent_withheld_since(&before);
         let trip_at = |fraction| percentile(&times.trips, fraction);
         let (count, middle, worst) = (times.trips.len(), trip_at(0.5), trip_at(1.0));
         println!("  {count} trips, median {middle:.1} ms, worst {worst:.1} ms; abuser: [{tally}]");
+        show("  withheld by the host", "%", &[withheld]);
         for (what, samples) in
             [("  p99 of a call", &times.calls), ("  p99 of a trip", &times.trips)]
         {
